@@ -1,0 +1,1 @@
+"""Internal: projects, their networkx diagrams, rate expressions and file formats."""

@@ -1,0 +1,90 @@
+"""States and transitions, held in a networkx graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import networkx as nx
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    name: str
+    up: bool = True
+    initial: float = 0.0
+    """A weight. Where no state has one, the first state is initial."""
+    note: str = ""
+    rewards: Mapping[str, str] = field(default_factory=dict)
+    """Measure name → what a unit of time here adds to it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Transition:
+    source: int
+    target: int
+    rate: str = ""
+    """As typed, readable or not."""
+    rewards: Mapping[str, str] = field(default_factory=dict)
+    """Measure name → what each passage adds to it."""
+
+
+class Diagram:
+    """A frozen MultiDiGraph. An edit makes a new one, so the solver's thread needs no lock.
+
+    Nodes are state ids with a `state` attribute; edge keys are transition ids, and edges have a
+    `transition` attribute. Ids ascend in the order that the user sees.
+    """
+
+    def __init__(
+        self,
+        states: Mapping[int, State] | None = None,
+        transitions: Mapping[int, Transition] | None = None,
+    ) -> None:
+        graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
+        graph.add_nodes_from((key, {"state": state}) for key, state in (states or {}).items())
+        for key, transition in (transitions or {}).items():
+            graph.add_edge(transition.source, transition.target, key, transition=transition)
+        self.graph: nx.MultiDiGraph[int] = nx.freeze(graph)
+
+    @classmethod
+    def numbered(cls, states: Iterable[State], transitions: Iterable[Transition]) -> Diagram:
+        """Ids are places in the two lists."""
+        return cls(dict(enumerate(states)), dict(enumerate(transitions)))
+
+    @cached_property
+    def states(self) -> Mapping[int, State]:
+        return dict(self.graph.nodes(data="state"))
+
+    @cached_property
+    def transitions(self) -> Mapping[int, Transition]:
+        edges = {key: found for _, _, key, found in self.graph.edges(keys=True, data="transition")}
+        return {key: edges[key] for key in sorted(edges)}
+
+    @cached_property
+    def ids_by_name(self) -> Mapping[str, int]:
+        return {state.name: key for key, state in self.states.items()}
+
+    @cached_property
+    def initial_weights(self) -> Mapping[int, float]:
+        weights = {key: state.initial for key, state in self.states.items() if state.initial}
+        return weights or dict.fromkeys(list(self.states)[:1], 1.0)
+
+    @cached_property
+    def expressions(self) -> tuple[str, ...]:
+        """Every different rate and reward, as typed."""
+        transitions = self.transitions.values()
+        elements: list[State | Transition] = [*self.states.values(), *transitions]
+        rewards = [text for element in elements for text in element.rewards.values()]
+        return tuple(dict.fromkeys([transition.rate for transition in transitions] + rewards))
+
+    def touching(self, states: Iterable[int]) -> set[int]:
+        """The transitions into or out of any of these states."""
+        chosen = list(states)
+        edges = [*self.graph.in_edges(chosen, keys=True), *self.graph.out_edges(chosen, keys=True)]
+        return {key for _, _, key in edges}
+
+    def describe(self, transition: int) -> str:
+        found = self.transitions[transition]
+        return f"{self.states[found.source].name} → {self.states[found.target].name}"

@@ -1,0 +1,96 @@
+"""Copying part of a model, and pasting it into any other. A fragment is a project of one model."""
+
+from dataclasses import replace
+
+from graph.diagram import Diagram
+from graph.drawing import Drawing, Point, Selection
+from graph.edits.elements import check_size, delete, everything, fresh_state_names, next_id
+from graph.errors import SojournError
+from graph.parameters import Parameters
+from graph.project import Model, Project, unused_name
+from graph.rates.parser import symbol_name, symbols_in
+
+
+def copy_fragment(project: Project, model: Model, selection: Selection) -> Project:
+    """The selected states with all transitions among them, and the parameters that they need."""
+    ends = (model.diagram.transitions[key] for key in selection.transitions)
+    states = selection.states | {state for t in ends for state in (t.source, t.target)}
+    whole = everything(model)
+    unwanted = whole.transitions - selection.transitions if not selection.states else frozenset()
+    part = delete(model, Selection(whole.states - states, unwanted, whole.notes - selection.notes))
+    elements = [*part.diagram.states.values(), *part.diagram.transitions.values()]
+    earned = {name for element in elements for name in element.rewards}  # type: ignore[attr-defined]
+    part = replace(part, measures=tuple(m for m in model.measures if m.name in earned), recipe=None)
+
+    source = project.parameters
+    needed = [name for text in part.expressions() for name in symbols_in(text)]
+    for name in needed:
+        needed += [n for n in symbols_in(source.definitions.get(name, "")) if n not in needed]
+    definitions = {name: text for name, text in source.definitions.items() if name in needed}
+    roles = {name: role for name, role in source.roles.items() if name in definitions}
+    return Project((part,), Parameters(definitions, roles), panes=())
+
+
+def paste_fragment(
+    project: Project, index: int, fragment: Project, offset: Point
+) -> tuple[Project, Selection]:
+    """Parameters that the project already has keep their values. Returns what was added, too."""
+    model, part = project.models[index], fragment.models[0]
+    diagram, drawing = model.diagram, model.drawing
+    check_size(len(diagram.states) + len(part.diagram.states))
+    state_id = {key: new for new, key in enumerate(part.diagram.states, next_id(diagram.states))}
+    edge_id = {
+        key: new for new, key in enumerate(part.diagram.transitions, next_id(diagram.transitions))
+    }
+    note_id = {key: new for new, key in enumerate(part.drawing.notes, next_id(drawing.notes))}
+
+    states, names = dict(diagram.states), set(diagram.ids_by_name)
+    numbered = iter(fresh_state_names(names | part.diagram.ids_by_name.keys()))
+    for key, state in part.diagram.states.items():
+        automatic = state.name in names and state.name[0] == "S" and state.name[1:].isdigit()
+        name = next(numbered) if automatic else unused_name(state.name, names)
+        names.add(name)
+        states[state_id[key]] = replace(
+            state, name=name, initial=0.0 if diagram.states else state.initial
+        )
+    transitions = dict(diagram.transitions) | {
+        edge_id[key]: replace(t, source=state_id[t.source], target=state_id[t.target])
+        for key, t in part.diagram.transitions.items()
+    }
+    theirs = part.drawing
+    drawing = Drawing(
+        {**drawing.positions, **{state_id[k]: at + offset for k, at in theirs.positions.items()}},
+        {**drawing.bends, **{edge_id[k]: bend for k, bend in theirs.bends.items()}},
+        {**drawing.label_offsets, **{edge_id[k]: by for k, by in theirs.label_offsets.items()}},
+        {
+            **drawing.notes,
+            **{
+                note_id[k]: replace(n, position=n.position + offset)
+                for k, n in theirs.notes.items()
+            },
+        },
+    )
+    merged = replace(model, diagram=Diagram(states, transitions), drawing=drawing)
+    merged = _with_measures(merged, part)
+    added = Selection(*(frozenset(ids.values()) for ids in (state_id, edge_id, note_id)))
+    parameters = merged_parameters(project.parameters, fragment.parameters)
+    return replace(project.with_model(index, merged), parameters=parameters), added
+
+
+def merged_parameters(ours: Parameters, theirs: Parameters) -> Parameters:
+    new = {name: text for name, text in theirs.definitions.items() if name not in ours.definitions}
+    roles = {name: role for name, role in theirs.roles.items() if name in new}
+    return replace(ours, definitions={**ours.definitions, **new}, roles={**ours.roles, **roles})
+
+
+def _with_measures(model: Model, part: Model) -> Model:
+    new = []
+    for measure in part.measures:
+        ours = model.measures_by_symbol.get(symbol_name(measure.name))
+        if ours is None:
+            new.append(measure)
+        elif (ours.name, ours.kind) != (measure.name, measure.kind):
+            raise SojournError(
+                f"This model's measure “{ours.name}” is of another kind. Rename it first."
+            )
+    return replace(model, measures=(*model.measures, *new))

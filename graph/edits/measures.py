@@ -1,0 +1,83 @@
+"""Edits to a model's own measures."""
+
+from collections.abc import Container, Mapping
+from dataclasses import replace
+
+from msgspec.structs import replace as replace_record
+
+from graph.edits.elements import replace_elements
+from graph.edits.renaming import rename_plotted_measure
+from graph.errors import SojournError
+from graph.panes import ALL_STATES, RHO
+from graph.project import Model, OwnMeasure, Project
+from graph.rates.parser import symbol_name, symbols_in
+from graph.rates.rename import rename_symbol
+
+Rewards = Mapping[int, str]
+"""By the id of a state or of a transition."""
+
+
+def rewards_of(model: Model, name: str) -> tuple[Rewards, Rewards]:
+    diagram = model.diagram
+    return (
+        {key: s.rewards[name] for key, s in diagram.states.items() if name in s.rewards},
+        {key: t.rewards[name] for key, t in diagram.transitions.items() if name in t.rewards},
+    )
+
+
+def set_measure(
+    project: Project,
+    index: int,
+    old: str | None,
+    measure: OwnMeasure,
+    rewards: tuple[Rewards, Rewards],
+    reserved: Container[str],
+) -> Project:
+    """Add a measure, or put it in the place of the one called `old`."""
+    model = project.models[index]
+    symbol = symbol_name(measure.name)
+    twin = model.measures_by_symbol.get(symbol)
+    if symbol in reserved or symbol in (RHO, ALL_STATES) or (twin and twin.name != old):
+        raise SojournError(f"There is already a measure called {symbol}.")
+    if symbol in project.parameters.definitions:
+        raise SojournError(f"{symbol} is the name of a parameter.")
+    measures = [measure if m.name == old else m for m in model.measures] + (
+        [] if old else [measure]
+    )
+    if old and old != measure.name:
+        measures = [
+            replace_record(m, expression=rename_symbol(m.expression, symbol_name(old), symbol))
+            for m in measures
+        ]
+        model = _with_rewards(model, old, ({}, {}))
+        others = (other for other in project.models if other.name != model.name)
+        if not any(symbol_name(old) in other.measures_by_symbol for other in others):
+            project = rename_plotted_measure(project, old, measure.name)
+    model = _with_rewards(model, measure.name, rewards)
+    return project.with_model(index, replace(model, measures=tuple(measures)))
+
+
+def remove_measure(model: Model, name: str) -> Model:
+    others = tuple(measure for measure in model.measures if measure.name != name)
+    for other in others:
+        if symbol_name(name) in symbols_in(other.expression):
+            raise SojournError(f"{name} is still used by the measure {other.name}.")
+    return replace(_with_rewards(model, name, ({}, {})), measures=others)
+
+
+def _with_rewards(model: Model, name: str, rewards: tuple[Rewards, Rewards]) -> Model:
+    def merged(old: Mapping[str, str], text: str | None) -> dict[str, str]:
+        return {**old, name: text} if text else {key: old[key] for key in old if key != name}
+
+    diagram = model.diagram
+    return replace_elements(
+        model,
+        {
+            k: replace(s, rewards=merged(s.rewards, rewards[0].get(k)))
+            for k, s in diagram.states.items()
+        },
+        {
+            k: replace(t, rewards=merged(t.rewards, rewards[1].get(k)))
+            for k, t in diagram.transitions.items()
+        },
+    )

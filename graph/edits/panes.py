@@ -1,0 +1,40 @@
+"""Edits to a project's panes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from graph.errors import SojournError
+from graph.panes import RHO, TIME, Axis, Pane
+from graph.project import Project
+from graph.rates.evaluate import as_float
+from graph.scope import Scope
+
+
+def splice_panes(project: Project, index: int, new: Sequence[Pane], removed: int = 1) -> Project:
+    return replace(project, panes=(*project.panes[:index], *new, *project.panes[index + removed :]))
+
+
+def suggested_axis(project: Project, name: str) -> Axis:
+    """A range around the present value; for time, long enough for the slowest rate to act."""
+    if name == RHO:
+        return Pane().x
+    if name == TIME:
+        rates = [
+            _value(project, text) for model in project.models for text in model.diagram.expressions
+        ]
+        slowest = min((rate for rate in rates if rate > 0), default=0.01)
+        return Axis(TIME, 0.0, float(f"{min(3 / slowest, 1e12):.1g}"))
+    value = _value(project, name)
+    if project.parameters.role(name) != "neither" and value > 0:
+        return Axis(name, float(f"{value / 10:.1g}"), float(f"{value * 10:.1g}"), log=True)
+    if 0 <= value <= 1:
+        return Axis(name, 0.0, 1.0)
+    low, high = sorted((0.0, float(f"{2 * value:.2g}")))
+    return Axis(name, low, high)
+
+
+def _value(project: Project, text: str) -> float:
+    try:
+        return float(min(max(as_float(Scope(project.parameters).evaluate(text)), -1e300), 1e300))
+    except SojournError:
+        return 0.0

@@ -1,0 +1,67 @@
+"""Writes a project as the text of a `.sojourn` file."""
+
+import msgspec
+
+from graph.drawing import Point
+from graph.formats import project_schema as schema
+from graph.formats.json_text import dump_json
+from graph.project import Model, Project
+
+
+def project_to_bytes(project: Project) -> bytes:
+    parameters = project.parameters
+    pair = parameters.reference and parameters.rho_pair
+    record = schema.ProjectRecord(
+        format=schema.FORMAT,
+        version=schema.VERSION,
+        title=project.title,
+        summary=project.summary,
+        citation=project.citation,
+        time_unit=project.time_unit,
+        parameters=dict(parameters.definitions),
+        roles=dict(parameters.roles),
+        rho=schema.RhoRecord(*pair) if pair else None,
+        models=[_model(model) for model in project.models],
+        panes=project.panes,
+        references=project.references,
+        notes=project.notes,
+    )
+    # Half a surrogate pair, which a clipboard can hold, becomes its JSON escape.
+    return (dump_json(msgspec.to_builtins(record)) + "\n").encode("utf-8", "backslashreplace")
+
+
+def _number(value: float) -> float:
+    return int(value) if value == int(value) and abs(value) < 1e15 else value
+
+
+def _pair(point: Point) -> tuple[float, float]:
+    return _number(point.real), _number(point.imag)
+
+
+def _model(model: Model) -> schema.ModelRecord:
+    diagram, drawing = model.diagram, model.drawing
+    states = [
+        schema.StateRecord(
+            state.name,
+            state.up,
+            _number(state.initial) or False,
+            _pair(drawing.positions[key]) if key in drawing.positions else None,
+            state.note,
+            dict(state.rewards),
+        )
+        for key, state in diagram.states.items()
+    ]
+    transitions = [
+        schema.TransitionRecord(
+            diagram.states[transition.source].name,
+            diagram.states[transition.target].name,
+            transition.rate,
+            _number(drawing.bends[key]) if key in drawing.bends else None,
+            _pair(drawing.label_offsets[key]) if key in drawing.label_offsets else None,
+            dict(transition.rewards),
+        )
+        for key, transition in diagram.transitions.items()
+    ]
+    notes = [schema.NoteRecord(note.text, _pair(note.position)) for note in drawing.notes.values()]
+    recipe = None if model.recipe is None else dict(model.recipe)
+    return schema.ModelRecord(model.name, states, transitions, model.measures, notes, recipe)

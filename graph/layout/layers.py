@@ -1,0 +1,84 @@
+"""Puts states in columns by their distance from the start.
+
+General layered layouts first reverse edges to break cycles. Nearly every edge of an availability
+model lies on a cycle, and what readers expect is the number of failures from left to right.
+"""
+
+import math
+from statistics import fmean
+
+import networkx as nx
+
+from graph.diagram import Diagram
+from graph.drawing import Point
+from graph.geometry import GRID, label_width, snapped, state_width
+
+_ROW = 6 * GRID
+_SWEEPS = 6
+
+
+def layered_positions(diagram: Diagram) -> dict[int, Point]:
+    neighbours = nx.Graph(diagram.graph.edges())
+    neighbours.add_nodes_from(diagram.graph)
+    columns = _columns(diagram)
+    row = {
+        state: _centred(index, column) for column in columns for index, state in enumerate(column)
+    }
+    layer = {state: index for index, column in enumerate(columns) for state in column}
+    best, fewest = dict(row), math.inf
+    for sweep in range(_SWEEPS):
+        side = 1 if sweep % 2 else -1
+        for column in reversed(columns) if side > 0 else columns:
+            pull = {
+                state: fmean(
+                    [row[n] for n in neighbours[state] if layer[n] == layer[state] + side]
+                    or [row[state]]
+                )
+                for state in column
+            }
+            column.sort(key=pull.__getitem__)
+            row.update((state, _centred(index, column)) for index, state in enumerate(column))
+        if (slant := sum((row[a] - row[b]) ** 2 for a, b in neighbours.edges)) < fewest:
+            best, fewest = dict(row), slant
+
+    labels = [0.0] * len(columns)
+    for transition in diagram.transitions.values():
+        gap = min(layer[transition.source], layer[transition.target])
+        labels[gap] = max(labels[gap], label_width(transition.rate))
+    widths = [
+        max(state_width(diagram.states[state].name) for state in column) for column in columns
+    ]
+    positions, x = {}, 0.0
+    for index, column in enumerate(columns):
+        if index:
+            tallest = max(len(column), len(columns[index - 1]))
+            room = max(68, labels[index - 1] + 36) + 34 * min(tallest - 1, 8)
+            x += GRID * math.ceil(((widths[index - 1] + widths[index]) / 2 + room) / GRID)
+        positions |= {state: snapped(complex(x, best[state] * _ROW)) for state in column}
+    return positions
+
+
+def _centred(index: int, column: list[int]) -> float:
+    return index - (len(column) - 1) / 2
+
+
+def _columns(diagram: Diagram) -> list[list[int]]:
+    """States that the start does not lead to follow in further columns."""
+    columns: list[list[int]] = []
+    remaining = dict.fromkeys(diagram.graph)
+    loose = [
+        s for s in remaining if not diagram.graph.degree(s) and s not in diagram.initial_weights
+    ]
+    for state in loose:
+        del remaining[state]
+    starts = list(diagram.initial_weights)
+    while remaining:
+        layer = starts or [next(iter(remaining))]
+        while layer:
+            columns.append(layer)
+            for state in layer:
+                del remaining[state]
+            layer = list({t: None for s in layer for t in diagram.graph.succ[s] if t in remaining})
+        starts = []
+    height = max(1, math.isqrt(len(loose)))
+    return columns + [loose[start : start + height] for start in range(0, len(loose), height)]

@@ -1,0 +1,166 @@
+"""Bends arrows around states, and slides labels clear of everything else."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Generic, TypeVar
+
+from graph.diagram import Diagram
+from graph.drawing import Point
+from graph.geometry import (
+    LABEL_HEIGHT,
+    Arc,
+    Outline,
+    arc,
+    automatic_bends,
+    label_width,
+    left_normal,
+    loop,
+    outline,
+    snapped,
+)  # fmt: skip
+
+T = TypeVar("T")
+_CLEARANCE = 10.0
+_SAMPLE_SPACING = 14.0
+_EXTRA_BENDS = (20, 36, 54, 76, 100, 130, 170, 220, 280)
+_SLIDES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)
+
+
+class _Grid(Generic[T]):
+    """Finds what is near a box without looking at everything."""
+
+    _CELL = 64
+
+    def __init__(self) -> None:
+        self._cells: dict[tuple[int, int], list[T]] = defaultdict(list)
+
+    def add(self, item: T, centre: Point, width: float = 0, height: float = 0) -> None:
+        for cell in self._covered(centre, width, height):
+            self._cells[cell].append(item)
+
+    def at(self, point: Point) -> list[T]:
+        return self._cells.get((int(point.real // self._CELL), int(point.imag // self._CELL)), [])
+
+    def near(self, centre: Point, width: float, height: float) -> Iterator[T]:
+        for cell in self._covered(centre, width, height):
+            yield from self._cells.get(cell, ())
+
+    def _covered(self, centre: Point, width: float, height: float) -> Iterator[tuple[int, int]]:
+        spans = ((centre.real, width / 2), (centre.imag, height / 2))
+        across, down = (
+            range(int((mid - half) // self._CELL), int((mid + half) // self._CELL) + 1)
+            for mid, half in spans
+        )
+        return product(across, down)
+
+
+class Router:
+    def __init__(self, diagram: Diagram, positions: Mapping[int, Point]) -> None:
+        self._diagram = diagram
+        self._outlines = {
+            key: outline(state, positions[key]) for key, state in diagram.states.items()
+        }
+        self._states: _Grid[Outline] = _Grid()
+        for shape in self._outlines.values():
+            self._states.add(
+                shape, shape.centre, shape.width + 2 * _CLEARANCE, shape.height + 2 * _CLEARANCE
+            )
+        self._automatic = automatic_bends(diagram)
+
+    def bends(self) -> dict[int, float]:
+        """Only for the arrows that would otherwise run through a state."""
+        bends: dict[int, float] = {}
+        taken: set[Point] = set()
+        for key, transition in self._diagram.transitions.items():
+            if transition.source == transition.target:
+                continue
+            ends = self._outlines[transition.source], self._outlines[transition.target]
+            natural = self._automatic[key]
+            sides = (1, -1) if natural >= 0 else (-1, 1)
+            options = [natural, *(natural + side * more for more in _EXTRA_BENDS for side in sides)]
+            middle = (ends[0].centre + ends[1].centre) / 2
+            normal = left_normal(ends[0].centre, ends[1].centre)
+            if natural:  # One of a pair keeps to its own side if it can.
+                options.sort(key=lambda bend: bend * natural < 0)
+            for bend in options:
+                apex = snapped(middle + normal * bend, 24)
+                if bend != natural and apex in taken:
+                    continue
+                if not self._runs_through_a_state(arc(*ends, bend), ends):
+                    if bend != natural:
+                        bends[key] = float(round(bend))
+                        taken.add(apex)
+                    break
+        return bends
+
+    def label_offsets(self, bends: Mapping[int, float]) -> dict[int, Point]:
+        """Only for the labels that would otherwise cover something."""
+        arcs = {key: self.arc(key, bends) for key in self._diagram.transitions}
+        lines: _Grid[tuple[int, Point]] = _Grid()
+        for key, curve in arcs.items():
+            for point in _samples(curve):
+                lines.add((key, point), point)
+        labels: _Grid[tuple[Point, float]] = _Grid()
+        offsets = {}
+        for key, curve in arcs.items():
+            width = label_width(self._diagram.transitions[key].rate)
+            natural = curve.label_centre(width)
+            beside = natural - curve.middle
+            best, least = natural, float("inf")
+            for side, t in product((1, -1), _SLIDES):
+                centre = curve.at(t) + side * beside
+                if (cost := self._crowding(key, centre, width, lines, labels)) < least:
+                    best, least = centre, cost
+                if not cost:
+                    break
+            labels.add((best, width), best, width, LABEL_HEIGHT)
+            if offset := snapped(best - natural, 1):
+                offsets[key] = offset
+        return offsets
+
+    def arc(self, key: int, bends: Mapping[int, float]) -> Arc:
+        transition = self._diagram.transitions[key]
+        source, target = self._outlines[transition.source], self._outlines[transition.target]
+        bend = bends.get(key, self._automatic[key])
+        return loop(source, bend) if source is target else arc(source, target, bend)
+
+    def _runs_through_a_state(self, curve: Arc, ends: tuple[Outline, Outline]) -> bool:
+        return any(
+            shape is not ends[0] and shape is not ends[1] and shape.distance(point) < _CLEARANCE
+            for point in _samples(curve)
+            for shape in self._states.at(point)
+        )
+
+    def _crowding(
+        self,
+        key: int,
+        centre: Point,
+        width: float,
+        lines: _Grid[tuple[int, Point]],
+        labels: _Grid[tuple[Point, float]],
+    ) -> float:
+        def overlaps(other: Point, other_width: float, other_height: float) -> bool:
+            offset = other - centre
+            return (
+                abs(offset.real) < (width + other_width) / 2
+                and abs(offset.imag) < (LABEL_HEIGHT + other_height) / 2
+            )
+
+        box = centre, width + 8, LABEL_HEIGHT + 8
+        states = any(overlaps(s.centre, s.width, s.height) for s in self._states.near(*box))
+        others = sum(overlaps(at, size + 4, LABEL_HEIGHT + 1) for at, size in labels.near(*box))
+        crossed = {
+            line for line, point in lines.near(*box) if line != key and overlaps(point, 8, 4)
+        }
+        return 20 * (states + others) + len(crossed)
+
+
+def _samples(curve: Arc) -> Iterator[Point]:
+    length = (
+        abs(curve.first - curve.start)
+        + abs(curve.second - curve.first)
+        + abs(curve.end - curve.second)
+    )
+    count = min(200, max(4, int(length / _SAMPLE_SPACING)))
+    return (curve.at(step / count) for step in range(1, count))

@@ -1,0 +1,58 @@
+"""Lets long work report progress and be cancelled, without an argument in every signature."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class CancelledError(Exception):
+    """Raised by a watcher to abandon the work."""
+
+
+@dataclass(frozen=True)
+class _Span:
+    watcher: Callable[[float], None]
+    start: float = 0.0
+    width: float = 1.0
+
+
+_span: ContextVar[_Span | None] = ContextVar("span", default=None)
+
+
+@contextmanager
+def watched(watcher: Callable[[float], None]) -> Iterator[None]:
+    """Call `watcher` with the share of the work done, at every checkpoint inside."""
+    token = _span.set(_Span(watcher))
+    try:
+        yield
+    finally:
+        _span.reset(token)
+
+
+def checkpoint(done: float = 0.0) -> None:
+    """`done` is the share of the innermost step."""
+    if span := _span.get():
+        span.watcher(span.start + done * span.width)
+
+
+def in_steps(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """`work` on each item, each taking an equal share of the progress."""
+    span = _span.get()
+    if span is None:
+        return [work(item) for item in items]
+    results = []
+    for index, item in enumerate(items):
+        width = span.width / len(items)
+        token = _span.set(replace(span, start=span.start + index * width, width=width))
+        try:
+            checkpoint()
+            results.append(work(item))
+        finally:
+            _span.reset(token)
+    checkpoint(1.0)
+    return results

@@ -1,0 +1,99 @@
+"""A project: models that share parameters, and the studies of them. All of it is immutable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import count
+from typing import Any, Literal
+
+from graph.chain import Chain
+from graph.diagram import Diagram
+from graph.drawing import Drawing
+from graph.errors import SojournError, listing
+from graph.panes import Pane, Record, Reference
+from graph.parameters import Parameters
+from graph.rates.parser import symbol_name, symbols_in
+
+TimeUnit = Literal["second", "minute", "hour", "day", "week", "month", "year"]
+HOURS_A_YEAR = 8760
+UNITS_A_YEAR: dict[TimeUnit, float] = {
+    "second": HOURS_A_YEAR * 3600, "minute": HOURS_A_YEAR * 60, "hour": HOURS_A_YEAR,
+    "day": 365, "week": 365 / 7, "month": 12, "year": 1,
+}  # fmt: skip
+
+MeasureKind = Literal["share", "frequency", "reward", "expression"]
+
+
+class OwnMeasure(Record, frozen=True):
+    """A user's measure. All but expressions add up the rewards that bear their name."""
+
+    name: str
+    kind: MeasureKind
+    expression: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    diagram: Diagram = field(default_factory=Diagram)
+    drawing: Drawing = field(default_factory=Drawing)
+    measures: tuple[OwnMeasure, ...] = ()
+    recipe: Mapping[str, Any] | None = None
+    """The builder's description of the system, as plain JSON data."""
+    large_chain: Chain | None = None
+    """An import too large for a diagram, which then stays empty."""
+
+    @cached_property
+    def measures_by_symbol(self) -> Mapping[str, OwnMeasure]:
+        return {symbol_name(measure.name): measure for measure in self.measures}
+
+    def expressions(self) -> Iterator[str]:
+        yield from self.large_chain.rates if self.large_chain else self.diagram.expressions
+        yield from (measure.expression for measure in self.measures if measure.expression)
+
+
+@dataclass(frozen=True)
+class Project:
+    models: tuple[Model, ...] = field(default_factory=lambda: (Model("Model 1"),))
+    parameters: Parameters = field(default_factory=Parameters)
+    panes: tuple[Pane, ...] = (Pane(),)
+    references: tuple[Reference, ...] = ()
+    time_unit: TimeUnit = "hour"
+    title: str = ""
+    summary: str = ""
+    citation: str = ""
+    notes: str = ""
+
+    @property
+    def model_names(self) -> list[str]:
+        return [model.name for model in self.models]
+
+    def model(self, name: str | None = None) -> Model:
+        """The model of that name; the name may be left out where there is only one."""
+        if name is None and len(self.models) == 1:
+            return self.models[0]
+        for model in self.models:
+            if model.name == name:
+                return model
+        cause = "Say which model" if name is None else f"There is no model “{name}”"
+        raise SojournError(f"{cause}. The project has: {listing(self.model_names)}.")
+
+    def with_model(self, index: int, model: Model) -> Project:
+        return replace(self, models=(*self.models[:index], model, *self.models[index + 1 :]))
+
+    @cached_property
+    def used_symbols(self) -> Mapping[str, None]:
+        """Symbols in rates, rewards, measures and definitions, in order of first use."""
+        texts = [text for model in self.models for text in model.expressions()]
+        texts += self.parameters.definitions.values()
+        return dict.fromkeys(name for text in texts for name in symbols_in(text))
+
+
+def unused_name(wanted: str, taken: Iterable[str]) -> str:
+    """`wanted`, or the first of "wanted 2", "wanted 3"… that is free."""
+    names = set(taken)
+    candidates = (f"{wanted} {number}" if number > 1 else wanted for number in count(1))
+    return next(name for name in candidates if name not in names)

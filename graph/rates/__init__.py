@@ -1,0 +1,1 @@
+"""Rate expressions, typed as a paper prints them."""
