@@ -1,0 +1,1 @@
+"""Sojourn's speed and error, beside its peers. Run with `./run bench`."""

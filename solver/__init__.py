@@ -1,0 +1,1 @@
+"""Internal: chains in, numbers and formulas out."""

@@ -1,0 +1,1 @@
+"""Subtraction-free state elimination, planned once and run on many points at a time."""

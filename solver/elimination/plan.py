@@ -1,0 +1,68 @@
+"""Plans the elimination of an irreducible chain's states (Grassmann, Taksar and Heyman, 1985).
+
+Removing state k reroutes each i → k over each k → j at rate q(i,k)·q(k,j)/Σ q(k,·). Nothing is
+ever subtracted, so every weight keeps a small relative error however stiff the chain is.
+"""
+
+from collections import defaultdict
+from functools import lru_cache
+
+from solver.elimination.ordering import Edge, elimination_order
+from solver.elimination.program import FIRST_INPUT, ONE, Program, Term
+from solver.elimination.stages import Stages
+from solver.elimination.tape import Tape
+
+Plan = Tape | Stages
+"""Its `weights` are the long-run probabilities, all multiplied by one positive factor."""
+
+_LONGEST_TAPE = 1000
+
+
+@lru_cache(maxsize=32)
+def plan_elimination(size: int, edges: tuple[Edge, ...], inputs: int) -> Plan:
+    program = _record(size, edges, inputs)
+    short = sum(len(step.terms) for step in program.steps) <= _LONGEST_TAPE
+    return Tape(program) if short and not program.core else Stages(program)
+
+
+def _record(size: int, edges: tuple[Edge, ...], inputs: int) -> Program:
+    program = Program(inputs)
+    rows: dict[int, dict[int, list[Term]]] = {state: defaultdict(list) for state in range(size)}
+    sources: list[set[int]] = [set() for _ in range(size)]
+    for source, target, rate in edges:
+        rows[source][target].append((ONE, FIRST_INPUT + rate))
+        sources[target].add(source)
+
+    multipliers: dict[int, dict[int, int]] = {}
+    for state in elimination_order(size, edges):
+        onward = {target: program.record(terms) for target, terms in rows.pop(state).items()}
+        leaving = program.record((ONE, rate) for rate in onward.values())
+        multipliers[state] = {}
+        for source in sources[state]:
+            row = rows[source]
+            multiplier = multipliers[state][source] = program.record(row.pop(state), leaving)
+            for target, rate in onward.items():
+                if target != source:
+                    row[target].append((multiplier, rate))
+        for target in onward:
+            sources[target] |= sources[state]
+            sources[target] -= {state, target}
+
+    weight = _core_weights(program, rows)
+    for state, entering in reversed(multipliers.items()):
+        weight[state] = program.record((weight[source], by) for source, by in entering.items())
+    program.outputs = [weight[state] for state in range(size)]
+    return program
+
+
+def _core_weights(program: Program, rows: dict[int, dict[int, list[Term]]]) -> dict[int, int]:
+    if len(rows) == 1:
+        return dict.fromkeys(rows, ONE)
+    place = {state: index for index, state in enumerate(rows)}
+    weights = program.solve_core(
+        len(rows),
+        [place[source] for source, row in rows.items() for _ in row],
+        [place[target] for row in rows.values() for target in row],
+        [program.record(terms) for row in rows.values() for terms in row.values()],
+    )
+    return dict(zip(rows, weights, strict=True))

@@ -1,0 +1,87 @@
+"""Arrays of non-negative numbers with a double's digits and an exponent that cannot run out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from graph.progress import checkpoint
+from graph.rates.evaluate import Floats
+
+_ZERO_EXPONENT = -(2**29)
+
+
+class Wide:
+    """mantissa · 2^exponent. Callers silence numpy's underflow: aligning terms relies on it."""
+
+    __slots__ = ("exponent", "mantissa")
+    __array_ufunc__ = None
+
+    def __init__(self, mantissa: Any, exponent: Any = 0) -> None:
+        self.mantissa, shift = np.frexp(mantissa)
+        self.exponent = np.where(mantissa, exponent + shift, _ZERO_EXPONENT)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return np.shape(self.mantissa)
+
+    def __len__(self) -> int:
+        return len(self.mantissa)
+
+    def __iter__(self) -> Iterator[Wide]:
+        return map(_normalised, self.mantissa, self.exponent)
+
+    def __getitem__(self, index: Any) -> Wide:
+        return _normalised(self.mantissa[index], self.exponent[index])
+
+    def __setitem__(self, index: Any, other: Wide) -> None:
+        self.mantissa[index], self.exponent[index] = other.mantissa, other.exponent
+
+    def __add__(self, other: Wide) -> Wide:
+        exponent = np.maximum(self.exponent, other.exponent)
+        return Wide(self._aligned(exponent) + other._aligned(exponent), exponent)
+
+    def __mul__(self, other: Wide) -> Wide:
+        return Wide(self.mantissa * other.mantissa, self.exponent + other.exponent)
+
+    def __truediv__(self, other: Wide) -> Wide:
+        return Wide(self.mantissa / other.mantissa, self.exponent - other.exponent)
+
+    def __matmul__(self, other: Wide) -> Wide:
+        total = self[..., :1] * other[..., :1, :]
+        for inner in range(1, self.shape[-1]):
+            checkpoint()
+            total = total + self[..., inner : inner + 1] * other[..., inner : inner + 1, :]
+        return total
+
+    def sum(self, axis: int, *, keepdims: bool = False) -> Wide:
+        exponent = self.exponent.max(axis, keepdims=True)
+        total = self._aligned(exponent).sum(axis, keepdims=keepdims)
+        return Wide(total, exponent if keepdims else exponent.squeeze(axis))
+
+    def take(self, rows: Any, axis: int) -> Wide:
+        return _normalised(self.mantissa.take(rows, axis), self.exponent.take(rows, axis))
+
+    def transpose(self) -> Wide:
+        return _normalised(self.mantissa.T, self.exponent.T)
+
+    def to_floats(self) -> Floats:
+        return self._aligned(0)
+
+    def log10(self) -> Floats:
+        logarithm: Floats = np.log10(self.mantissa) + self.exponent * math.log10(2)
+        return logarithm
+
+    def _aligned(self, exponent: Any) -> Floats:
+        aligned: Floats = np.ldexp(self.mantissa, self.exponent - exponent)
+        return aligned
+
+
+def _normalised(mantissa: Any, exponent: Any) -> Wide:
+    """From parts that are already in normal form."""
+    number = Wide.__new__(Wide)
+    number.mantissa, number.exponent = mantissa, exponent
+    return number

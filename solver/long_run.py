@@ -1,0 +1,125 @@
+"""Long-run probabilities, flows and the time to first failure, at one point or at many."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from graph.chain import Indices
+from graph.rates.evaluate import Floats, Value, as_float
+from solver.elimination.arithmetic import Arithmetic, Number
+from solver.prepared import Prepared, zero_rates
+from solver.structure import Circuit
+
+ZERO = Fraction(0)
+INFINITE: Value = np.float64(np.inf)  # type: ignore[assignment]
+UNDEFINED: Value = np.float64(np.nan)  # type: ignore[assignment]
+
+
+class LongRun:
+    """Weights are probabilities before they are divided by `total`. None stands for a weight
+    that the chain's structure makes zero, so that no arithmetic has to hold a zero."""
+
+    def __init__(self, prepared: Prepared, rates: Sequence[Value], arithmetic: Arithmetic) -> None:
+        self.prepared = prepared
+        self.chain = prepared.chain
+        self.arithmetic = arithmetic
+        self.structure = prepared.structure(zero_rates(rates))
+        self.rates = [arithmetic.lift(rate) for rate in rates]
+        self.circuits_solved: list[Circuit] = []
+
+    @cached_property
+    def weights(self) -> Sequence[Number]:
+        classes = self.structure.closed_classes
+        if classes[0].size == self.chain.size:
+            return self.solve(classes[0])
+        weights: list[Number] = [None] * self.chain.size
+        if len(classes) > 1:
+            endings = self.solve(self.structure.absorption)[-1 - len(classes) : -1]
+        for index, circuit in enumerate(classes):
+            inside = self.solve(circuit)
+            if len(classes) > 1:
+                scale = endings[index] / _total(inside)
+                inside = [weight * scale for weight in inside]
+            for state, weight in zip(circuit.states.tolist(), inside, strict=True):
+                weights[state] = weight
+        return weights
+
+    @cached_property
+    def up(self) -> Number:
+        return self.weight(self.structure.recurrent_up)
+
+    @cached_property
+    def down(self) -> Number:
+        return self.weight(self.structure.recurrent_down)
+
+    @cached_property
+    def total(self) -> Number:
+        return _total((self.up, self.down))
+
+    @cached_property
+    def failures(self) -> Number:
+        return self.flow(self.structure.failures)
+
+    def weight(self, states: Indices) -> Number:
+        return _sum_of(self.weights, states)
+
+    def flow(self, transitions: Indices) -> Number:
+        transitions = transitions[self.structure.active[transitions]]
+        rates, sources = self.chain.rate_ids[transitions], self.chain.sources[transitions]
+        leaving = {rate: self.weight(sources[rates == rate]) for rate in set(rates.tolist())}
+        return _total(
+            self.rates[rate] * weight for rate, weight in leaving.items() if weight is not None
+        )
+
+    def share(self, weight: Number) -> Value:
+        return self.ratio(weight, self.total)
+
+    def ratio(self, above: Number, below: Number) -> Value:
+        if below is None:
+            return UNDEFINED if above is None else INFINITE
+        return ZERO if above is None else self.arithmetic.lower(above / below)
+
+    def time_share(self, states: Indices) -> Value:
+        return self.share(self.weight(states))
+
+    def frequency(self, transitions: Indices) -> Value:
+        return self.share(self.flow(transitions))
+
+    def probabilities(self) -> Floats:
+        """Of one point."""
+        if isinstance(self.weights, list):
+            return np.array([as_float(self.share(weight)) for weight in self.weights])
+        return np.asarray(self.share(self.weights))
+
+    def mean_time_to_failure(self) -> Value:
+        circuit = self.structure.first_failure
+        if circuit is None:
+            return INFINITE
+        weights = self.solve(circuit)
+        working = _sum_of(weights, np.arange(circuit.size - 1))
+        starts = self.chain.initial[self.chain.initial > 0].tolist()
+        return self.ratio(working, weights[-1] * _total(map(self.arithmetic.lift, starts)))
+
+    def solve(self, circuit: Circuit) -> Sequence[Number]:
+        if circuit.size == 1:
+            return [self.arithmetic.one]
+        self.circuits_solved.append(circuit)
+        constants = map(self.arithmetic.lift, circuit.constants.tolist())
+        return self.prepared.plan(circuit).weights([*self.rates, *constants], self.arithmetic)
+
+
+def _sum_of(weights: Number, states: Indices) -> Number:
+    """Weights come as a list, or as one table with a row for each state."""
+    if isinstance(weights, list):
+        return _total(map(weights.__getitem__, states.tolist()))
+    return weights.take(states, 0).sum(0) if len(states) else None
+
+
+def _total(numbers: Iterable[Number]) -> Number:
+    total = None
+    for number in numbers:
+        if number is not None:
+            total = number if total is None else total + number
+    return total

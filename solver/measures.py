@@ -1,0 +1,135 @@
+"""Every built-in measure, defined once. Tables, plots, reports and commands list them from here."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from graph.panes import ALL_STATES
+from graph.project import HOURS_A_YEAR, Model, TimeUnit
+from graph.rates.evaluate import Value, as_float, multiply
+from solver.long_run import INFINITE, LongRun
+from solver.over_time import OverTime
+
+
+@dataclass(frozen=True)
+class Measure:
+    key: str
+    label: str
+    definition: str
+    unit: str = ""
+    """With {unit} for the project's time unit."""
+    long_run: Callable[[LongRun], Value] | None = None
+    at_time: Callable[[OverTime], Value] | None = None
+    complement: str | None = None
+    """For a measure that is usually near 1: the one that is 1 minus it, and keeps its digits."""
+
+    def unit_text(self, time_unit: TimeUnit) -> str:
+        return self.unit.format(unit=time_unit)
+
+
+def _nines_near(down: Value, up: Value, logarithm: Value) -> Value:
+    if isinstance(logarithm, Fraction):
+        return -logarithm
+    # Where the system is mostly down, the digits are in the availability.
+    near_zero = -np.log1p(-np.minimum(as_float(up), 0.5)) / math.log(10)
+    nines: Value = np.where(as_float(down) > 0.5, near_zero, -logarithm)
+    return nines
+
+
+def _nines(run: LongRun) -> Value:
+    if run.down is None:
+        return INFINITE
+    logarithm = run.arithmetic.log10(run.down / run.total)
+    return _nines_near(run.share(run.down), run.share(run.up), logarithm)
+
+
+def _nines_at(run: OverTime) -> Value:
+    up, down = run.up_and_down
+    return _nines_near(down, up, np.log10(down))
+
+
+_BUILT_IN = (
+    Measure(
+        "availability", "Availability", "Probability of being in an up state",
+        long_run=lambda run: run.share(run.up), at_time=lambda run: run.up_and_down[0],
+        complement="unavailability",
+    ),
+    Measure(
+        "unavailability", "Unavailability", "Probability of being in a down state",
+        long_run=lambda run: run.share(run.down), at_time=lambda run: run.up_and_down[1],
+    ),
+    Measure("nines", "Nines", "−log₁₀ of the unavailability", long_run=_nines, at_time=_nines_at),
+    Measure(
+        "downtime_per_year", "Down time a year", "Unavailability times 8,760 hours", "hours",
+        long_run=lambda run: multiply(run.share(run.down), Fraction(HOURS_A_YEAR)),
+    ),
+    Measure(
+        "mttf", "MTTF", "Mean time to the first entry into a down state (also called MTSF)",
+        "{unit}s", long_run=lambda run: run.mean_time_to_failure(),
+    ),
+    Measure(
+        "failure_frequency", "Failure frequency", "Rate of moves from an up to a down state",
+        "per {unit}", long_run=lambda run: run.share(run.failures),
+        at_time=lambda run: run.frequency(run.structure.failures),
+    ),
+    Measure(
+        "mean_up_time", "Mean up time", "Availability over failure frequency", "{unit}s",
+        long_run=lambda run: run.ratio(run.up, run.failures),
+    ),
+    Measure(
+        "mean_down_time", "Mean down time", "Unavailability over failure frequency", "{unit}s",
+        long_run=lambda run: run.ratio(run.down, run.failures),
+    ),
+    Measure(
+        "mean_cycle_time", "Mean up + down time", "Mean time from one failure to the next",
+        "{unit}s", long_run=lambda run: run.ratio(run.total, run.failures),
+    ),
+    Measure(
+        "reliability", "Reliability", "Probability of no down state up to t",
+        at_time=lambda run: run.working_and_failed[0], complement="unreliability",
+    ),
+    Measure(
+        "unreliability", "Unreliability", "Probability of a down state by t",
+        at_time=lambda run: run.working_and_failed[1],
+    ),
+    Measure(
+        "mean_availability", "Mean availability", "Expected share of [0, t] spent up",
+        at_time=lambda run: run.mean_up_and_down[0], complement="mean_unavailability",
+    ),
+    Measure(
+        "mean_unavailability", "Mean unavailability", "Expected share of [0, t] spent down",
+        at_time=lambda run: run.mean_up_and_down[1],
+    ),
+)  # fmt: skip
+
+MEASURES = {measure.key: measure for measure in _BUILT_IN}
+LONG_RUN_KEYS = [key for key, measure in MEASURES.items() if measure.long_run]
+TIME_KEYS = [key for key, measure in MEASURES.items() if measure.at_time]
+
+
+def state_key(name: str) -> str:
+    return f"P({name})"
+
+
+def state_of(key: str) -> str | None:
+    return key[2:-1] if key.startswith("P(") and key.endswith(")") else None
+
+
+def own_keys(model: Model) -> list[str]:
+    return [measure.name for measure in model.measures]
+
+
+def label_of(key: str, time_unit: TimeUnit | None = None) -> str:
+    """Given a time unit, the label carries the measure's unit."""
+    measure = MEASURES.get(key)
+    if measure is None:
+        return "Probability" if key == ALL_STATES else key
+    unit = measure.unit_text(time_unit) if time_unit else ""
+    return f"{measure.label} ({unit})" if unit else measure.label
+
+
+def complement_of(key: str) -> str | None:
+    return MEASURES[key].complement if key in MEASURES else None

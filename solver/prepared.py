@@ -1,0 +1,107 @@
+"""What is worked out once for a diagram and kept while it lives: arrays, classes and plans."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from graph.chain import Chain, chain_from_graph
+from graph.diagram import Diagram
+from graph.errors import SojournError
+from graph.project import Model
+from graph.rates.evaluate import Value, as_float
+from graph.rates.parser import reading_error
+from graph.scope import Scope
+from solver.elimination.plan import Plan, plan_elimination
+from solver.structure import Circuit, Structure
+
+_MOST_STRUCTURES = 32
+_SMALLEST_DOUBLE = np.finfo(float).tiny
+
+
+class Prepared:
+    def __init__(self, chain: Chain) -> None:
+        self.chain = chain
+        self._structures: dict[tuple[int, ...], Structure] = {}
+        self._plans: WeakKeyDictionary[Circuit, Plan] = WeakKeyDictionary()
+
+    @cached_property
+    def state_places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.chain.names)}
+
+    def structure(self, zero_rates: tuple[int, ...] = ()) -> Structure:
+        found = self._structures.get(zero_rates)
+        if found is None:
+            if len(self._structures) >= _MOST_STRUCTURES:
+                self._structures.clear()
+            active = ~np.isin(self.chain.rate_ids, zero_rates)
+            if self.chain.factors is not None:
+                active &= self.chain.factors > 0
+            found = self._structures[zero_rates] = Structure(self.chain, active)
+        return found
+
+    def plan(self, circuit: Circuit) -> Plan:
+        """Its inputs are the chain's different rates, then the circuit's constants."""
+        found = self._plans.get(circuit)
+        if found is None:
+            inputs = len(self.chain.rates) + len(circuit.constants)
+            rates = self.chain.rate_ids[circuit.transitions].tolist()
+            rates += range(len(self.chain.rates), inputs)
+            edges = zip(circuit.sources.tolist(), circuit.targets.tolist(), rates, strict=True)
+            found = self._plans[circuit] = plan_elimination(circuit.size, tuple(edges), inputs)
+        return found
+
+    def rate_values(self, scope: Scope) -> list[Value]:
+        """Single values are checked here; arrays are the caller's to check."""
+        values = []
+        for rate_id, text in enumerate(self.chain.rates):
+            try:
+                value = scope.evaluate(text)
+            except SojournError as error:
+                raise self._error(rate_id, str(error)) from None
+            if type(value) is Fraction and (fault := rate_fault(value)):
+                raise self._error(rate_id, fault)
+            values.append(value)
+        return values
+
+    def _error(self, rate_id: int, cause: str) -> SojournError:
+        text = self.chain.rates[rate_id]
+        name = self.chain.describe(int(np.argmax(self.chain.rate_ids == rate_id)))
+        if not text.strip():
+            return SojournError(f"The transition {name} has no rate.")
+        shown = text if len(text) <= 60 else text[:60] + "…"
+        verb = "cannot be read" if reading_error(text) else "cannot be used"
+        return SojournError(f"The rate “{shown}” of {name} {verb}: {cause}.")
+
+
+def rate_fault(value: Fraction) -> str | None:
+    number = as_float(value)
+    if _SMALLEST_DOUBLE <= number < np.inf or not value:
+        return None
+    if value < 0:
+        return f"it is negative ({number:.6g})"
+    return f"it is too {'large' if number > 1 else 'small'} for a double"
+
+
+def zero_rates(values: Sequence[Value]) -> tuple[int, ...]:
+    """Which rates are zero, given that each is so at all points or at none."""
+    return tuple(
+        index
+        for index, value in enumerate(values)
+        if not (value[0] if type(value) is np.ndarray else value)
+    )
+
+
+_prepared: WeakKeyDictionary[Diagram, Prepared] = WeakKeyDictionary()
+
+
+def prepare(model: Model) -> Prepared:
+    found = _prepared.get(model.diagram)
+    if found is None:
+        chain = model.large_chain or chain_from_graph(model.diagram)
+        if not chain.size:
+            raise SojournError(f"“{model.name}” has no states yet.")
+        found = _prepared[model.diagram] = Prepared(chain)
+    return found

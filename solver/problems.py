@@ -1,0 +1,110 @@
+"""What is wrong with a model, or looks like a slip, in the words of its diagram."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from graph.drawing import Selection, of_states, of_transitions
+from graph.edits.parameters import studied_symbols
+from graph.errors import SojournError, listing
+from graph.project import Model, Project
+from graph.rates.parser import reading_error
+from graph.scope import Scope
+from solver.prepared import prepare, rate_fault
+
+
+@dataclass(frozen=True)
+class Problem:
+    message: str
+    is_error: bool
+    """Whether it stands in the way of results."""
+    culprits: Selection = field(default_factory=Selection)
+    parameter: str = ""
+
+
+def find_problems(project: Project, model: Model) -> list[Problem]:
+    scope = Scope(project.parameters)
+    faults = _rate_faults(model, scope)
+    problems = [
+        Problem(f"{model.diagram.describe(key)}: {fault}", True, of_transitions(key))
+        for key, fault in faults.items()
+    ]
+    problems += _parameter_problems(project, scope)
+    if model.diagram.states:
+        problems += _structure_problems(model, scope)
+    return sorted(problems, key=lambda problem: not problem.is_error)
+
+
+def _rate_faults(model: Model, scope: Scope) -> dict[int, str]:
+    """Why each transition whose rate cannot be used cannot be."""
+    transitions = model.diagram.transitions
+    by_text = {rate: rate_problem(rate, scope) for rate in {t.rate for t in transitions.values()}}
+    return {key: fault for key, t in transitions.items() if (fault := by_text[t.rate])}
+
+
+def rate_problem(rate: str, scope: Scope) -> str | None:
+    if not rate.strip():
+        return "it has no rate yet."
+    if cause := reading_error(rate):
+        return f"the rate cannot be read: {cause}."
+    try:
+        value = scope.evaluate(rate)
+        assert isinstance(value, Fraction)
+        cause = rate_fault(value)
+    except SojournError as error:
+        cause = str(error)
+    return cause and f"the rate cannot be used: {cause}."
+
+
+def _parameter_problems(project: Project, scope: Scope) -> Iterator[Problem]:
+    studied = studied_symbols(project)
+    for name in project.parameters.definitions:
+        try:
+            scope.value(name)
+        except SojournError as error:
+            if str(error).startswith(f"{name} "):
+                yield Problem(f"{error}.", name in project.used_symbols, parameter=name)
+        if name not in project.used_symbols and name not in studied:
+            yield Problem(f"The parameter {name} is not used.", False, parameter=name)
+
+
+def _structure_problems(model: Model, scope: Scope) -> Iterator[Problem]:
+    prepared = prepare(model)
+    chain, ids = prepared.chain, np.array(list(model.diagram.states))
+    # A rate that is still being typed counts as positive.
+    zero = (
+        i
+        for i, rate in enumerate(chain.rates)
+        if not rate_problem(rate, scope) and not scope.evaluate(rate)
+    )
+    structure = prepared.structure(tuple(zero))
+
+    def about(places: list[int], text: str) -> Problem:
+        names = listing((chain.names[place] for place in places), most=5)
+        return Problem(text.replace("…", names, 1), False, of_states(*ids[places].tolist()))
+
+    if unreached := np.flatnonzero(~structure.reached).tolist():
+        yield about(unreached, "… cannot be reached from the initial state.")
+    classes = structure.closed_classes
+    dead_ends = [int(circuit.states[0]) for circuit in classes if circuit.size == 1]
+    if len(structure.transitions):
+        for place in dead_ends[:50]:
+            hint = "" if chain.up[place] else " Is a repair missing?"
+            yield about([place], f"… is never left once it is entered.{hint}")
+    if len(classes) > 1:
+        ends = [state for circuit in classes for state in circuit.states.tolist()]
+        groups = listing(
+            (f"{{{listing((chain.names[s] for s in c.states), 3)}}}" for c in classes), 4
+        )
+        yield Problem(
+            f"The system ends up for good in one of {len(classes)} separate sets of states, so the "
+            f"long run depends on chance and on the start: {groups}.",
+            False,
+            of_states(*ids[ends].tolist()),
+        )
+    if chain.up.all():
+        yield Problem("No state is down, so the availability is 1. Select one and press D.", False)
+    elif not chain.up.any():
+        yield Problem("No state is up, so the availability is 0.", False)

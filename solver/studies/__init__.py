@@ -1,0 +1,1 @@
+"""Questions that take many solves: roots, best values, sensitivity, and what panes show."""

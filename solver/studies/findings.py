@@ -1,0 +1,164 @@
+"""What a pane marks and lists: targets, crossings, best values, and printed values beside ours."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from graph.errors import SojournError
+from graph.numbers import rounded
+from graph.panes import Pane, Reference
+from graph.progress import in_steps
+from graph.project import Model, Project
+from graph.rates.evaluate import as_float
+from graph.scope import Scope
+from solver.question import Question, axis_name, parameter_name
+from solver.studies.curves import AVAILABILITY_SCALES, Series, rescaled, shown_models, target_level
+from solver.studies.optimum import find_optimum
+from solver.studies.roots import Roots, find_roots
+from solver.sweep import Gaps
+
+_REFERENCE_SEARCH = 1000
+
+
+@dataclass(frozen=True)
+class Finding:
+    what: str
+    x: float | None = None
+    y: float | None = None
+    remark: str = ""
+    """In place of a point: why there is none."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    reference: Reference
+    model: str
+    x: float
+    y: float
+    computed: float
+    """Ours, for whichever of x and y was printed; NaN if there is no such value."""
+
+    @property
+    def difference(self) -> float:
+        return self.computed - (self.x if self.reference.printed == "x" else self.y)
+
+
+def wants_findings(project: Project, pane: Pane) -> bool:
+    return bool(pane.target or pane.crossings or pane.best or pane_references(project, pane))
+
+
+def compute_findings(project: Project, pane: Pane, series: list[Series]) -> list[Finding]:
+    searches: list[tuple[str, Callable[[], list[Finding]]]] = []
+    if (level := target_level(project, pane)) is not None:
+        verb = "breaks even" if not level and pane.measure != "nines" else f"reaches {pane.target}"
+        searches += [
+            (f"{s.label} {verb}", partial(_meetings, pane, s.question, level)) for s in series
+        ]
+    if pane.crossings:
+        searches += [
+            (f"{a.label} crosses {b.label}", partial(_meetings, pane, a.question, b.question))
+            for a, b in combinations(series, 2)
+            if a.member == b.member
+            and a.question.measure == b.question.measure
+            and a.question.model is not b.question.model
+        ]
+    if pane.best:
+        verb = "is greatest" if pane.best == "max" else "is least"
+        searches += [(f"{s.label} {verb}", partial(_best, pane, s.question)) for s in series]
+
+    def run(search: tuple[str, Callable[[], list[Finding]]]) -> list[Finding]:
+        what, find = search
+        try:
+            return [replace(finding, what=what) for finding in find()]
+        except SojournError as error:
+            return [Finding(what, remark=str(error))]
+
+    return [finding for found in in_steps(run, searches) for finding in found]
+
+
+def describe_stretches(found: Roots) -> list[str]:
+    return [f"equal from {rounded(low)} to {rounded(high)}" for low, high in found.equal_over]
+
+
+def _meetings(pane: Pane, question: Question, other: Question | Fraction) -> list[Finding]:
+    found = find_roots(question, other, pane.x.start, pane.x.stop, Gaps())
+    if isinstance(other, Fraction):
+        heights = [as_float(other)] * len(found.roots)
+    else:
+        heights = question.values(np.array(found.roots)).tolist()
+    findings = [Finding("", x, y) for x, y in zip(found.roots, heights, strict=True)]
+    findings += [Finding("", remark=remark) for remark in describe_stretches(found)]
+    return findings or [Finding("", remark="nowhere in this range")]
+
+
+def _best(pane: Pane, question: Question) -> list[Finding]:
+    greatest = pane.best == "max"
+    best = find_optimum(question, pane.x.start, pane.x.stop, greatest=greatest, gaps=Gaps())
+    return [Finding("", *best)]
+
+
+def pane_references(project: Project, pane: Pane) -> list[Reference]:
+    """Those on this pane's axes, within its range, and about a model that it shows."""
+    measures = AVAILABILITY_SCALES if pane.measure in AVAILABILITY_SCALES else (pane.measure,)
+    shown = set(pane.models or project.model_names)
+    return [
+        reference
+        for reference in project.references
+        if pane.kind == "curves"
+        and pane.at is None
+        and reference.measure in measures
+        and reference.over == pane.x.name
+        and shown & set(reference.models or shown)
+        and pane.x.start <= _printed(project, reference.x) <= pane.x.stop
+    ]
+
+
+def reference_points(project: Project, pane: Pane) -> list[tuple[float, float]]:
+    points = []
+    for reference in pane_references(project, pane):
+        y = rescaled(np.array([_printed(project, reference.y)]), reference.measure, pane.measure)
+        if y is not None:
+            points.append((_printed(project, reference.x), float(y[0])))
+    return points
+
+
+def compare_references(project: Project, pane: Pane) -> list[Comparison]:
+    """Each at its own parameter values, wherever the sliders are."""
+    pairs = [
+        (reference, model)
+        for reference in pane_references(project, pane)
+        for model in shown_models(project, pane)
+        if not reference.models or model.name in reference.models
+    ]
+    return in_steps(lambda pair: _compare(project, *pair), pairs)
+
+
+def _printed(project: Project, text: str) -> float:
+    try:
+        return float(as_float(Scope(project.parameters).evaluate(text)))
+    except SojournError:
+        return math.nan
+
+
+def _compare(project: Project, reference: Reference, model: Model) -> Comparison:
+    x, y = _printed(project, reference.x), _printed(project, reference.y)
+    try:
+        settings = {parameter_name(project, name): text for name, text in reference.values.items()}
+        over = axis_name(project, reference.over)
+        question = Question(project, model, reference.measure, over, settings)
+        if reference.printed == "y":
+            computed = float(question.values(np.array([x]))[0])
+        else:
+            level = Scope(project.parameters).evaluate(reference.y)
+            assert isinstance(level, Fraction)
+            ends = sorted((0.0, (x or 1) * _REFERENCE_SEARCH))
+            roots = find_roots(question, level, ends[0], ends[1], Gaps()).roots
+            computed = min(roots, key=lambda root: abs(root - x), default=math.nan)
+    except SojournError:
+        computed = math.nan
+    return Comparison(reference, model.name, x, y, computed)

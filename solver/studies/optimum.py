@@ -1,0 +1,54 @@
+"""The value of a parameter at which a measure is greatest or least."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from graph.errors import SojournError
+from solver.measures import complement_of
+from solver.question import Question
+from solver.studies.search import Difference, first_look, lowest_point
+from solver.sweep import Gaps
+
+_MOST_CANDIDATES = 8
+
+
+class Optimum(NamedTuple):
+    x: float
+    value: float
+
+
+def find_optimum(
+    question: Question, start: float, stop: float, *, greatest: bool, gaps: Gaps | None = None
+) -> Optimum:
+    sign = -1.0 if greatest else 1.0
+    # Measured from 1, an availability keeps its digits.
+    level = Fraction(bool(greatest and complement_of(question.measure)))
+    difference = Difference(question, level, (start + stop) / 2, gaps)
+    x, values, noise = first_look(difference, start, stop)
+    if np.isnan(values).all():
+        raise SojournError(f"{question.measure} has no value anywhere in the range.")
+    heights = np.where(np.isnan(values), np.inf, sign * values)
+    candidates = [float(x[heights.argmin()])]
+    if np.isfinite(heights.min()):
+        padded = np.concatenate([[np.inf], heights, [np.inf]])
+        with np.errstate(invalid="ignore"):
+            beside = np.array([padded[:-2], padded[2:]]) - heights
+        dips = np.flatnonzero((beside.min(0) >= 0) & (beside.max(0) > noise))
+        for dip in dips[np.argsort(heights[dips])][:_MOST_CANDIDATES]:
+            low, high = (
+                float(x[side if 0 <= side < len(x) and np.isfinite(heights[side]) else dip])
+                for side in (dip - 1, dip + 1)
+            )
+            bottom = lowest_point(difference, sign, low, high)
+            if not abs(difference.at(bottom)) < 1e9 * max(abs(heights[dip]), 1e-290):
+                if sign * difference.at(bottom) > 0:
+                    continue
+                raise SojournError(
+                    f"{question.measure} has no best value: it is unbounded near "
+                    f"{question.over} = {bottom:.6g}."
+                )
+            candidates.append(bottom)
+    best = min(candidates, key=lambda candidate: sign * difference.at(candidate))
+    return Optimum(best, float(question.values(np.array([best]))[0]))

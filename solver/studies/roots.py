@@ -1,0 +1,101 @@
+"""Every point in a range at which a measure reaches a level, or two models cross."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from graph.rates.evaluate import Floats
+from solver.question import Question
+from solver.studies.search import ZOOM_POINTS, Difference, first_look, lowest_point, solve_between
+from solver.sweep import Gaps
+
+_CROSSING_ZOOMS = 2
+_DIP_ZOOMS = 7
+
+
+@dataclass(frozen=True)
+class Roots:
+    roots: list[float]
+    equal_over: list[tuple[float, float]]
+    """Stretches where the two sides agree to rounding, so that no single root can be named."""
+
+
+def find_roots(
+    question: Question,
+    other: Question | Fraction,
+    start: float,
+    stop: float,
+    gaps: Gaps | None = None,
+) -> Roots:
+    """Sample the range, then zoom in on each change of sign and each dip towards zero.
+
+    That separates close roots and finds a curve that only touches. A feature that is narrower than
+    the grid and leaves no trace on the samples beside it can be missed.
+    """
+    difference = Difference(question, other, (start + stop) / 2, gaps)
+    x, values, noise = first_look(difference, start, stop)
+    level = np.isfinite(values) & (np.abs(values) <= noise)
+    edges = np.flatnonzero(np.diff(level, prepend=False, append=False))
+    found, stretches = [], []
+    for first, after in zip(edges[::2], edges[1::2], strict=True):
+        if after - first > 2:
+            stretches.append((float(x[first]), float(x[after - 1])))
+            values[first:after] = np.nan
+        elif first == 0 or after == len(x):
+            found.append(float(x[0 if first == 0 else -1]))
+    roots: list[float] = []
+    for root in sorted(found + _scan(difference, x, values, noise, 0)):
+        if not roots or not math.isclose(root, roots[-1], rel_tol=1e-14):
+            roots.append(root)
+    return Roots(roots, stretches)
+
+
+def _scan(
+    difference: Difference, x: Floats, values: Floats, noise: Floats, zooms: int
+) -> list[float]:
+    clear = ~(np.abs(values) <= noise) | np.isinf(values)
+    x, values, noise = x[clear], values[clear], noise[clear]
+    signs, sizes = np.where(np.isfinite(values), np.sign(values), np.nan), np.abs(values)
+    roots = []
+    for cell in np.flatnonzero(signs[:-1] == -signs[1:]):
+        low, high = x[cell : cell + 2].tolist()
+        closer = _zoom(difference, low, high, zooms) if zooms < _CROSSING_ZOOMS else []
+        roots += closer or _crossing(difference, low, high)
+    same_side = (signs[:-2] == signs[1:-1]) & (signs[1:-1] == signs[2:])
+    with np.errstate(invalid="ignore"):
+        rise = np.maximum(sizes[:-2], sizes[2:]) - sizes[1:-1]
+    lowest = (sizes[1:-1] < sizes[:-2]) & (sizes[1:-1] <= sizes[2:]) & (rise > noise[1:-1])
+    # Once magnified, a dip that is shallow beside its height is known to stay clear of zero.
+    promising = rise > 1e-3 * sizes[1:-1] if zooms > 1 else True
+    for cell in np.flatnonzero(same_side & lowest & promising):
+        low, high = float(x[cell]), float(x[cell + 2])
+        closer = _zoom(difference, low, high, zooms) if zooms < _DIP_ZOOMS else []
+        roots += closer or ([] if zooms else _touching(difference, signs[cell], low, high))
+    return roots
+
+
+def _zoom(difference: Difference, low: float, high: float, zooms: int) -> list[float]:
+    x = np.linspace(low, high, ZOOM_POINTS)
+    return _scan(difference, x, *difference.sample(x), zooms + 1)
+
+
+def _crossing(difference: Difference, low: float, high: float) -> list[float]:
+    root = solve_between(difference.at, low, high)
+    if root is None:
+        return []
+    # At a pole or a jump the sign changes too, but the difference does not shrink.
+    (left, middle, right), (_, noise, _) = difference.sample(np.array([low, root, high]))
+    return [root] if abs(middle) <= max(noise, 1e-3 * max(abs(left), abs(right))) else []
+
+
+def _touching(difference: Difference, sign: float, low: float, high: float) -> list[float]:
+    bottom = lowest_point(difference, sign, low, high)
+    depth = sign * difference.at(bottom)
+    noise = float(difference.sample(np.array([bottom]))[1][0])
+    if difference.is_precise:
+        noise = max(noise / 500, abs(difference.at(bottom + 4 * math.ulp(bottom))) - abs(depth))
+    if depth < -noise:
+        return _crossing(difference, low, bottom) + _crossing(difference, bottom, high)
+    return [bottom] if depth <= noise else []

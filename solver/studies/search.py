@@ -1,0 +1,125 @@
+"""What the searches for roots and for best values share: the function, the grid, the last digits."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from graph.errors import SojournError
+from graph.rates.evaluate import Floats, as_float, exact
+from solver.measures import complement_of
+from solver.point import number
+from solver.question import Question, spaced
+from solver.sweep import Gaps
+
+ZOOM_POINTS = 33
+_GRID_POINTS = 1025
+_DECADES_TOWARDS_ZERO = 15
+_SLOPE_STEP = Fraction(1, 10**20)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A measure minus a level, or minus the same measure of another model."""
+
+    question: Question
+    other: Question | Fraction
+    middle: float
+    """Any valid x, at which to find out whether many digits are affordable."""
+    gaps: Gaps | None = None
+
+    @cached_property
+    def is_precise(self) -> bool:
+        sides = (side for side in (self.question, self.other) if isinstance(side, Question))
+        try:
+            return all(side.can_be_precise(self.middle) for side in sides)
+        except SojournError:
+            return False
+
+    def sample(self, x: Floats) -> tuple[Floats, Floats]:
+        """The differences, and how large each must be for its sign to be more than rounding."""
+        measure = self.question.measure
+        keys = [measure, *filter(None, [complement_of(measure)])]
+        first = self.question.rows(x, keys, self.gaps)
+        if isinstance(self.other, Question):
+            second = self.other.rows(x, keys, self.gaps)
+        else:
+            second = np.array([[as_float(self.other)], [as_float(1 - self.other)]])
+        left, right = first[0], second[0]
+        if len(keys) > 1:  # Near 1, the digits are in the complement.
+            high = (left > 0.5) & (right > 0.5)
+            left, right = np.where(high, -first[1], left), np.where(high, -second[1], right)
+        with np.errstate(all="ignore"):
+            return left - right, 2e-13 * np.maximum(np.abs(left), np.abs(right))
+
+    def precise(self, x: Fraction) -> Fraction | float:
+        other = self.other
+        try:
+            left = self.question.precise(x)
+            right = other.precise(x) if isinstance(other, Question) else other
+        except SojournError:
+            return math.nan
+        if isinstance(left, Fraction) and isinstance(right, Fraction):
+            return left - right
+        return number(left) - number(right)
+
+    def at(self, x: float) -> float:
+        if self.is_precise:
+            return float(self.precise(exact(x)))
+        return float(self.sample(np.array([x]))[0][0])
+
+    def slope(self, x: float) -> float:
+        step = _SLOPE_STEP * (abs(exact(x)) or 1)
+        return float((self.precise(exact(x) + step) - self.precise(exact(x) - step)) / (2 * step))
+
+
+def first_look(difference: Difference, start: float, stop: float) -> tuple[Floats, Floats, Floats]:
+    """x, differences and noise over a grid that is dense on both linear and logarithmic scales."""
+    if not start < stop:
+        raise SojournError(f"The range must rise, but it goes from {start:g} to {stop:g}.")
+    parts = [spaced(start, stop, _GRID_POINTS, log=False)]
+    for sign, near, far in ((1, start, stop), (-1, -stop, -start)):
+        if far > 1e-290:
+            nearest = near if near > 0 else far * 10.0**-_DECADES_TOWARDS_ZERO
+            parts.append(sign * np.geomspace(nearest, far, _GRID_POINTS)[1:-1])
+    x = np.unique(np.concatenate(parts))
+    x = x[np.append(True, np.diff(x) > 1e-9 * np.minimum(np.abs(x[1:]), stop - start))]
+    x[-1] = stop
+    values, noise = np.full((2, len(x)), np.nan)
+    values[1:-1], noise[1:-1] = difference.sample(x[1:-1])
+    for end in (0, -1):
+        try:
+            (values[end],), (noise[end],) = difference.sample(x[[end]])
+        except SojournError:
+            continue  # A range such as MTTR = 0:10 is meant to be open there.
+    return x, values, noise
+
+
+def solve_between(function: Callable[[float], float], low: float, high: float) -> float | None:
+    """The double at which `function` changes sign; None if it does not, or is undefined there."""
+    from scipy.optimize import brentq  # Slow to import, and most runs never need it.
+
+    try:
+        root = float(brentq(function, low, high, xtol=5e-324, rtol=9e-16, maxiter=300, disp=False))
+    except ValueError:
+        return None
+    nearby = (root + steps * math.ulp(root) for steps in (0, -1, 1, -2, 2, -3, 3, -4, 4))
+    return min((x for x in nearby if low <= x <= high), key=lambda x: abs(function(x)))
+
+
+def lowest_point(difference: Difference, sign: float, low: float, high: float) -> float:
+    """Where sign·difference is least, given that it dips once between the two."""
+    if difference.is_precise and sign * difference.slope(low) < 0 < sign * difference.slope(high):
+        # Values are flat at an optimum, so only the slope can place it to the last digit.
+        level = solve_between(difference.slope, low, high)
+        if level is not None:
+            return level
+    best = low
+    for _ in range(12):
+        x = np.linspace(low, high, ZOOM_POINTS)
+        index = int(np.nan_to_num(sign * difference.sample(x)[0], nan=np.inf).argmin())
+        best, low, high = float(x[index]), x[max(index - 1, 0)], x[min(index + 1, len(x) - 1)]
+    return best

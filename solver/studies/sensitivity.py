@@ -1,0 +1,133 @@
+"""How a long-run measure responds to each parameter.
+
+Differences are taken in decimal arithmetic with 60 digits or more. In doubles, the effect of a
+parameter that barely matters would drown in rounding, and on stiff chains most barely matter.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from graph.errors import SojournError
+from graph.panes import RHO
+from graph.parameters import Parameters
+from graph.progress import in_steps
+from graph.project import Model
+from graph.rates.evaluate import Value, as_float
+from graph.rates.parser import symbols_in
+from graph.rho import definitions_for_rho
+from graph.scope import Scope, Settings
+from solver.measures import complement_of
+from solver.point import precise_value
+from solver.prepared import prepare
+
+_DIGITS = (60, 180, 700)
+_AGREEMENT = Fraction(1, 10**12)
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """NaN where the measure is infinite, or has a corner or a jump."""
+
+    derivatives: dict[str, float]
+    elasticities: dict[str, float]
+    """The relative change of the measure for a relative change of the parameter."""
+
+    def ranked(self) -> list[str]:
+        sizes = {name: abs(value) for name, value in self.elasticities.items()}
+        return sorted(sizes, key=lambda name: 1 if math.isnan(sizes[name]) else -sizes[name])
+
+
+def find_sensitivity(
+    model: Model, parameters: Parameters, settings: Settings, measure: str
+) -> Sensitivity:
+    """Each parameter moves alone; those defined through it follow."""
+    if prepare(model).chain.factors is not None:
+        raise SojournError("Sensitivity is limited to chains that are small enough for the editor.")
+    held = _without_rho(parameters, settings)
+    scope = Scope(parameters, held)
+    value = precise_value(model, scope, measure)
+    complement = complement_of(measure)
+    flipped = complement is not None and isinstance(value, Fraction) and value > 0.5
+    probe = _Probe(model, scope, complement if complement and flipped else measure)
+    involved = _involved(model, scope)
+
+    def derivative(name: str) -> Fraction | None:
+        if not isinstance(value, Fraction):
+            return None
+        slope = probe.derivative(name) if name in involved else Fraction(0)
+        return -slope if flipped and slope else slope
+
+    derivatives, elasticities = {}, {}
+    names = list(parameters.definitions)
+    for name, slope in zip(names, in_steps(derivative, names), strict=True):
+        derivatives[name] = math.nan if slope is None else as_float(slope)
+        if slope is None or not isinstance(value, Fraction) or not value:
+            elasticities[name] = math.nan
+        else:
+            elasticities[name] = as_float(slope * scope.exact(name) / value) if slope else 0.0
+    return Sensitivity(derivatives, elasticities)
+
+
+def _without_rho(parameters: Parameters, settings: Settings) -> Settings:
+    """A given ρ scales the repair rates once; it is not held while another parameter moves."""
+    if RHO not in settings or RHO in parameters.definitions:
+        return settings
+    others = {name: value for name, value in settings.items() if name != RHO}
+    return others | definitions_for_rho(parameters, Scope(parameters, settings).exact(RHO), others)
+
+
+def _involved(model: Model, scope: Scope) -> set[str]:
+    pending = [name for text in model.expressions() for name in symbols_in(text)]
+    found: set[str] = set()
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            definition = scope.settings.get(name, scope.parameters.definitions.get(name))
+            if isinstance(definition, str):
+                pending += symbols_in(definition)
+            elif name == RHO:
+                pending += scope.parameters.rho_pair or ()
+    return found
+
+
+class _Probe:
+    def __init__(self, model: Model, scope: Scope, key: str) -> None:
+        self._model, self._scope, self._key = model, scope, key
+        self._centres: dict[int, Value] = {}
+
+    def derivative(self, name: str) -> Fraction | None:
+        here = self._scope.exact(name)
+        for digits in _DIGITS:
+            if digits not in self._centres:
+                self._centres[digits] = precise_value(self._model, self._scope, self._key, digits)
+            centre = self._centres[digits]
+            assert isinstance(centre, Fraction)
+            step = (abs(here) or Fraction(1)) / 10 ** (digits // 3)
+            slopes = self._slopes(name, here, centre, step, digits)
+            if len(slopes) < 2:
+                return None
+            size = max(map(abs, slopes))
+            rounding = abs(centre) / step / 10 ** (digits - 5)
+            if size * _AGREEMENT > rounding and abs(slopes[0] - slopes[1]) <= size * _AGREEMENT:
+                return (slopes[0] + slopes[1]) / 2
+        # Slopes that shrink with the step belong to a flat point; those that stay, to a corner.
+        flat = size <= max(abs(centre), Fraction(1)) / (abs(here) or 1) / 10**150
+        return Fraction(0) if flat else None
+
+    def _slopes(
+        self, name: str, here: Fraction, centre: Fraction, step: Fraction, digits: int
+    ) -> list[Fraction]:
+        """To either side, or over two steps to the one side on which no rate is negative."""
+        slopes: list[Fraction] = []
+        for offset in (step, -step, 2 * step, -2 * step):
+            moved = Scope(self._scope.parameters, {**self._scope.settings, name: here + offset})
+            try:
+                value = precise_value(self._model, moved, self._key, digits)
+            except SojournError:
+                continue
+            if isinstance(value, Fraction):
+                slopes.append((value - centre) / offset)
+            if len(slopes) == 2:
+                break
+        return slopes

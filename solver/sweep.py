@@ -1,0 +1,191 @@
+"""Measures at many points at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from graph.chain import Indices
+from graph.errors import SojournError
+from graph.limits import SWEEP_POINTS
+from graph.parameters import Parameters
+from graph.progress import in_steps
+from graph.project import Model
+from graph.rates.evaluate import Floats, Mask, Value, as_float
+from graph.scope import Scope, Settings
+from solver.evaluation import Evaluation
+from solver.point import in_doubles, is_light, number, over_time, precise_value
+from solver.prepared import Prepared, prepare
+
+_POINTS_AT_ONCE = 1024
+_NUMBERS_AT_ONCE = 16_000_000
+_SMALLEST_DOUBLE = np.finfo(float).tiny
+
+
+@dataclass
+class Gaps:
+    """Given to a sweep, this turns points with a bad rate into NaN instead of an error."""
+
+    first_cause: str = ""
+
+
+def check_points(count: int) -> None:
+    if count > SWEEP_POINTS:
+        raise SojournError(f"{count:,} points are past the limit of {SWEEP_POINTS:,} in a sweep.")
+
+
+def sweep_long_run(
+    model: Model,
+    parameters: Parameters,
+    settings: Settings,
+    keys: Sequence[str],
+    gaps: Gaps | None = None,
+) -> Floats:
+    """A row for each key. Some settings are arrays, all of one length, with a value a point."""
+    prepared = prepare(model)
+    count = _count(settings)
+    batch = _batch_size(prepared) if count > 1 else 1
+    if count <= batch:
+        return _batch(model, Scope(parameters, settings), keys, count, gaps)
+
+    def run(start: int) -> Floats:
+        scope = Scope(parameters, _subset(settings, slice(start, start + batch)))
+        return _batch(model, scope, keys, min(batch, count - start), gaps)
+
+    return np.hstack(in_steps(run, range(0, count, batch)))
+
+
+def sweep_times(model: Model, scope: Scope, times: Floats, keys: Sequence[str]) -> Floats:
+    """A row for each key and a column for each time."""
+    check_points(len(times))
+    batch = max(1, min(4 * _POINTS_AT_ONCE, _NUMBERS_AT_ONCE // prepare(model).chain.size))
+
+    def run(start: int) -> Floats:
+        chosen = times[start : start + batch]
+        with np.errstate(all="ignore"):
+            return _rows(over_time(model, scope, chosen), keys, len(chosen))
+
+    return np.hstack(in_steps(run, range(0, max(len(times), 1), batch)))
+
+
+def sweep_at_time(
+    model: Model,
+    parameters: Parameters,
+    settings: Settings,
+    keys: Sequence[str],
+    time: float,
+    gaps: Gaps | None = None,
+) -> Floats:
+    """As `sweep_long_run`, for the measures at one time."""
+    scope, count = Scope(parameters, settings), _count(settings)
+    results = np.full((len(keys), count), np.nan)
+
+    def run(point: int) -> None:
+        if _exact_rates(prepare(model), scope, point, gaps) is not None:
+            results[:, point] = sweep_times(model, scope.at(point), np.array([time]), keys)[:, 0]
+
+    in_steps(run, range(count))
+    return results
+
+
+def _count(settings: Settings) -> int:
+    count = next(len(value) for value in settings.values() if isinstance(value, np.ndarray))
+    check_points(count)
+    return count
+
+
+def _batch_size(prepared: Prepared) -> int:
+    if prepared.chain.factors is not None:
+        return 1
+    if prepared.chain.size < 100:
+        return _POINTS_AT_ONCE
+    circuits = [circuit for circuit in prepared.structure().closed_classes if circuit.size > 1]
+    held = 8 * prepared.chain.size + sum(prepared.plan(circuit).registers for circuit in circuits)
+    return max(16, min(_POINTS_AT_ONCE, 2 * _NUMBERS_AT_ONCE // held))
+
+
+def _subset(settings: Settings, points: slice | Indices) -> Settings:
+    return {
+        name: value[points] if isinstance(value, np.ndarray) else value
+        for name, value in settings.items()
+    }
+
+
+def _rows(evaluation: Evaluation, keys: Sequence[str], count: int) -> Floats:
+    rows = np.empty((len(keys), count))
+    for index, key in enumerate(keys):
+        rows[index] = as_float(evaluation.value(key))
+    return rows
+
+
+def _batch(
+    model: Model, scope: Scope, keys: Sequence[str], count: int, gaps: Gaps | None
+) -> Floats:
+    prepared = prepare(model)
+    with np.errstate(all="ignore"):
+        rates = prepared.rate_values(scope)
+    swept = [index for index, rate in enumerate(rates) if type(rate) is np.ndarray]
+    if not count:
+        return np.empty((len(keys), 0))
+    table = np.array([rates[index] for index in swept]) if swept else np.ones((1, count))
+    if not scope.doubts and _SMALLEST_DOUBLE <= table.min() and table.max() < np.inf:
+        return _solve(model, scope, rates, keys, count)
+
+    # Zero, bad and cancelled rates are settled exactly, and zeros change the chain's classes.
+    usable = np.ones(count, dtype=bool)
+    unsure = ~((table >= _SMALLEST_DOUBLE) & (table < np.inf)).all(0) | _doubted(scope, count)
+    for point in np.flatnonzero(unsure).tolist():
+        exact = _exact_rates(prepared, scope, point, gaps)
+        usable[point] = exact is not None
+        if exact is not None and swept:
+            table[:, point] = [as_float(exact[index]) for index in swept]
+    results = np.full((len(keys), count), np.nan)
+    patterns, pattern_of = np.unique(table == 0, axis=1, return_inverse=True)
+    for pattern in range(patterns.shape[1]):
+        points = np.flatnonzero((pattern_of.ravel() == pattern) & usable)
+        if len(points):
+            for row, index in enumerate(swept):
+                rates[index] = table[row, points]
+            part = Scope(scope.parameters, _subset(scope.settings, points))
+            results[:, points] = _solve(model, part, rates, keys, len(points))
+    return results
+
+
+def _solve(
+    model: Model, scope: Scope, rates: list[Value], keys: Sequence[str], count: int
+) -> Floats:
+    def read(evaluation: Evaluation) -> Floats:
+        rows = _rows(evaluation, keys, count)
+        if scope.doubts and is_light(evaluation):
+            for point in np.flatnonzero(_doubted(scope, count) & np.isfinite(rows).all(0)).tolist():
+                rows[:, point] = [_precise(model, scope.at(point), key) for key in keys]
+        return rows
+
+    return in_doubles(model, scope, rates, read)
+
+
+def _precise(model: Model, scope: Scope, key: str) -> float:
+    try:
+        return number(precise_value(model, scope, key))
+    except SojournError:  # Exactly on a pole, which rounding had just missed.
+        return np.nan
+
+
+def _doubted(scope: Scope, count: int) -> Mask:
+    return reduce(np.logical_or, scope.doubts, np.zeros(count, dtype=bool))
+
+
+def _exact_rates(
+    prepared: Prepared, scope: Scope, point: int, gaps: Gaps | None
+) -> list[Value] | None:
+    try:
+        return prepared.rate_values(scope.at(point))
+    except SojournError as error:
+        swept = {n: v[point] for n, v in scope.settings.items() if isinstance(v, np.ndarray)}
+        where = ", ".join(f"{name} = {value:.6g}" for name, value in swept.items())
+        message = f"At {where}: {str(error)[0].lower()}{str(error)[1:]}"
+        if gaps is None:
+            raise SojournError(message) from None
+        gaps.first_cause = gaps.first_cause or message
+        return None

@@ -1,0 +1,186 @@
+"""State probabilities over time, from non-negative terms alone.
+
+With q the fastest exit rate, P = I + Q/q is a stochastic matrix and p(t) = Σ Poisson(k; qt) p(0)Pᵏ
+(Jensen, 1953). Long horizons are covered by squaring the matrix of one short step, or by a run of
+segments where the chain is too large for that. Series end where what is left is small *relative to
+every entry*, which is what keeps an unavailability of 1e-30 right.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from graph.chain import Indices
+from graph.errors import SojournError
+from graph.progress import checkpoint
+from graph.rates.evaluate import Floats
+
+_DENSE_STATES = 128
+_SQUARED_STATES = 6000
+_SEGMENT_JUMPS = 512.0
+_TAYLOR_TERMS = 17
+_LOG_TINY = math.log(1e-320)
+_LOG_ROUNDING = math.log(1e-17)
+_MOST_SECONDS = 3600
+
+
+@dataclass(frozen=True)
+class Course:
+    """A row for each time."""
+
+    probabilities: Floats
+    accumulated: Floats
+    """The integral over [0, t] of each column of the rewards."""
+
+
+def follow(
+    start: Floats, sources: Indices, targets: Indices, rates: Floats, times: Floats, rewards: Floats
+) -> Course:
+    """Follow a chain without self-loops from the distribution `start`.
+
+    >>> one, none = np.array([1]), np.array([0])
+    >>> course = follow(np.array([1.0, 0]), none, one, np.array([6.0]), np.array([0.1]), np.eye(2))
+    >>> print(f"{course.accumulated[0, 0] / 0.1:.11f}")
+    0.75198060651
+    """
+    size, horizon = len(start), float(times.max(initial=0))
+    exits = np.bincount(sources, rates, size)
+    fastest = float(exits.max())
+    if not fastest * horizon:
+        return Course(np.tile(start, (len(times), 1)), np.outer(times, start @ rewards))
+    if not math.isfinite(fastest * horizon):
+        raise SojournError("The time multiplied by the fastest rate is too large for a double.")
+    # A power of two divides exactly, and the margin keeps 1 − exit/q clear of cancellation.
+    clock = 2.0 ** math.ceil(math.log2(fastest) + 0.1)
+    jumps = _jump_matrix(size, sources, targets, rates / clock, 1 - exits / clock)
+    by_segments = (3 * clock * horizon + 200) * (3e-6 + 1.5e-9 * (len(rates) + 3 * size))
+    by_squaring = (30 + math.log2(1 + clock * horizon)) * (1e-5 + 4e-11 * size**3)
+    if size <= _SQUARED_STATES and by_squaring < by_segments:
+        probabilities, accumulated = _by_squaring(start, jumps, times * clock, rewards)
+    elif by_segments > _MOST_SECONDS:
+        raise SojournError(
+            f"Following {size:,} states to t = {horizon:g} takes about {clock * horizon:.1e} "
+            "steps, which is past the limit for a chain of this size. Choose an earlier time."
+        )
+    else:
+        probabilities, accumulated = _by_segments(start, jumps, times * clock, rewards)
+    return Course(probabilities / probabilities.sum(1, keepdims=True), accumulated / clock)
+
+
+def _jump_matrix(
+    size: int, sources: Indices, targets: Indices, moves: Floats, stays: Floats
+) -> Any:
+    """Transposed, so that it multiplies a distribution from the left."""
+    if size <= _DENSE_STATES:
+        matrix = np.bincount(targets * size + sources, moves, size * size)
+        matrix[:: size + 1] = stays
+        return matrix.reshape(size, size)
+    states = np.arange(size)
+    places = np.append(targets, states), np.append(sources, states)
+    return csr_array((np.append(moves, stays), places), shape=(size, size))
+
+
+@lru_cache(maxsize=256)
+def _terms_needed(mean: float, size: int) -> int:
+    """A path without loops has fewer than `size` jumps, and k further jumps add at most meanᵏ/k!
+    of what it contributes. Failing that, stop where the Poisson weights leave a double's range."""
+    log_term, count, enough = 0.0, 0, math.inf
+    while count < enough and (count <= mean or log_term - mean > _LOG_TINY):
+        count += 1
+        log_term += math.log(mean / count)
+        if log_term < _LOG_ROUNDING:
+            enough = min(enough, count + size)
+    return count + 1
+
+
+def _segment(start: Floats, jumps: Any, means: Floats, rewards: Floats) -> tuple[Floats, Floats]:
+    """Probabilities and accumulated rewards after each mean number of jumps, 512 at the most."""
+    size = len(start)
+    terms = _terms_needed(2.0 ** math.frexp(max(means.max(), 2.0**-60))[1], size)
+    weights = np.empty((terms, len(means)))
+    weights[0] = np.exp(-means)
+    np.multiply.outer(1 / np.arange(1, terms), means, out=weights[1:])
+    np.cumprod(weights, axis=0, out=weights)
+
+    probabilities = np.zeros((len(means), size))
+    earned = np.zeros((terms + 1, rewards.shape[1]))
+    block = np.empty((min(terms, max(1, 4_000_000 // size)), size))
+    current = start
+    for first in range(0, terms, len(block)):
+        checkpoint()
+        rows = block[: terms - first]
+        for row in rows:
+            row[:] = current
+            current = jumps @ current
+        probabilities += weights[first : first + len(rows)].T @ rows
+        earned[first + 1 : first + 1 + len(rows)] = rows @ rewards
+    # The time spent before jump k+1 is, on average, the probability of more than k jumps.
+    return probabilities, weights.T @ np.cumsum(earned[:-1], axis=0)
+
+
+def _by_segments(
+    start: Floats, jumps: Any, means: Floats, rewards: Floats
+) -> tuple[Floats, Floats]:
+    probabilities = np.empty((len(means), len(start)))
+    accumulated = np.empty((len(means), rewards.shape[1]))
+    segments, remainders = np.divmod(means, _SEGMENT_JUMPS)
+    last, so_far = int(segments.max()), np.zeros(rewards.shape[1])
+    for segment in range(last + 1):
+        checkpoint(segment / (last + 1))
+        inside = segments == segment
+        offsets = np.append(remainders[inside], _SEGMENT_JUMPS * (segment < last))
+        reached, earned = _segment(start, jumps, offsets, rewards)
+        probabilities[inside], accumulated[inside] = reached[:-1], so_far + earned[:-1]
+        start, so_far = reached[-1] / reached[-1].sum(), so_far + earned[-1]
+    return probabilities, accumulated
+
+
+def _by_squaring(
+    start: Floats, jumps: Any, means: Floats, rewards: Floats
+) -> tuple[Floats, Floats]:
+    size = len(start)
+    counts, remainders = np.divmod(means, 1.0)
+    probabilities, accumulated = _segment(start, jumps, remainders, rewards)
+    # With over twice as many steps as a path has jumps, no step needs more than a few terms.
+    halvings = math.ceil(math.log2(2 * size + 40))
+    step = _short_step(jumps, 2.0**-halvings, rewards)
+    for _ in range(halvings):
+        step = _doubled(step, size)
+    course = np.hstack([probabilities, accumulated])
+    levels = math.frexp(counts.max())[1]
+    for level in range(levels):
+        checkpoint(level / levels)
+        halves = np.floor(counts * 0.5)
+        odd = np.flatnonzero(counts != 2 * halves)
+        course[odd] = course[odd] @ step
+        counts, step = halves, _doubled(step, size)
+    return course[:, :size], course[:, size:]
+
+
+def _short_step(jumps: Any, mean: float, rewards: Floats) -> Floats:
+    """[[transition probabilities, rewards earned], [0, I]] over a small share of one jump."""
+    size, columns = rewards.shape
+    weights = np.cumprod([math.exp(-mean), *(mean / k for k in range(1, _TAYLOR_TERMS))])
+    later = np.cumsum(weights[::-1])[::-1]
+    forward = jumps.T
+    seeds = np.hstack([np.eye(size), rewards])
+    coefficients = np.empty((_TAYLOR_TERMS - 1, size + columns))
+    coefficients[:, :size], coefficients[:, size:] = weights[:-1, None], later[1:, None]
+    total = seeds * coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = forward @ total + seeds * coefficient
+    step = np.eye(size + columns)
+    step[:size] = total
+    return step
+
+
+def _doubled(step: Floats, size: int) -> Floats:
+    doubled = step @ step
+    # Left alone, rounding in a row's sum would double with every squaring.
+    moves = doubled[:size, :size]
+    moves /= moves.sum(1, keepdims=True)
+    return doubled
