@@ -1,0 +1,35 @@
+"""Markov availability models. The names in `__all__` are the public API; all else is internal.
+
+>>> import sojourn
+>>> project = sojourn.load("template:grida-cold-standby")
+>>> round(sojourn.solve(project, model="3-out-of-4").availability, 6)
+0.978838
+"""
+
+from graph.errors import SojournError
+from graph.project import Project
+from resources import VERSION
+from sojourn._files import Template, load, save, templates
+from sojourn._solving import Solution, Values, solve, sweep
+from sojourn._studies import best, roots, sensitivity
+from solver.studies.optimum import Optimum
+from solver.studies.sensitivity import Sensitivity
+
+__version__ = VERSION
+__all__ = [
+    "Optimum",
+    "Project",
+    "Sensitivity",
+    "SojournError",
+    "Solution",
+    "Template",
+    "Values",
+    "best",
+    "load",
+    "roots",
+    "save",
+    "sensitivity",
+    "solve",
+    "sweep",
+    "templates",
+]

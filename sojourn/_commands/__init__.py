@@ -1,0 +1,12 @@
+"""One module a command: its docstring, EXAMPLES, add_arguments(parser) and run(options)."""
+
+from sojourn._commands import best, root, sensitivity, solve, sweep, templates
+
+COMMANDS = {
+    "solve": solve,
+    "sweep": sweep,
+    "root": root,
+    "best": best,
+    "sensitivity": sensitivity,
+    "templates": templates,
+}

@@ -1,0 +1,119 @@
+"""Options that several commands share."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+import sojourn
+from graph.errors import SojournError
+from graph.progress import in_steps
+from graph.project import Project
+from graph.rates.evaluate import Floats
+from graph.rates.lists import read_number
+from solver.question import spaced
+from solver.sweep import check_points
+
+T = TypeVar("T")
+_DEFAULT_POINTS = 101
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON, at full precision")
+
+
+def add_source(parser: ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help="a file, or template:ID")
+    parser.add_argument("--model", metavar="NAME", help="one model instead of all")
+    parser.add_argument(
+        "--set",
+        metavar="NAME=VALUE",
+        action="append",
+        default=[],
+        help="a parameter or rho; repeatable",
+    )
+    add_json(parser)
+
+
+def add_measure(parser: ArgumentParser, default: str = "availability") -> None:
+    parser.add_argument(
+        "--measure", default=default, metavar="KEY",
+        help=f"a measure's key, one of your own, or P(state) (default: {default})",
+    )  # fmt: skip
+
+
+def add_search(parser: ArgumentParser, form: str = "NAME=FROM:TO") -> None:
+    add_source(parser)
+    parser.add_argument("--over", required=True, metavar=form, help="rho, a parameter, or t")
+    add_measure(parser)
+    parser.add_argument("--at", type=str, metavar="T", help="take the measure at this time")
+
+
+def load(options: Namespace) -> Project:
+    return sojourn.load(options.source)
+
+
+def for_each_model(
+    project: Project, options: Namespace, work: Callable[[str], T], but: str | None = None
+) -> dict[str, T]:
+    names = [name for name in project.model_names if name != but] or project.model_names
+    if options.model is not None:
+        names = [project.model(options.model).name]
+
+    def run(name: str) -> T:
+        try:
+            return work(name)
+        except SojournError as error:
+            if len(names) == 1 or f"“{name}”" in str(error):
+                raise
+            raise SojournError(f"In “{name}”: {error}") from None
+
+    return dict(zip(names, in_steps(run, names), strict=True))
+
+
+def settings(options: Namespace) -> dict[str, str]:
+    return dict(assignment(text, "--set", "λ=0.001") for text in options.set)
+
+
+def assignment(text: str, option: str, example: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not (name.strip() and value.strip()):
+        raise SojournError(f"{option} takes a name and a value, as in {example}, not “{text}”.")
+    return name.strip(), value.strip()
+
+
+def number(text: str, option: str) -> float:
+    return read_number(text, f"A value of {option}")
+
+
+def time(options: Namespace) -> float | None:
+    return None if options.at is None else number(options.at, "--at")
+
+
+def interval(options: Namespace) -> tuple[str, float, float]:
+    name, text = assignment(options.over, "--over", "λ=0.001:1")
+    start, stop, _, _ = _range(text)
+    return name, start, stop
+
+
+def points(options: Namespace) -> tuple[str, Floats]:
+    name, text = assignment(options.over, "--over", "rho=1:1000:400:log")
+    if ":" not in text:
+        return name, np.array([number(value, "--over") for value in text.split(",")])
+    start, stop, count, log = _range(text)
+    return name, spaced(start, stop, count, log=log)
+
+
+def _range(text: str) -> tuple[float, float, int, bool]:
+    parts = [part.strip() for part in text.split(":")]
+    scale = parts.pop() if parts[-1] in ("log", "lin") else "lin"
+    if len(parts) not in (2, 3):
+        raise SojournError(
+            f"A range is FROM:TO, FROM:TO:POINTS or FROM:TO:POINTS:log, not “{text}”."
+        )
+    count = number(parts[2], "--over") if len(parts) == 3 else _DEFAULT_POINTS
+    if count < 1 or count != int(count):
+        raise SojournError(f"The number of points must be whole and at least 1, not {parts[2]}.")
+    check_points(int(count))
+    return number(parts[0], "--over"), number(parts[1], "--over"), int(count), scale == "log"

@@ -1,0 +1,55 @@
+"""Print every measure."""
+
+from argparse import ArgumentParser, Namespace
+
+import sojourn
+from graph.numbers import rounded
+from graph.project import Project
+from sojourn._commands import options as common
+from sojourn._commands.output import print_models, print_table
+from solver.measures import LONG_RUN_KEYS, TIME_KEYS, label_of, state_key
+
+EXAMPLES = (
+    "template:grida-cold-standby",
+    "template:grida-cold-standby --model 3-out-of-4 --set lambda=0.001 --at 100 --json",
+)
+_DIGITS = 12
+_MOST_STATES = 100
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_source(parser)
+    parser.add_argument(
+        "--at", metavar="T", action="append", default=[], help="also at this time; repeatable"
+    )
+
+
+def run(options: Namespace) -> None:
+    project, values = common.load(options), common.settings(options)
+    times = [common.number(text, "--at") for text in options.at]
+    solutions = common.for_each_model(
+        project, options, lambda name: sojourn.solve(project, name, values, at=times)
+    )
+    if options.json:
+        print_models({name: solution.as_dict() for name, solution in solutions.items()})
+        return
+    for index, (name, solution) in enumerate(solutions.items()):
+        print(f"\n{name}" if index else name)
+        _print_values(project, solution, LONG_RUN_KEYS)
+        if solution.error_estimate is not None:
+            print(
+                f"  Method: {solution.method}; estimated relative error {solution.error_estimate:.0e}"
+            )
+        for moment in solution.at:
+            print(f"\n{name} at t = {rounded(moment.t, _DIGITS)}")
+            _print_values(project, moment, TIME_KEYS)
+
+
+def _print_values(project: Project, values: sojourn.Values, keys: list[str]) -> None:
+    rows = [(label_of(key, project.time_unit), getattr(values, key)) for key in keys]
+    rows += values.measures.items()
+    if len(values.states) <= _MOST_STATES:
+        rows += [(state_key(name), p) for name, p in values.states.items()]
+    print_table([(label, rounded(value, _DIGITS)) for label, value in rows])
+    if len(values.states) > _MOST_STATES:
+        print(f"  The probabilities of the {len(values.states):,} states are printed with --json.")
