@@ -1,0 +1,1 @@
+"""The diagram: its shapes, their painting, and the gestures on it."""

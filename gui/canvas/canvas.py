@@ -1,0 +1,292 @@
+"""The drawing surface.
+
+It paints the scene itself instead of holding a QGraphicsItem for each part: the model is immutable,
+so there are no items to keep in step, and a cached layer keeps frames short on large diagrams.
+"""
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import (
+    QBrush,
+    QColor,
+    QContextMenuEvent,
+    QFocusEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)  # fmt: skip
+from PySide6.QtWidgets import QApplication, QToolTip, QWidget
+
+from graph.drawing import NOTHING, Point, Selection, of_states, of_transitions
+from graph.edits import elements
+from graph.geometry import GRID, snapped
+from gui.canvas.camera import Camera, fitting
+from gui.canvas.inline_editor import InlineEditor
+from gui.canvas.keyboard import take_key
+from gui.canvas.layer import Layer
+from gui.canvas.painting import Style, paint_handle, paint_ring
+from gui.canvas.pointer import Pointer
+from gui.canvas.scene import Part, Scene
+from gui.canvas.shading import shading_of
+from gui.canvas.shapes import point_of, qpoint
+from gui.canvas.tips import describe
+from gui.document import Document
+from gui.live_results import LiveResults
+from gui.theme import theme
+from gui.widgets.basics import single_shot, tooltip
+
+_SETTLE_MILLISECONDS = 140
+
+
+class Canvas(QWidget):
+    hinted = Signal(str)
+    menu_requested = Signal(QPoint)
+    escaped = Signal()
+
+    def __init__(self, document: Document, results: LiveResults) -> None:
+        super().__init__()
+        self.document, self._results = document, results
+        self.scene = Scene(document.model)
+        self.camera = Camera()
+        self.style_in_use = Style(theme())
+        self.snaps, self._shaded = True, False
+        self.pointer, self.editor = Pointer(self), InlineEditor(self)
+        self._layer = Layer()
+        self._cameras: dict[str, Camera] = {}
+        self._fits = True
+        """Until the user moves the view or draws, it follows the size of the window."""
+        self._shown_index = 0
+        self._settling = single_shot(self, _SETTLE_MILLISECONDS, self.update)
+        self.setAccessibleName("Diagram")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMouseTracking(True)
+        self.setMinimumSize(280, 160)
+        document.replaced.connect(self._forget_views)
+        document.changed.connect(self._follow_document)
+        for signal in (document.selection_changed, results.changed, results.problems_changed):
+            signal.connect(self.restyle)
+
+    @property
+    def extent(self) -> Point:
+        return complex(self.width(), self.height())
+
+    def look(self, camera: Camera) -> None:
+        self.camera, self._fits = camera, False
+        self._settling.start()
+        self.editor.follow()
+        self.update()
+
+    def fit(self) -> None:
+        self.look(fitting(self.scene.bounds, self.extent))
+        self._settling.stop()
+        self._fits = True
+
+    def zoom_by(self, factor: float) -> None:
+        self.look(self.camera.zoomed(factor, self.extent / 2))
+
+    def reveal(self, selection: Selection, *, gently: bool = False) -> None:
+        """Bring into view; unless `gently`, at a size that can be read."""
+        if selection := elements.existing(self.scene.model, selection):
+            area = self.scene.bounds_of(selection)
+            if not gently and self.camera.zoom < 0.5:
+                self.look(fitting(area, self.extent, 1.0))
+            elif not self.camera.visible(self.extent).contains(area):
+                self.look(self.camera.revealing(area, self.extent))
+
+    def point_out(self, selection: Selection) -> None:
+        self.document.select(elements.existing(self.scene.model, selection))
+        self.reveal(selection)
+        self.setFocus()
+
+    def set_shaded(self, shaded: bool) -> None:
+        self._shaded = shaded
+        self.restyle()
+
+    def snap(self, point: Point) -> Point:
+        free = QApplication.keyboardModifiers() & Qt.KeyboardModifier.AltModifier
+        return snapped(point, GRID if self.snaps and not free else 1)
+
+    def add_state(self, position: Point) -> None:
+        new = of_states(elements.next_id(self.scene.states))
+        self.document.edit_model(
+            "Add State", lambda model: elements.add_state(model, position), select=new
+        )
+
+    def connect_states(self, source: int, target: int) -> None:
+        new = of_transitions(elements.next_id(self.scene.edges))
+        self.document.edit_model(
+            "Add Transition", lambda model: elements.add_transition(model, source, target)
+        )
+        self.editor.open(new)
+
+    def connect_to_new_state(self, source: int, position: Point) -> None:
+        target, new = (
+            elements.next_id(self.scene.states),
+            of_transitions(elements.next_id(self.scene.edges)),
+        )
+        if self.document.edit_model(
+            "Add State",
+            lambda model: elements.add_transition(
+                elements.add_state(model, position), source, target
+            ),
+        ):
+            self.reveal(of_states(target), gently=True)
+            self.editor.open(new)
+
+    def restyle(self) -> None:
+        model = self.scene.model
+        snapshot = self._results.matching(model) if self._shaded else None
+        errors = (problem for problem in self._results.problems if problem.is_error)
+        style = Style(
+            theme(),
+            self.document.selection,
+            frozenset(key for problem in errors for key in problem.culprits.transitions),
+            snapshot and shading_of(model.diagram, snapshot),
+        )
+        if style != self.style_in_use:
+            self.style_in_use = style
+            self.update()
+
+    def _forget_views(self) -> None:
+        self._cameras.clear()
+        self._shown_index = -1
+
+    def _follow_document(self) -> None:
+        before, model = self.scene.model, self.document.model
+        switched = self._shown_index < 0 or (
+            before.name != model.name
+            and (self._shown_index != self.document.model_index or before.drawing != model.drawing)
+        )
+        if switched and self._shown_index >= 0 and not self._fits:
+            self._cameras[before.name] = self.camera
+        self._shown_index = self.document.model_index
+        if before.diagram is not model.diagram or before.drawing != model.drawing:
+            self.pointer.cancel()
+            self.scene, self._fits = Scene(model, self.scene), False
+        else:
+            self.scene.model = model
+        if switched:
+            self.editor.close()
+            self.fit()
+            if camera := self._cameras.pop(model.name, None):
+                self.look(camera)
+        self.editor.follow()
+        self.restyle()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        gesture, style = self.pointer.gesture, self.style_in_use
+        with QPainter(self) as painter:
+            self._paint_ground(painter)
+            hidden = gesture.hidden if gesture else NOTHING
+            hurry = self._settling.isActive()
+            self._layer.paint(
+                painter, self.scene, style, self.camera, self.extent, hidden=hidden, hurry=hurry
+            )
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setTransform(self.camera.transform)
+            if gesture:
+                gesture.paint(painter)
+            else:
+                self._paint_affordances(painter)
+
+    def _paint_ground(self, painter: QPainter) -> None:
+        colours = self.style_in_use.colours
+        painter.fillRect(self.rect(), QBrush(QColor(colours.surface)))
+        step = GRID * self.camera.zoom
+        if self.snaps and step >= 11:
+            first = self.camera.to_screen(snapped(self.camera.corner))
+            columns = [round(first.real + i * step) for i in range(int(self.width() / step) + 2)]
+            dots = [QPoint(x, 0) for x in columns]
+            painter.setPen(QColor(colours.border))
+            for index in range(int(self.height() / step) + 2):
+                painter.translate(0, y := round(first.imag + index * step))
+                painter.drawPoints(dots)
+                painter.translate(0, -y)
+
+    def _paint_affordances(self, painter: QPainter) -> None:
+        colours, hover, selection = (
+            self.style_in_use.colours,
+            self.pointer.hover,
+            self.document.selection,
+        )
+        if hover and hover.part in (Part.BODY, Part.RIM):
+            shape = self.scene.states[hover.key]
+            paint_ring(painter, shape, colours, 1.0 if hover.part is Part.RIM else 0.4)
+        if len(selection) == 1 and self.editor.widget is None:
+            for key in selection.transitions:
+                curve = self.scene.edges[key].arc
+                for point in (curve.start, curve.middle, curve.end):
+                    paint_handle(painter, qpoint(point), colours)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._fits:
+            self.fit()
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            hit = self.pointer.hit_at(point_of(QPointF(event.pos())))
+            text = describe(hit.selection, self.document, self._results) if hit else ""
+            QToolTip.showText(event.globalPos(), tooltip(text), self)
+            return True
+        if (
+            isinstance(event, QNativeGestureEvent)
+            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
+        ):
+            self.look(self.camera.zoomed(1 + event.value(), point_of(event.position())))
+            return True
+        return super().event(event)
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        return (
+            forwards and self.hasFocus() and self.editor.open_next_unset()
+        ) or super().focusNextPrevChild(forwards)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.pointer.press(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.pointer.move(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.pointer.release(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.pointer.double_click(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.pointer.show_hover(None)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turned = point_of(QPointF(event.angleDelta()))
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.look(self.camera.zoomed(1.2 ** (turned.imag / 120), point_of(event.position())))
+            return
+        pixels = point_of(QPointF(event.pixelDelta())) or turned / 2
+        sideways = event.modifiers() & Qt.KeyboardModifier.ShiftModifier and not pixels.real
+        self.look(self.camera.panned(pixels.imag if sideways else pixels))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if event.reason() == QContextMenuEvent.Reason.Mouse:
+            self.pointer.screen = point_of(QPointF(event.pos()))
+            hit = self.pointer.hit_at(self.pointer.screen)
+            if hit is None or hit.selection not in self.document.selection:
+                self.document.select(hit.selection if hit else NOTHING)
+        self.menu_requested.emit(event.globalPos())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not take_key(self, event):
+            super().keyPressEvent(event)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
+            self.pointer.space_held = False
+            self.pointer.show_hover(None)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.pointer.space_held = False
+        self.pointer.cancel()

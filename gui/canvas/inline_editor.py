@@ -1,0 +1,159 @@
+"""Typing a rate, a name or a note where it stands."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEvent, QObject, QRect, Qt
+from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
+
+from graph.drawing import NOTHING, Note, Point, Selection, of_notes, of_transitions
+from graph.edits import elements
+from gui.canvas.shapes import point_of
+from gui.widgets.basics import discard
+from gui.widgets.fields import Field
+from gui.widgets.rate_helper import RateHelper
+
+if TYPE_CHECKING:
+    from gui.canvas.canvas import Canvas
+
+
+class InlineEditor(QObject):
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__(canvas)
+        self._canvas, self._document = canvas, canvas.document
+        self.widget: QLineEdit | QPlainTextEdit | None = None
+        self._target = NOTHING
+        self._place: Point = 0j
+        self._document.flushing.connect(self.commit)
+        self._document.replaced.connect(self.close)
+
+    def open(self, target: Selection) -> None:
+        """On one state, transition or note."""
+        self.commit()
+        self._document.select(target)
+        self._canvas.reveal(target, gently=True)
+        scene = self._canvas.scene
+        for key in target.notes:
+            self.open_note(key, scene.notes[key].note)
+        for key in target.states:
+            shape = scene.states[key]
+            self._open_line("State name", target, shape.state.name, shape.outline.centre)
+        for key in target.transitions:
+            edge = scene.edges[key]
+            field = self._open_line("Rate", target, edge.rate, point_of(edge.label_rect.center()))
+            RateHelper(field, lambda: self._document.project.parameters.definitions).refresh()
+
+    def open_note(self, key: int, note: Note) -> None:
+        self.commit()
+        area = QPlainTextEdit(self._canvas)
+        area.setAccessibleName("Note")
+        area.setPlaceholderText("A note. Shift+Enter starts a new line.")
+        area.setPlainText(note.text)
+        area.selectAll()
+        area.resize(260, 90)
+        self._show(area, of_notes(key), note.position)
+
+    def open_next_unset(self, after: int = -1, *, backwards: bool = False) -> bool:
+        transitions = self._document.model.diagram.transitions
+        unset = [key for key, t in transitions.items() if not t.rate.strip() and key != after]
+        if unset:
+            unset.sort(key=lambda key: (key < after, key), reverse=backwards)
+            self.open(of_transitions(unset[0]))
+        return bool(unset)
+
+    def commit(self) -> None:
+        widget, target, place = self.widget, self._target, self._place
+        if widget is None:
+            return
+        text = widget.text() if isinstance(widget, QLineEdit) else widget.toPlainText()
+        self.close()
+        edit = self._document.edit_model
+        for key in target.states:
+            edit("Rename State", lambda model, key=key: elements.rename_state(model, key, text))  # type: ignore[misc]
+        if target.transitions:
+            edit(
+                "Set Rate",
+                lambda model: elements.change_transitions(
+                    model, target.transitions, rate=text.strip()
+                ),
+            )
+        if target.notes:
+            note = Note(text, place)
+            edit(
+                "Edit Note",
+                lambda model: elements.set_note(model, min(target.notes), note),
+                select=target,
+            )
+
+    def close(self) -> None:
+        widget, self.widget = self.widget, None
+        if widget is not None:
+            if widget.hasFocus():
+                self._canvas.setFocus()
+            discard(widget)
+
+    def follow(self) -> None:
+        """Keep up with the view, and with edits that come from elsewhere."""
+        if self.widget is None:
+            return
+        if replace(self._target, notes=frozenset()) not in elements.existing(
+            self._document.model, self._target
+        ):
+            self.close()
+            return
+        at = self._canvas.camera.to_screen(self._place)
+        if isinstance(self.widget, QLineEdit):
+            width = self.widget.fontMetrics().horizontalAdvance(self.widget.text()) + 28
+            self.widget.resize(min(max(96, width), self._canvas.width()), 26)
+            at -= complex(self.widget.width(), self.widget.height()) / 2
+        room = QRect(self._canvas.rect().topLeft(), self._canvas.size() - self.widget.size())
+        self.widget.move(
+            max(0, min(round(at.real), room.width())), max(0, min(round(at.imag), room.height()))
+        )
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if watched is not self.widget:
+            return False
+        if isinstance(event, QFocusEvent) and event.type() == QEvent.Type.FocusOut:
+            if event.reason() not in (
+                Qt.FocusReason.PopupFocusReason,
+                Qt.FocusReason.ActiveWindowFocusReason,
+            ):
+                self.commit()
+        elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            return self._take_key(event)
+        return False
+
+    def _take_key(self, event: QKeyEvent) -> bool:
+        key = event.key()
+        new_line = self._target.notes and event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if key == Qt.Key.Key_Escape:
+            self.close()
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not new_line:
+            self.commit()
+        elif key in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab):
+            after = min(self._target.transitions, default=-1)
+            self.commit()
+            self.open_next_unset(after, backwards=key == Qt.Key.Key_Backtab)
+        else:
+            return False
+        return True
+
+    def _open_line(self, name: str, target: Selection, text: str, place: Point) -> QLineEdit:
+        field = Field(name, self._canvas)
+        field.show_text(text)
+        field.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        field.selectAll()
+        field.textEdited.connect(self.follow)
+        self._show(field, target, place)
+        return field
+
+    def _show(self, widget: QLineEdit | QPlainTextEdit, target: Selection, place: Point) -> None:
+        self.widget, self._target, self._place = widget, target, place
+        widget.installEventFilter(self)
+        self.follow()
+        widget.show()
+        widget.setFocus()

@@ -1,0 +1,164 @@
+"""Paints shapes. The canvas, thumbnails and exported pictures all come through here."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+
+from graph.drawing import NOTHING, Selection
+from graph.numbers import rounded
+from graph.rates.parser import reading_error
+from gui.canvas.lettering import plain_lettering
+from gui.canvas.scene import Scene
+from gui.canvas.shading import Shading
+from gui.canvas.shapes import (
+    INITIAL_ARROW,
+    NOTE_FLAGS,
+    NOTE_PADDING,
+    EdgeShape,
+    NoteShape,
+    StateShape,
+    arrow_head,
+    point_of,
+    qpoint,
+)  # fmt: skip
+from gui.theme import Theme, blend, text_font
+
+_LEGIBLE_ZOOM = 0.33
+_ARROWED_ZOOM = 0.2
+_CROWD = 250
+NO_PEN, NO_BRUSH = Qt.PenStyle.NoPen, Qt.BrushStyle.NoBrush
+
+
+@dataclass(frozen=True)
+class Style:
+    colours: Theme
+    selection: Selection = NOTHING
+    faulty: frozenset[int] = frozenset()
+    """Transitions whose rate reads well but cannot be used."""
+    shading: Shading | None = None
+
+
+def paint_parts(painter: QPainter, scene: Scene, parts: Selection, style: Style) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for key in sorted(parts.notes):
+        paint_note(painter, scene.notes[key], style.colours, selected=key in style.selection.notes)
+    paint_edges(painter, {key: scene.edges[key] for key in sorted(parts.transitions)}, style)
+    paint_states(painter, ((key, scene.states[key]) for key in sorted(parts.states)), style)
+
+
+def paint_edges(painter: QPainter, edges: Mapping[int, EdgeShape], style: Style) -> None:
+    colours, zoom = style.colours, painter.transform().m11()
+    groups: dict[tuple[str, float], list[EdgeShape]] = {}
+    for key, edge in edges.items():
+        faulty = key in style.faulty or reading_error(edge.rate)
+        selected = key in style.selection.transitions
+        colour = colours.error if faulty else colours.accent if selected else colours.line
+        width = 0.6 + round(3.4 * style.shading.weights[key], 1) if style.shading else 1.4
+        groups.setdefault((colour, width + 1.2 * selected), []).append(edge)
+    # Qt draws one-pixel lines many times faster than any other.
+    hairline = (
+        len(edges) > _CROWD and not style.shading and painter.paintEngine().type().name == "Raster"
+    )
+    for (colour, width), group in groups.items():
+        pen = QPen(QColor(colour), 0 if hairline else width)
+        if hairline and zoom < _LEGIBLE_ZOOM and colour == colours.line:
+            pen.setColor(blend(colour, colours.surface, 0.45))
+        if colour == colours.error and not hairline:
+            pen.setDashPattern([4, 2.5])
+        painter.setPen(pen)
+        painter.setBrush(NO_BRUSH)
+        for edge in group:
+            painter.drawPath(edge.path)
+        if zoom >= _ARROWED_ZOOM or not hairline:
+            painter.setPen(NO_PEN)
+            painter.setBrush(QColor(colour))
+            for edge in group:
+                painter.drawPolygon(edge.head)
+    if zoom >= _LEGIBLE_ZOOM or len(edges) <= _CROWD:
+        for (colour, _), group in groups.items():
+            _paint_labels(painter, group, colour, colours)
+
+
+def _paint_labels(painter: QPainter, edges: list[EdgeShape], colour: str, colours: Theme) -> None:
+    if colour == colours.error:
+        painter.setPen(QPen(QColor(colour), 1))
+        painter.setBrush(blend(colours.surface, colour, 0.1))
+        for edge in edges:
+            painter.drawRoundedRect(edge.label_rect.adjusted(-2, 0, 2, 0), 4, 4)
+    painter.setPen(QColor(colours.text if colour == colours.line else colour))
+    for edge in edges:
+        edge.label.paint(painter, point_of(edge.label_rect.center()))
+
+
+def paint_states(painter: QPainter, states: Iterable[tuple[int, StateShape]], style: Style) -> None:
+    colours, shading, shapes = style.colours, style.shading, list(states)
+    detailed = painter.transform().m11() >= _LEGIBLE_ZOOM or len(shapes) <= _CROWD / 2
+    looks = {
+        up: (QPen(QColor(rim), 1.8 if detailed else 0), QBrush(QColor(fill)))
+        for up, rim, fill in (
+            (True, colours.up_rim, colours.up_fill),
+            (False, colours.down_rim, colours.down_fill),
+        )
+    }
+    halo, ink = blend(colours.surface, colours.accent, 0.45), QColor(colours.text)
+    for key, shape in shapes:
+        corner = shape.outline.corner
+        if key in style.selection.states:
+            painter.setPen(NO_PEN)
+            painter.setBrush(halo)
+            painter.drawRoundedRect(
+                shape.rect.adjusted(-5.5, -5.5, 5.5, 5.5), corner + 5.5, corner + 5.5
+            )
+        if shape.initial:
+            _paint_initial_arrow(painter, shape, colours)
+        pen, brush = looks[shape.state.up]
+        painter.setPen(pen)
+        painter.setBrush(
+            blend(colours.surface, pen.color(), 0.6 * shading.depths[key]) if shading else brush
+        )
+        painter.drawRoundedRect(shape.rect, corner, corner)
+        if detailed:
+            painter.setPen(ink)
+            shape.name.paint(painter, shape.outline.centre - (6j if shading else 0))
+            if shading:
+                share = plain_lettering(rounded(shading.probabilities[key], 2), 40, 10)
+                share.paint(painter, shape.outline.centre + 8j)
+
+
+def _paint_initial_arrow(painter: QPainter, shape: StateShape, colours: Theme) -> None:
+    tip = shape.outline.centre - shape.outline.width / 2 - 1
+    painter.setPen(QPen(QColor(colours.line), 1.4))
+    painter.drawLine(QLineF(qpoint(tip - INITIAL_ARROW + 5), qpoint(tip - 6)))
+    painter.setPen(NO_PEN)
+    painter.setBrush(QColor(colours.line))
+    painter.drawPolygon(arrow_head(tip, 1))
+    painter.drawEllipse(qpoint(tip - INITIAL_ARROW + 4), 3, 3)
+
+
+def paint_note(painter: QPainter, shape: NoteShape, colours: Theme, *, selected: bool) -> None:
+    painter.setPen(QPen(QColor(colours.accent), 2) if selected else QPen(QColor(colours.border), 1))
+    painter.setBrush(QColor(colours.note))
+    painter.drawRoundedRect(shape.bounds, 4, 4)
+    painter.setPen(QColor(colours.text))
+    painter.setFont(text_font())
+    inner = shape.bounds.adjusted(NOTE_PADDING, NOTE_PADDING, -NOTE_PADDING, 0)
+    painter.drawText(inner, NOTE_FLAGS, shape.note.text)
+
+
+def paint_handle(painter: QPainter, centre: QPointF, colours: Theme) -> None:
+    pixel = 1 / painter.transform().m11()
+    painter.setPen(QPen(QColor(colours.accent), 1.5 * pixel))
+    painter.setBrush(QColor(colours.surface))
+    painter.drawEllipse(centre, 4 * pixel, 4 * pixel)
+
+
+def paint_ring(painter: QPainter, shape: StateShape, colours: Theme, strength: float = 1.0) -> None:
+    """Round a state that an arrow can be drawn from, or to."""
+    colour = QColor(colours.accent)
+    colour.setAlphaF(0.4 * strength)
+    painter.setPen(QPen(colour, 9))
+    painter.setBrush(NO_BRUSH)
+    corner = shape.outline.corner + 2
+    painter.drawRoundedRect(shape.rect.adjusted(-2, -2, 2, 2), corner, corner)

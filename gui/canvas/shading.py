@@ -1,0 +1,33 @@
+"""Results on the diagram: probabilities and flows, each on a logarithmic scale from 0 to 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graph.diagram import Diagram
+from graph.rates.evaluate import Floats
+from solver.point import Snapshot
+
+
+@dataclass(frozen=True)
+class Shading:
+    probabilities: dict[int, float]
+    depths: dict[int, float]
+    weights: dict[int, float]
+
+
+def shading_of(diagram: Diagram, snapshot: Snapshot) -> Shading:
+    return Shading(
+        dict(zip(diagram.states, snapshot.probabilities.tolist(), strict=True)),
+        dict(zip(diagram.states, _log_scale(snapshot.probabilities), strict=True)),
+        dict(zip(diagram.transitions, _log_scale(snapshot.flows), strict=True)),
+    )
+
+
+def _log_scale(values: Floats) -> list[float]:
+    positive = values > 0
+    scaled = np.zeros(len(values))
+    if positive.any():
+        logs = np.log10(values[positive])
+        scaled[positive] = 1 - 0.92 * (logs.max() - logs) / max(np.ptp(logs), 2.0)
+    return list(map(float, scaled))

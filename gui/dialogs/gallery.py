@@ -1,0 +1,57 @@
+"""The templates, each with a picture, a sentence and its citation."""
+
+import html
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QPixmap
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from graph.formats.sources import TEMPLATE_PREFIX, load_source, template_ids
+from graph.project import Project
+from gui.canvas.pictures import thumbnail
+from gui.dialogs.form import FormDialog
+from gui.theme import theme
+from gui.widgets.basics import holding, label, row
+
+_THUMBNAIL = QSize(220, 112)
+
+
+class Gallery(FormDialog):
+    chosen = Signal(str)
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, "Templates", "Open a Copy")
+        self.list = QListWidget(accessibleName="Templates")
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        projects = {name: load_source(TEMPLATE_PREFIX + name) for name in template_ids()}
+        for name, project in sorted(projects.items(), key=lambda item: not item[1].citation):
+            item = QListWidgetItem(self.list)
+            item.setData(Qt.ItemDataRole.UserRole, TEMPLATE_PREFIX + name)
+            item.setData(Qt.ItemDataRole.AccessibleTextRole, project.title)
+            item.setSizeHint(QSize(0, _THUMBNAIL.height() + 14))
+            self.list.setItemWidget(item, self._entry(project))
+        self.list.setCurrentRow(0)
+        self.list.itemDoubleClicked.connect(self.accept)
+        self.lay_out(self.list)
+        self.resize(800, 620)
+
+    def submit(self) -> None:
+        self.chosen.emit(self.list.currentItem().data(Qt.ItemDataRole.UserRole))
+
+    def _entry(self, project: Project) -> QWidget:
+        picture = label()
+        model = project.models[(len(project.models) - 1) // 2]
+        picture.setPixmap(QPixmap.fromImage(thumbnail(model, _THUMBNAIL, self.devicePixelRatioF())))
+        title, summary, citation = map(
+            html.escape, (project.title, project.summary, project.citation)
+        )
+        text = (
+            f"<p style='margin: 0'><b>{title}</b></p><p style='margin: 3px 0'>{summary}</p>"
+            f"<p style='margin: 0; font-size: 11px; color: {theme().muted}'>{citation}</p>"
+        )
+        layout = row(picture, label(text, wrap=True, rich=True), spacing=14, margin=7)
+        layout.setStretch(1, 1)
+        entry = holding(layout)
+        entry.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        return entry

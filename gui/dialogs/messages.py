@@ -1,0 +1,81 @@
+"""Messages, questions and file names. Their text is never read as HTML."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+
+_Role = QMessageBox.ButtonRole
+
+
+def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "Sojourn", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def tell(parent: QWidget | None, text: str, details: str = "") -> None:
+    box = _box(parent, QMessageBox.Icon.Warning, text)
+    box.setDetailedText(details)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def ask(parent: QWidget, text: str, safe: str, destructive: str, cancel: str = "Cancel") -> str:
+    """Returns the label of the button that was pressed."""
+    box = _box(parent, QMessageBox.Icon.Question, text)
+    box.setDefaultButton(box.addButton(safe, _Role.AcceptRole))
+    buttons = {
+        box.defaultButton(): safe,
+        box.addButton(destructive, _Role.DestructiveRole): destructive,
+    }
+    box.setEscapeButton(box.addButton(cancel, _Role.RejectRole))
+    box.exec()
+    answer = next(
+        (name for pressed, name in buttons.items() if pressed is box.clickedButton()), cancel
+    )
+    box.deleteLater()
+    return answer
+
+
+def ask_text(parent: QWidget, title: str, prompt: str, text: str = "") -> str | None:
+    answer, accepted = QInputDialog.getText(parent, title, prompt, text=text)
+    return answer if accepted else None
+
+
+def ask_file_to_open(parent: QWidget, title: str, filters: list[str]) -> Path | None:
+    dialog = _file_dialog(parent, title, filters)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return _chosen(dialog)
+
+
+def ask_file_to_write(
+    parent: QWidget, title: str, name: str | Path, kinds: Mapping[str, str]
+) -> Path | None:
+    """`kinds` maps an extension to its description. The dialog adds the extension itself, so that
+    its question about overwriting is about the right file."""
+    filters = {
+        f"{description} (*{extension})": extension for extension, description in kinds.items()
+    }
+    dialog = _file_dialog(parent, title, list(filters))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
+    dialog.selectFile(str(name))
+    return _chosen(dialog)
+
+
+def _file_dialog(parent: QWidget, title: str, filters: list[str]) -> QFileDialog:
+    dialog = QFileDialog(parent, title, str(QSettings().value("folder", "")))
+    dialog.setNameFilters(filters)
+    return dialog
+
+
+def _chosen(dialog: QFileDialog) -> Path | None:
+    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    if path:
+        QSettings().setValue("folder", str(path.parent))
+    return path

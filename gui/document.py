@@ -1,0 +1,127 @@
+"""The open project. Every change goes through `edit`, and views follow its signals."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoStack
+
+from graph.drawing import Selection
+from graph.edits.elements import check_size, existing
+from graph.edits.parameters import define, follow_symbols, missing_parameters
+from graph.errors import SojournError
+from graph.layout.arrange import with_positions
+from graph.parameters import starting_value
+from graph.project import Model, Project
+from gui.history import Situation, Step
+from solver.evaluation import MEASURE_SYMBOLS
+
+
+def editable(project: Project) -> Project:
+    """A project from outside, with every state placed and every symbol given a value."""
+    for model in project.models:
+        check_size(model.large_chain.size if model.large_chain else len(model.diagram.states))
+    missing = missing_parameters(project, MEASURE_SYMBOLS)
+    return with_positions(define(project, {name: starting_value(name) for name in missing}))
+
+
+class Document(QObject):
+    changed = Signal()
+    """The project, or which of its models is in view."""
+    replaced = Signal()
+    """Another project altogether. It comes before `changed`."""
+    selection_changed = Signal()
+    refused = Signal(str)
+    flushing = Signal()
+    """Text that is still being typed should be committed now."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.history = QUndoStack(self)
+        self._now = Situation(Project(), 0, Selection())
+
+    @property
+    def project(self) -> Project:
+        return self._now.project
+
+    @property
+    def model_index(self) -> int:
+        return self._now.model_index
+
+    @property
+    def model(self) -> Model:
+        return self.project.models[self.model_index]
+
+    @property
+    def selection(self) -> Selection:
+        return self._now.selection
+
+    def load(self, project: Project, *, modified: bool = False) -> None:
+        self._now = Situation(editable(project), 0, Selection())
+        self.history.clear()
+        if modified:
+            self.history.resetClean()
+        self.replaced.emit()
+        self.changed.emit()
+        self.selection_changed.emit()
+
+    def edit(
+        self,
+        text: str,
+        change: Callable[[Project], Project],
+        *,
+        select: Selection | None = None,
+        show: int | None = None,
+        gesture: object = None,
+    ) -> bool:
+        """Apply `change` as one undo step. If it raises SojournError, say why and return False."""
+        before = self._now
+        try:
+            project = change(before.project)
+        except SojournError as error:
+            self.refused.emit(str(error))
+            return False
+        if project == before.project:
+            return True
+        project = follow_symbols(before.project, project, MEASURE_SYMBOLS)
+        index = min(before.model_index if show is None else show, len(project.models) - 1)
+        if select is None:
+            same_model = show is None and len(project.models) == len(before.project.models)
+            select = before.selection if same_model else Selection()
+        after = Situation(project, index, existing(project.models[index], select))
+        self.history.push(Step(text, before, after, gesture, lambda: self.project, self._restore))
+        return True
+
+    def edit_model(
+        self,
+        text: str,
+        change: Callable[[Model], Model],
+        *,
+        select: Selection | None = None,
+        gesture: object = None,
+    ) -> bool:
+        return self.edit(
+            text,
+            lambda project: project.with_model(self.model_index, change(self.model)),
+            select=select,
+            gesture=gesture,
+        )
+
+    def select(self, selection: Selection) -> None:
+        if selection != self.selection:
+            self._now = replace(self._now, selection=selection)
+            self.selection_changed.emit()
+
+    def show_model(self, index: int) -> None:
+        if index != self.model_index:
+            self.flush()
+            self._restore(Situation(self.project, index, Selection()))
+
+    def flush(self) -> None:
+        self.flushing.emit()
+
+    def _restore(self, situation: Situation) -> None:
+        before, self._now = self._now, situation
+        self.changed.emit()
+        if (before.selection, before.model_index) != (situation.selection, situation.model_index):
+            self.selection_changed.emit()

@@ -1,0 +1,126 @@
+"""The properties of what is selected."""
+
+from collections.abc import Mapping
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton, QStackedWidget, QWidget
+
+from graph.edits import elements
+from graph.numbers import shortest
+from gui.canvas.tips import rate_summary
+from gui.document import Document
+from gui.widgets.basics import button, column, heading, holding, label, restyle, row, tooltip
+from gui.widgets.fields import Field, TextArea
+from gui.widgets.rate_helper import RateHelper
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+class Inspector(QWidget):
+    def __init__(self, document: Document, actions: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self._document = document
+        self._key = -1
+        self._title = heading("Selection")
+        self.name, self.weight = Field("Name"), Field("Initial weight")
+        self.weight.setToolTip(
+            tooltip("The system starts in each state in proportion to its weight.")
+        )
+        self.up = QCheckBox("The system is up")
+        self.note = TextArea("Note", "What this state means")
+        self.note.setMinimumHeight(44)
+        self.rate = Field("Rate")
+        RateHelper(self.rate, lambda: document.project.parameters.definitions)
+        self._ends, self._value, self._summary = (
+            label(wrap=True),
+            label(wrap=True),
+            label(tone="muted", wrap=True),
+        )
+
+        def shortcut(text: str, name: str) -> QPushButton:
+            result = button(text, actions[name].trigger)
+            actions[name].enabledChanged.connect(result.setVisible)
+            return result
+
+        state = QFormLayout(verticalSpacing=5)
+        state.setContentsMargins(0, 0, 0, 0)
+        state.addRow("Name", self.name)
+        state.addRow("Initial", self.weight)
+        state.addRow(self.up)
+        state.addRow(self.note)
+        turning = row(shortcut("Way Back", "add_return"), shortcut("Reverse", "reverse"))
+        self._pages = QStackedWidget()
+        self._pages.addWidget(
+            holding(
+                column(
+                    self._summary,
+                    shortcut("Up or Down", "toggle_up"),
+                    shortcut("Define a Measure…", "measure"),
+                    None,
+                )
+            )
+        )
+        self._pages.addWidget(holding(state))
+        self._pages.addWidget(holding(column(self._ends, self.rate, self._value, turning, None)))
+        self.setLayout(column(self._title, self._pages, margin=10))
+
+        edit = document.edit_model
+        self.name.committed.connect(
+            lambda text: edit("Rename State", lambda m: elements.rename_state(m, self._key, text))
+        )
+        self.weight.committed.connect(
+            lambda text: edit(
+                "Set Initial Weight", lambda m: elements.set_initial_weight(m, self._key, text)
+            )
+        )
+        self.up.clicked.connect(
+            lambda up: edit("Up or Down", lambda m: elements.change_states(m, [self._key], up=up))
+        )
+        self.note.edited.connect(
+            lambda text: edit(
+                "Edit Note", lambda m: elements.change_states(m, [self._key], note=text),
+                gesture=("note", document.model_index, self._key),
+            )
+        )  # fmt: skip
+        self.rate.committed.connect(
+            lambda text: edit(
+                "Set Rate", lambda m: elements.change_transitions(m, [self._key], rate=text.strip())
+            )
+        )
+        document.changed.connect(self._refresh)
+        document.selection_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        diagram, selection = self._document.model.diagram, self._document.selection
+        page = 0 if len(selection) != 1 or selection.notes else 1 if selection.states else 2
+        if page == 1:
+            (self._key,) = selection.states
+            state = diagram.states[self._key]
+            self.name.show_text(state.name)
+            self.weight.show_text(shortest(diagram.initial_weights.get(self._key, 0)))
+            self.up.setChecked(state.up)
+            self.note.show_text(state.note)
+        elif page == 2:
+            (self._key,) = selection.transitions
+            rate = diagram.transitions[self._key].rate
+            text, usable = rate_summary(rate, self._document.project)
+            self._ends.setText(diagram.describe(self._key))
+            self.rate.show_text(rate)
+            self._value.setText(text if usable else text[0].upper() + text[1:])
+            restyle(self._value, "tone", "muted" if usable else "error")
+        elif selection:
+            counts = zip(
+                (selection.states, selection.transitions, selection.notes),
+                ("state", "transition", "note"),
+                strict=True,
+            )
+            self._summary.setText(
+                ", ".join(_counted(len(keys), noun) for keys, noun in counts if keys)
+            )
+        else:
+            whole = f"{_counted(len(diagram.states), 'state')} and {_counted(len(diagram.transitions), 'transition')}"
+            self._summary.setText(f"Nothing is selected. This model has {whole}.")
+        self._title.setText(("Selection", "State", "Transition")[page])
+        self._pages.setCurrentIndex(page)

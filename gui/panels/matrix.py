@@ -1,0 +1,118 @@
+"""The generator matrix, in symbols or in numbers."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from graph.drawing import of_states, of_transitions
+from graph.errors import SojournError
+from graph.numbers import rounded
+from graph.rates.evaluate import as_float, evaluate
+from graph.rates.typeset import plain_text
+from graph.scope import Scope
+from gui.document import Document
+from gui.theme import theme
+from gui.widgets.basics import column, row, tooltip
+from gui.widgets.tables import EXACT, ROOT, Index, Role, Table
+from solver.generator import generator_entry, transitions_at
+
+
+class MatrixModel(QAbstractTableModel):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self.diagram = document, document.model.diagram
+        self.keys: list[int] = []
+        self.numeric = False
+        document.changed.connect(self.refresh)
+        document.selection_changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        diagram = self._document.model.diagram
+        if diagram is not self.diagram:
+            self.beginResetModel()
+            self.diagram, self.keys = diagram, list(diagram.states)
+            self.endResetModel()
+        elif self.keys:
+            self.dataChanged.emit(
+                self.index(0, 0), self.index(len(self.keys) - 1, len(self.keys) - 1)
+            )
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.keys)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self.keys)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        return (
+            self.diagram.states[self.keys[section]].name
+            if role == Role.DisplayRole and section < len(self.keys)
+            else None
+        )
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        source, target = self.keys[index.row()], self.keys[index.column()]
+        if role in (Role.DisplayRole, Role.ToolTipRole, EXACT):
+            entry = self._entry(source, target)
+            text = entry if isinstance(entry, str) else rounded(entry)
+            return entry if role == EXACT else text if role == Role.DisplayRole else tooltip(text)
+        if role == Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignCenter
+        if role == Role.ForegroundRole and not transitions_at(self.diagram, source, target):
+            return QColor(theme().muted)
+        if role == Role.BackgroundRole:
+            selection = self._document.selection
+            between = [] if source == target else transitions_at(self.diagram, source, target)
+            if selection.transitions.intersection(between) or (
+                source == target and source in selection.states
+            ):
+                return QColor(theme().accent_soft)
+        return None
+
+    def _entry(self, source: int, target: int) -> str | float:
+        try:
+            node = generator_entry(self.diagram, source, target)
+            if node is None:
+                return 0.0
+            if self.numeric:
+                return float(
+                    as_float(evaluate(node, Scope(self._document.project.parameters).value))
+                )
+        except SojournError:
+            return "?"
+        return plain_text(node)
+
+
+class MatrixPanel(QWidget):
+    picked = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.matrix = MatrixModel(document)
+        self.table = Table("Generator matrix", self.matrix)
+        self.table.verticalHeader().show()
+        self.table.setShowGrid(True)
+        header = self.table.horizontalHeader()
+        header.setStretchLastSection(False)
+        header.setDefaultSectionSize(104)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.numbers = QCheckBox("Numbers")
+        self.numbers.toggled.connect(self._show_numbers)
+        self.table.clicked.connect(self._select)
+        document.selection_changed.connect(self.table.clearSelection)
+        self.setLayout(row(self.table, column(self.numbers, None, margin=6), spacing=0))
+
+    def _show_numbers(self, numeric: bool) -> None:
+        self.matrix.numeric = numeric
+        self.matrix.refresh()
+
+    def _select(self, index: Index) -> None:
+        source, target = self.matrix.keys[index.row()], self.matrix.keys[index.column()]
+        between = transitions_at(self.matrix.diagram, source, target)
+        self._document.select(of_states(source) if source == target else of_transitions(*between))
+        self.picked.emit()

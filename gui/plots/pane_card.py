@@ -1,0 +1,209 @@
+"""One pane: its heading, its plot or table, and why there is none."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from msgspec.structs import replace
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QStackedWidget, QToolButton, QWidget
+
+from graph.edits.panes import splice_panes, suggested_axis
+from graph.edits.parameters import set_value
+from graph.numbers import rounded
+from graph.panes import TIME, Pane
+from gui.document import Document
+from gui.plots.curves_view import CurvesView
+from gui.plots.findings_list import FindingsList
+from gui.plots.pane_study import PaneStudy
+from gui.plots.plot_view import PlotView
+from gui.plots.views import make_view
+from gui.theme import text_font, theme
+from gui.widgets.basics import (
+    button,
+    column,
+    discard,
+    filled_menu,
+    heading,
+    holding,
+    label,
+    menu_button,
+    row,
+    tool_button,
+    tooltip,
+)  # fmt: skip
+from gui.widgets.busy_bar import BusyBar
+from gui.widgets.tables import Rows, Table
+from gui.worker import Worker
+from solver.measures import label_of
+from solver.studies.curves import AVAILABILITY_SCALES, with_scale
+from solver.studies.tables import pane_conditions, pane_table, pane_title
+
+_SCALE_NAMES = dict(zip(AVAILABILITY_SCALES, ("A", "U", "9s"), strict=True))
+
+
+class PaneCard(QFrame):
+    menu_wanted = Signal(object, QMenu)
+    settings_wanted = Signal(object)
+
+    def __init__(self, document: Document, worker: Worker, index: int) -> None:
+        super().__init__(objectName="card")
+        self._document, self.index = document, index
+        self.study = PaneStudy(document, worker, self)
+        self.view: PlotView | None = None
+        self._view_kind: object = None
+        self._drag = object()
+        self._rows = Rows()
+        self.table = Table("Values", self._rows)
+        self.message, self._remarks = (
+            label(tone="muted", wrap=True),
+            label(tone="warning", wrap=True),
+        )
+        self._title, self._conditions = heading(""), label(tone="muted", wrap=True)
+        self._title.setWordWrap(True)
+        self._other_axis = button("Plot Against…", lambda: None)
+        self._other_axis.setMenu(filled_menu("", self._other_axis, self._offer_axes))
+        self._retry = button("Compute Again", self.study.retry)
+        self._notice = holding(
+            column(
+                None, self.message, row(None, self._other_axis, self._retry, None), None, margin=18
+            )
+        )
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._pages = QStackedWidget()
+        self._pages.setMinimumHeight(250)
+        self._pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._pages.addWidget(self._notice)
+        self._pages.addWidget(self.table)
+        self.findings = FindingsList(self.study)
+        self.busy_bar = BusyBar(self.study.solving, self.study.searching)
+        for small in (self._conditions, self._remarks):
+            small.setFont(text_font(12))
+            small.setContentsMargins(10, 0, 6, 2)
+            small.hide()
+        layout = column(
+            self._header(),
+            self._conditions,
+            self._pages,
+            self._remarks,
+            self.findings,
+            self.busy_bar,
+            spacing=0,
+        )
+        layout.setStretchFactor(self._pages, 1)
+        self.setLayout(layout)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(self._pop_up)
+        self.busy_bar.cancelled.connect(self.study.give_up)
+        self.study.result_changed.connect(self.show_result)
+        self.study.findings_changed.connect(self._show_findings)
+        self.study.went_stale.connect(self.show_result)
+
+    @property
+    def pane(self) -> Pane:
+        return self._document.project.panes[self.index]
+
+    def change(self, text: str, **changes: Any) -> None:
+        self.replace_with(text, replace(self.pane, **changes))
+
+    def replace_with(self, text: str, *panes: Pane) -> None:
+        self._document.edit(text, lambda project: splice_panes(project, self.index, panes))
+
+    def follow(self, *, visible: bool) -> None:
+        pane = self.pane
+        self._title.setText(pane_title(pane))
+        self._conditions.setText(pane_conditions(pane))
+        self._conditions.setVisible(bool(self._conditions.text()))
+        for measure, scale in self.scales.items():
+            scale.setVisible(pane.measure in AVAILABILITY_SCALES and pane.kind != "sensitivity")
+            scale.setChecked(measure == pane.measure)
+        self.study.follow(pane, visible=visible)
+
+    def show_result(self) -> None:
+        study = self.study
+        result = study.result if study.is_current else None
+        remarks = "\n".join(getattr(result, "faults", ()))
+        self._remarks.setText(remarks)
+        self._remarks.setVisible(bool(remarks))
+        if result is None:
+            self.message.setText(study.fault if study.is_current else "Computing…")
+            self._other_axis.setVisible(
+                study.is_current and "ρ" in study.fault and study.pane.kind == "curves"
+            )
+            self._retry.setVisible(study.is_current and study.fault == "Cancelled.")
+            self._pages.setCurrentWidget(self._notice)
+        elif self.as_table.isChecked():
+            if self._rows.fill(*pane_table(study.pane, result)):
+                self.table.resizeColumnsToContents()
+            self._pages.setCurrentWidget(self.table)
+        else:
+            view = self._view_for(study.pane)
+            view.end_reading()
+            view.show_result(study.project, study.pane, result)
+            self._pages.setCurrentWidget(view)
+            self._show_findings()
+
+    def _show_findings(self) -> None:
+        if isinstance(self.view, CurvesView):
+            self.view.show_findings(self.study.findings if self.study.findings_are_current else [])
+
+    def _view_for(self, pane: Pane) -> PlotView:
+        if self.view is None or self._view_kind != (pane.kind, theme()):
+            if self.view is not None:
+                self._pages.removeWidget(self.view)
+                discard(self.view)
+            self.view, self._view_kind = make_view(pane, theme()), (pane.kind, theme())
+            self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+            self._pages.addWidget(self.view)
+            if isinstance(self.view, CurvesView):
+                self.view.marker_dragged.connect(self._set_x)
+                self.view.marker_released.connect(self._end_drag)
+        return self.view
+
+    def _header(self) -> QWidget:
+        self.scales: dict[str, QToolButton] = {}
+        for measure, text in _SCALE_NAMES.items():
+            scale = self.scales[measure] = QToolButton(
+                text=text, checkable=True, autoExclusive=True
+            )
+            scale.setToolTip(tooltip(label_of(measure) + (", logarithmic" if text == "U" else "")))
+            scale.setAccessibleName(label_of(measure))
+            scale.setFixedSize(26, 24)
+            scale.clicked.connect(lambda _=False, measure=measure: self._set_scale(measure))
+        self.as_table = tool_button("table", "Show as a table", self.show_result)
+        self.as_table.setCheckable(True)
+        settings = tool_button("settings", "Pane settings", lambda: self.settings_wanted.emit(self))
+        more = menu_button(
+            "more", "Freeze, export, move or remove", lambda menu: self.menu_wanted.emit(self, menu)
+        )
+        header = row(self._title, *self.scales.values(), self.as_table, settings, more, spacing=0)
+        header.setStretchFactor(self._title, 1)
+        header.setContentsMargins(10, 5, 4, 0)
+        return holding(header)
+
+    def _set_scale(self, measure: str) -> None:
+        self.replace_with("Change Scale", with_scale(self._document.project, self.pane, measure))
+
+    def _set_x(self, value: float) -> None:
+        name = self.pane.x.name
+        self._document.edit(
+            f"Set {name}",
+            lambda project: set_value(project, name, rounded(value, 3)),
+            gesture=self._drag,
+        )
+
+    def _end_drag(self) -> None:
+        self._drag = object()
+
+    def _offer_axes(self, menu: QMenu) -> None:
+        project = self._document.project
+        for name in (*project.parameters.definitions, TIME):
+            menu.addAction(
+                name, lambda name=name: self.change("Change Pane", x=suggested_axis(project, name))
+            )
+
+    def _pop_up(self, position: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.menu_wanted.emit(self, menu)
+        menu.popup(self.mapToGlobal(position))

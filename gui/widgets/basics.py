@@ -1,0 +1,147 @@
+"""Short ways to make ordinary widgets. None of them reads its text as HTML unless asked to."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, QSize, Qt, QTimer
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QLabel,
+    QLayout,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QToolButton,
+    QWidget,
+)  # fmt: skip
+
+from graph.rates.parser import parse, reading_error
+from graph.rates.typeset import html_text
+from gui.icons import set_icon
+from gui.theme import text_font
+
+Part = QWidget | QLayout | None
+"""None is a stretch."""
+
+
+def tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is HTML, so make it so and escape it."""
+    return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def literal(text: str) -> str:
+    """For menus, tabs and buttons, where & marks a shortcut."""
+    return text.replace("&", "&&")
+
+
+def math_html(text: str, pixels: int = 17) -> str:
+    inner = html.escape(text) if reading_error(text) else html_text(parse(text))
+    return f"<span style='font-family: STIX; font-size: {pixels}px'>{inner}</span>"
+
+
+def label(text: str = "", tone: str = "", *, wrap: bool = False, rich: bool = False) -> QLabel:
+    result = QLabel()
+    result.setTextFormat(Qt.TextFormat.RichText if rich else Qt.TextFormat.PlainText)
+    result.setText(text)
+    result.setWordWrap(wrap)
+    result.setProperty("tone", tone)
+    return result
+
+
+def heading(text: str) -> QLabel:
+    result = label(text)
+    result.setFont(text_font(strong=True))
+    return result
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet depends on."""
+    if (widget.property(name) or None) != (value or None):
+        widget.setProperty(name, value)
+        widget.style().polish(widget)
+
+
+def button(text: str, action: Callable[[], object], *, primary: bool = False) -> QPushButton:
+    result = QPushButton(text)
+    result.setAutoDefault(False)
+    result.setProperty("primary", primary)
+    result.clicked.connect(lambda: action())
+    return result
+
+
+def tool_button(icon: str, name: str, action: Callable[[], object] | None = None) -> QToolButton:
+    result = QToolButton()
+    set_icon(result, icon)
+    result.setIconSize(QSize(16, 16))
+    result.setToolTip(tooltip(name))
+    result.setAccessibleName(name)
+    if action:
+        result.clicked.connect(lambda: action())
+    return result
+
+
+def menu_button(icon: str, name: str, fill: Callable[[QMenu], object]) -> QToolButton:
+    """`fill` makes the entries each time that the menu opens."""
+    result = tool_button(icon, name)
+    result.setMenu(filled_menu("", result, fill))
+    result.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return result
+
+
+def filled_menu(title: str, parent: QWidget, fill: Callable[[QMenu], object]) -> QMenu:
+    menu = QMenu(title, parent)
+    menu.aboutToShow.connect(menu.clear)
+    menu.aboutToShow.connect(lambda: fill(menu))
+    return menu
+
+
+def row(*parts: Part, spacing: int = 6, margin: int = 0) -> QBoxLayout:
+    return _box(QBoxLayout.Direction.LeftToRight, parts, spacing, margin)
+
+
+def column(*parts: Part, spacing: int = 6, margin: int = 0) -> QBoxLayout:
+    return _box(QBoxLayout.Direction.TopToBottom, parts, spacing, margin)
+
+
+def _box(
+    direction: QBoxLayout.Direction, parts: tuple[Part, ...], spacing: int, margin: int
+) -> QBoxLayout:
+    layout = QBoxLayout(direction)
+    layout.setSpacing(spacing)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
+
+
+def holding(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    return area
+
+
+def discard(widget: QWidget) -> None:
+    widget.hide()
+    widget.deleteLater()
+
+
+def single_shot(parent: QObject, milliseconds: int, slot: Callable[[], object]) -> QTimer:
+    timer = QTimer(parent, singleShot=True, interval=milliseconds)
+    timer.timeout.connect(slot)
+    return timer

@@ -1,0 +1,78 @@
+"""Cut, copy, paste and duplicate. The clipboard holds a small project file, so it crosses windows."""
+
+from PySide6.QtCore import QMimeData, QObject, Signal
+from PySide6.QtGui import QGuiApplication
+
+from graph.drawing import Point
+from graph.edits import elements
+from graph.edits.fragments import copy_fragment, paste_fragment
+from graph.errors import SojournError
+from graph.formats.project_reader import project_from_text
+from graph.formats.project_writer import project_to_bytes
+from graph.formats.reading import decode
+from graph.geometry import GRID, snapped
+from graph.layout.arrange import with_positions
+from graph.project import Project
+from gui.canvas.canvas import Canvas
+from gui.canvas.scene import Scene
+from gui.canvas.shapes import point_of, qpoint
+
+MIME_TYPE = "application/x-sojourn"
+
+
+class Clipboard(QObject):
+    text_pasted = Signal(str)
+
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__(canvas)
+        self._canvas, self._document = canvas, canvas.document
+
+    def copy(self) -> None:
+        data = QMimeData()
+        data.setData(MIME_TYPE, project_to_bytes(self._fragment()))
+        QGuiApplication.clipboard().setMimeData(data)
+
+    def cut(self) -> None:
+        self.copy()
+        selection = self._document.selection
+        self._document.edit_model("Cut", lambda model: elements.delete(model, selection))
+
+    def paste(self) -> None:
+        data = QGuiApplication.clipboard().mimeData()
+        if data and data.hasFormat(MIME_TYPE):
+            try:
+                self.insert("Paste", project_from_text(decode(bytes(data.data(MIME_TYPE).data()))))
+            except SojournError as error:
+                self._document.refused.emit(f"The clipboard cannot be pasted: {error}.")
+        elif data and data.text().strip():
+            self.text_pasted.emit(data.text())
+
+    def duplicate(self) -> None:
+        self.insert("Duplicate", self._fragment())
+
+    def insert(self, text: str, fragment: Project) -> None:
+        document, fragment = self._document, with_positions(fragment)
+        try:
+            project, added = paste_fragment(
+                document.project, document.model_index, fragment, self._offset(fragment)
+            )
+        except SojournError as error:
+            document.refused.emit(str(error))
+            return
+        document.edit(text, lambda _: project, select=added)
+        self._canvas.reveal(added, gently=True)
+
+    def _fragment(self) -> Project:
+        return copy_fragment(self._document.project, self._document.model, self._document.selection)
+
+    def _offset(self, fragment: Project) -> Point:
+        """Where it was if that is in view, else in the middle; then down until it covers nothing."""
+        canvas, area = self._canvas, Scene(fragment.models[0]).bounds
+        view = canvas.camera.visible(canvas.extent)
+        offset = 0j if view.intersects(area) else snapped(point_of(view.center() - area.center()))
+        area.adjust(-GRID, -GRID, GRID, GRID)
+        while (
+            covered := canvas.scene.near(area.translated(qpoint(offset)))
+        ).states or covered.notes:
+            offset += 1j * GRID
+        return offset

@@ -1,0 +1,74 @@
+"""The window's actions, each defined once for menus, toolbar, context menus and the shortcut sheet."""
+
+from collections.abc import Callable, Iterable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QToolBar, QWidget
+
+from gui.document import Document
+from gui.icons import set_icon
+from gui.widgets.basics import tooltip
+
+SEPARATOR = "-"
+
+
+class Commands(dict[str, QAction]):
+    def __init__(self, window: QWidget, canvas: QWidget, document: Document) -> None:
+        super().__init__()
+        self._window, self._canvas, self._document = window, canvas, document
+        self._conditions: dict[str, Callable[[], object]] = {}
+        document.changed.connect(self.refresh)
+        document.selection_changed.connect(self.refresh)
+
+    def add(
+        self,
+        name: str,
+        text: str,
+        run: Callable[[], object],
+        *keys: str,
+        icon: str = "",
+        on_canvas: bool = False,
+        when: Callable[[], object] | None = None,
+        checked: bool | None = None,
+    ) -> QAction:
+        """With `on_canvas`, the keys work only there, and stay free for typing elsewhere."""
+        action = self[name] = QAction(text, self._window)
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        shown = (
+            f"  ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
+            if keys
+            else ""
+        )
+        action.setToolTip(tooltip(action.iconText() + shown))
+        if icon:
+            set_icon(action, icon)
+            action.setIconVisibleInMenu(False)
+        if checked is not None:
+            action.setCheckable(True)
+            action.setChecked(checked)
+        if on_canvas:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        if when:
+            self._conditions[name] = when
+        (self._canvas if on_canvas else self._window).addAction(action)
+        action.triggered.connect(lambda: (self._document.flush(), run()))
+        return action
+
+    def fill(self, target: QMenu | QToolBar, entries: Iterable[str | QMenu]) -> None:
+        for entry in entries:
+            if isinstance(entry, QMenu):
+                target.addAction(entry.menuAction())
+            elif entry == SEPARATOR:
+                target.addSeparator()
+            else:
+                target.addAction(self[entry])
+
+    def menu(self, title: str, *entries: str | QMenu) -> QMenu:
+        menu = QMenu(title, self._window)
+        self.fill(menu, entries)
+        return menu
+
+    def refresh(self) -> None:
+        for name, condition in self._conditions.items():
+            self[name].setEnabled(bool(condition()))

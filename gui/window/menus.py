@@ -1,0 +1,73 @@
+"""Where each command appears."""
+
+from PySide6.QtCore import QPoint, QSize, Qt
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
+
+from graph.drawing import Selection
+from gui.window.commands import Commands
+
+_LINING_UP = ("align_row", "align_column", "spread_across", "spread_down")
+_CLIPBOARD = ("cut", "copy", "paste", "duplicate", "delete")
+MODEL_COMMANDS = ("add_model", "rename_model", "duplicate_model", "delete_model")
+
+
+def add_menus(window: QMainWindow, commands: Commands, recent: QMenu) -> None:
+    menu = commands.menu
+    for each in (
+        menu(
+            "&File", "new", "new_window", "open", recent, "templates", "-", "save", "save_as", "-",
+            "close", "quit",
+        ),
+        menu(
+            "&Edit", "undo", "redo", "-", *_CLIPBOARD, "-", "select_all", "next_transition", "find", "-",
+            "select_tool", "state_tool", "transition_tool",
+        ),
+        menu(
+            "&Model", "new_state", "extend", "connect", "note", "-", "edit_text", "toggle_up", "make_initial",
+            "add_return", "reverse", "-", "arrange", "route", "straighten", menu("Line Up", *_LINING_UP), "-",
+            *MODEL_COMMANDS,
+        ),
+        menu(
+            "&Analyse", "add_pane", "time_pane", "sensitivity_pane", "heat_map_pane", "-", "measure", "parameter",
+        ),
+        menu(
+            "&View", "fit", "zoom_in", "zoom_out", "actual_size", "-", "snap", "shade", "-", "show_left",
+            "show_right", "show_bottom", "-", "next_model", "previous_model", "focus_canvas", "-",
+            menu("&Theme", "theme_system", "theme_light", "theme_dark"),
+        ),
+        menu("&Help", "shortcuts", "about"),
+    ):  # fmt: skip
+        window.menuBar().addMenu(each)
+
+
+def add_toolbar(window: QMainWindow, commands: Commands) -> None:
+    toolbar = QToolBar("Tools", window, movable=False, iconSize=QSize(20, 20))
+    toolbar.toggleViewAction().setVisible(False)
+    groups = (
+        "new open save", "undo redo", "select_tool state_tool transition_tool note toggle_up",
+        "templates", "arrange fit shade", "add_pane",
+    )  # fmt: skip
+    commands.fill(toolbar, " - ".join(groups).split())
+    for name in ("templates", "arrange", "fit", "add_pane"):
+        button = toolbar.widgetForAction(commands[name])
+        assert isinstance(button, QToolButton)
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    window.addToolBar(toolbar)
+
+
+def canvas_entries(selection: Selection) -> list[str]:
+    if not selection:
+        return ["new_state", "note", "paste", "select_all", "-", "arrange", "fit"]
+    entries = ["edit_text"] * (len(selection) == 1)
+    if selection.states:
+        entries += ["toggle_up", "make_initial", "-"]
+        entries += _LINING_UP if len(selection.states) > 1 else ("extend", "connect")
+    if selection.transitions:
+        entries += ["-", "add_return", "reverse", "straighten"]
+    return [*entries, "-", "measure", "-", *_CLIPBOARD]
+
+
+def pop_up(commands: Commands, entries: list[str] | tuple[str, ...], position: QPoint) -> None:
+    menu = commands.menu("", *entries)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    menu.popup(position)

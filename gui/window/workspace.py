@@ -1,0 +1,107 @@
+"""Where the views sit in the window, and how they point at each other."""
+
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+
+from gui.canvas.canvas import Canvas
+from gui.document import Document
+from gui.live_results import LiveResults
+from gui.panels.element_models import StatesModel, TransitionsModel
+from gui.panels.element_table import ElementTable
+from gui.panels.headline import Headline
+from gui.panels.inspector import Inspector
+from gui.panels.matrix import MatrixPanel
+from gui.panels.measures import MeasuresPanel
+from gui.panels.model_tabs import ModelTabs
+from gui.panels.notes import NotesPanel
+from gui.panels.overlays import Overlays
+from gui.panels.parameters import ParametersPanel
+from gui.panels.problems import ProblemsPanel
+from gui.plots.pane_stack import PaneStack
+from gui.widgets.basics import column, holding, row, tool_button
+from gui.window.commands import Commands
+from gui.worker import Worker
+from solver.problems import Problem
+
+
+class Workspace(QWidget):
+    def __init__(self, document: Document, worker: Worker) -> None:
+        super().__init__()
+        self._document = document
+        self.results = results = LiveResults(document, worker)
+        self.canvas = Canvas(document, results)
+        self.panes, self.headline = PaneStack(document, worker), Headline(document, results)
+        self.parameters, self.tabs = ParametersPanel(document), ModelTabs(document)
+        self.problems, self.measures = (
+            ProblemsPanel(results),
+            MeasuresPanel(document, results, worker),
+        )
+        self.states = ElementTable("States", StatesModel(document, results))
+        self.transitions = ElementTable("Transitions", TransitionsModel(document, results))
+        self.matrix, self.notes = MatrixPanel(document), NotesPanel(document)
+        self.details = QTabWidget()
+        self.details.tabBar().setAccessibleName("Tables")
+        self.details.setMinimumHeight(90)
+        for name in ("Problems", "Measures", "States", "Transitions", "Matrix", "Notes"):
+            self.details.addTab(getattr(self, name.lower()), name)
+        self.left, self.right = QSplitter(Qt.Orientation.Vertical), QWidget()
+        self._splitters: dict[str, QSplitter] = {}
+        for table in (self.states, self.transitions, self.matrix):
+            table.picked.connect(lambda: self.canvas.reveal(document.selection, gently=True))
+        self.problems.chosen.connect(self._point_out)
+        results.problems_changed.connect(self._count_problems)
+
+    def assemble(self, commands: Commands) -> None:
+        """Once the commands exist, for the views that show some as buttons."""
+        self.inspector, self.overlays = (
+            Inspector(self._document, commands),
+            Overlays(self.canvas, commands),
+        )
+        self.tabs.tabBarDoubleClicked.connect(lambda: commands["rename_model"].trigger())
+        new_model = tool_button("add", "New model", commands["add_model"].trigger)
+        drawing = column(row(self.tabs, new_model, None, spacing=0), self.canvas, spacing=0)
+        drawing.setStretch(1, 1)
+        results = column(self.headline, self.panes, spacing=0)
+        results.setStretch(1, 1)
+        self.right.setLayout(results)
+        self.right.setMinimumWidth(320)
+        self.left.setMinimumWidth(200)
+        middle, across = QSplitter(Qt.Orientation.Vertical), QSplitter()
+        self._arrange("left", self.left, {self.parameters: (460, 1), self.inspector: (210, 0)})
+        self._arrange("middle", middle, {holding(drawing): (490, 1), self.details: (180, 0)})
+        self._arrange(
+            "across", across, {self.left: (226, 0), middle: (720, 3), self.right: (420, 1)}
+        )
+        self.setLayout(column(across))
+
+    def remember(self) -> None:
+        for name, splitter in self._splitters.items():
+            QSettings().setValue(f"layout/{name}", splitter.saveState())
+
+    def restyle(self) -> None:
+        self.canvas.restyle()
+        self.panes.restyle()
+        self.problems.refresh()
+
+    def _arrange(
+        self, name: str, splitter: QSplitter, parts: dict[QWidget, tuple[int, int]]
+    ) -> None:
+        self._splitters[name] = splitter
+        splitter.setHandleWidth(1)
+        splitter.setChildrenCollapsible(False)
+        for index, (widget, (_, stretch)) in enumerate(parts.items()):
+            splitter.addWidget(widget)
+            splitter.setStretchFactor(index, stretch)
+        stored = QSettings().value(f"layout/{name}")
+        if not (isinstance(stored, QByteArray) and splitter.restoreState(stored)):
+            splitter.setSizes([size for size, _ in parts.values()])
+
+    def _point_out(self, problem: Problem) -> None:
+        if problem.parameter:
+            self.parameters.focus_on(problem.parameter)
+        else:
+            self.canvas.point_out(problem.culprits)
+
+    def _count_problems(self) -> None:
+        count = len(self.results.problems)
+        self.details.setTabText(0, f"Problems ({count:,})" if count else "Problems")

@@ -1,0 +1,136 @@
+"""Runs computations off the GUI thread. Of each job, only the newest request counts."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import count
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from graph.errors import SojournError
+from graph.progress import CancelledError, watched
+
+_PROGRESS_INTERVAL = 0.1
+_numbers = count()
+
+
+class Priority(IntEnum):
+    LIVE = 0
+    STUDY = 1
+    """Gives way to live requests, and starts again after them."""
+
+
+@dataclass(eq=False)
+class _Request:
+    job: Job
+    work: Callable[[], object]
+    priority: Priority
+    number: int = field(default_factory=_numbers.__next__)
+    withdrawn: bool = False
+
+
+class Worker(QObject):
+    _reported = Signal(object, str, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._waiting: list[_Request] = []
+        self._wake = threading.Condition()
+        self._stopping = False
+        self._reported.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._thread = threading.Thread(target=self._serve, name="sojourn-worker", daemon=True)
+        self._thread.start()
+
+    def stop(self) -> None:
+        with self._wake:
+            self._stopping = True
+            self._wake.notify()
+        self._thread.join()
+
+    def _submit(self, request: _Request) -> None:
+        with self._wake:
+            self._waiting = [*(other for other in self._waiting if not other.withdrawn), request]
+            self._wake.notify()
+
+    def _serve(self) -> None:
+        while True:
+            with self._wake:
+                self._wake.wait_for(lambda: self._waiting or self._stopping)
+                if self._stopping:
+                    return
+                request = min(self._waiting, key=lambda each: (each.priority, each.number))
+                self._waiting = [other for other in self._waiting if other is not request]
+            if not request.withdrawn:
+                self._run(request)
+
+    def _run(self, request: _Request) -> None:
+        due = time.monotonic() + _PROGRESS_INTERVAL
+
+        def watch(done: float) -> None:
+            nonlocal due
+            outranked = any(other.priority < request.priority for other in self._waiting)
+            if request.withdrawn or self._stopping or outranked:
+                raise CancelledError
+            if time.monotonic() > due:
+                due = time.monotonic() + _PROGRESS_INTERVAL
+                self._reported.emit(request, "progress", done)
+
+        try:
+            with watched(watch):
+                result = request.work()
+        except CancelledError:
+            self._submit(request)
+        except SojournError as error:
+            self._reported.emit(request, "failed", str(error))
+        except Exception as error:
+            self._reported.emit(request, "crashed", error)
+        else:
+            self._reported.emit(request, "done", result)
+
+    def _deliver(self, request: _Request, event: str, payload: object) -> None:
+        if request.withdrawn or self._stopping:
+            return
+        job = request.job
+        if event == "progress":
+            job.progressed.emit(payload)
+            return
+        job.cancel()
+        if isinstance(payload, Exception):
+            job.failed.emit(f"An internal error stopped this: {payload!r}")
+            raise payload
+        (job.done if event == "done" else job.failed).emit(payload)
+
+
+class Job(QObject):
+    """One view's line to the worker. The work must not touch Qt objects."""
+
+    done = Signal(object)
+    failed = Signal(str)
+    progressed = Signal(float)
+    busy_changed = Signal(bool)
+
+    def __init__(self, worker: Worker, parent: QObject) -> None:
+        super().__init__(parent)
+        self._worker = worker
+        self._request: _Request | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._request is not None
+
+    def start(self, work: Callable[[], object], priority: Priority = Priority.LIVE) -> None:
+        replaced, self._request = self._request, _Request(self, work, priority)
+        if replaced:
+            replaced.withdrawn = True
+        else:
+            self.busy_changed.emit(True)
+        self._worker._submit(self._request)
+
+    def cancel(self) -> None:
+        if self._request:
+            self._request.withdrawn, self._request = True, None
+            self.busy_changed.emit(False)
