@@ -3,6 +3,7 @@
 from itertools import product
 
 from graph.diagram import Diagram, State, Transition
+from graph.drawing import Drawing
 from graph.parameters import Parameters
 from graph.project import Model, Project
 
@@ -10,10 +11,10 @@ SHAPES = {9: (2, 2), 49: (6, 6), 210: (4, 5, 6), 1024: (3, 3, 3, 3, 3)}
 """States → the units in each subsystem."""
 
 
-def shared_repairer(units: tuple[int, ...], *, symbolic: bool = False) -> Project:
+def shared_repairer(units: tuple[int, ...]) -> Project:
     """Subsystems of parallel units in series. One repairer serves the first that has a failure.
 
-    Each subsystem has rates of its own. Unless `symbolic`, they are multiples of λ and μ.
+    Each subsystem has rates of its own, which are multiples of λ and μ.
     """
     counts = list(product(*(range(size + 1) for size in units)))
     place = {failed: index for index, failed in enumerate(counts)}
@@ -21,21 +22,32 @@ def shared_repairer(units: tuple[int, ...], *, symbolic: bool = False) -> Projec
         State("-".join(map(str, failed)), up=all(f < n for f, n in zip(failed, units, strict=True)))
         for failed in counts
     ]
-    definitions = {"λ": "0.01", "μ": "0.2"}
-    failure = [f"{1 + 0.25 * k}λ" for k in range(len(units))]
-    repair = [f"{1 + 0.5 * k}μ" for k in range(len(units))]
-    if symbolic:
-        failure, repair = ([f"{s}{k + 1}" for k in range(len(units))] for s in "λμ")
-        definitions = dict.fromkeys(failure, "0.01") | dict.fromkeys(repair, "0.2")
     transitions = []
     for failed in counts:
         for k, size in enumerate(units):
-            after = [place.get((*failed[:k], failed[k] + d, *failed[k + 1 :])) for d in (1, -1)]
-            if after[0] is not None:
-                transitions.append(
-                    Transition(place[failed], after[0], f"{size - failed[k]}*{failure[k]}")
-                )
-            if after[1] is not None and not any(failed[:k]):
-                transitions.append(Transition(place[failed], after[1], repair[k]))
+            worse, better = (
+                place.get((*failed[:k], failed[k] + step, *failed[k + 1 :])) for step in (1, -1)
+            )
+            if worse is not None:
+                rate = f"{(size - failed[k]) * (1 + 0.3 * k):g}λ"
+                transitions.append(Transition(place[failed], worse, rate))
+            if better is not None and not any(failed[:k]):
+                transitions.append(Transition(place[failed], better, f"{1 + 0.5 * k:g}μ"))
     model = Model("Shared repairer", Diagram.numbered(states, transitions))
-    return Project((model,), Parameters(definitions))
+    return Project((model,), Parameters({"λ": "0.01", "μ": "0.2"}))
+
+
+def lattice(columns: int, rows: int) -> Project:
+    """A drawn grid in which each state has four transitions."""
+    cells = list(product(range(columns), range(rows)))
+    states = [State(f"S{index}", up=x + y < 6) for index, (x, y) in enumerate(cells)]
+    transitions = []
+    for index, (x, y) in enumerate(cells):
+        for dx, dy, rate in ((1, 0, "3λ"), (0, 1, "2λ"), (-1, 0, "μ"), (0, -1, "2μ")):
+            inside = 0 <= x + dx < columns and 0 <= y + dy < rows
+            transitions.append(
+                Transition(index, index + (1 if inside else -1) * (dx * rows + dy), rate)
+            )
+    drawing = Drawing({index: complex(140 * x, 120 * y) for index, (x, y) in enumerate(cells)})
+    model = Model("Lattice", Diagram.numbered(states, transitions), drawing)
+    return Project((model,), Parameters({"λ": "0.01", "μ": "0.2"}))

@@ -6,6 +6,7 @@ import cmath
 import math
 import unicodedata
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -98,7 +99,7 @@ class Arc:
 
     def label_centre(self, width: float) -> Point:
         clearance = abs(self.outward.real) * width / 2 + abs(self.outward.imag) * LABEL_HEIGHT / 2
-        return self.middle + self.outward * (clearance + 3)
+        return self.middle + self.outward * (clearance + 4)
 
 
 def left_normal(source: Point, target: Point) -> Point:
@@ -152,6 +153,21 @@ def automatic_bends(diagram: Diagram) -> dict[int, float]:
             else:
                 bends[key] = _SPREAD * ((len(keys) - 1) / 2 - index)
     return bends
+
+
+def entry_direction(diagram: Diagram, positions: Mapping[int, Point], state: int) -> Point:
+    """The side on which a state shows that it is initial: the left, unless arrows are there.
+    Zero for a state that is not initial."""
+    if state not in diagram.initial_weights:
+        return 0
+    neighbours = {*diagram.graph.pred[state], *diagram.graph.succ[state]} - {state}
+    offsets = [positions[other] - positions[state] for other in neighbours]
+
+    def clearance(side: Point) -> float:
+        return min([0.7, *(abs(cmath.phase(offset / side)) for offset in offsets)])
+
+    diagonal = math.sqrt(0.5)
+    return max([-1, -1j, 1j, *(diagonal * d for d in (-1 - 1j, -1 + 1j, 1 + 1j)), 1], key=clearance)
 
 
 def snapped(point: Point, step: float = GRID) -> Point:

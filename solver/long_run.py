@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from graph.chain import Indices
 from graph.rates.evaluate import Floats, Value, as_float
 from solver.elimination.arithmetic import Arithmetic, Number
+from solver.lazy import lazy
 from solver.prepared import Prepared, zero_rates
 from solver.structure import Circuit
 
@@ -29,7 +29,7 @@ class LongRun:
         self.rates = [arithmetic.lift(rate) for rate in rates]
         self.circuits_solved: list[Circuit] = []
 
-    @cached_property
+    @lazy
     def weights(self) -> Sequence[Number]:
         classes = self.structure.closed_classes
         if classes[0].size == self.chain.size:
@@ -46,19 +46,19 @@ class LongRun:
                 weights[state] = weight
         return weights
 
-    @cached_property
+    @lazy
     def up(self) -> Number:
         return self.weight(self.structure.recurrent_up)
 
-    @cached_property
+    @lazy
     def down(self) -> Number:
         return self.weight(self.structure.recurrent_down)
 
-    @cached_property
+    @lazy
     def total(self) -> Number:
         return _total((self.up, self.down))
 
-    @cached_property
+    @lazy
     def failures(self) -> Number:
         return self.flow(self.structure.failures)
 

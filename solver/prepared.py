@@ -15,6 +15,7 @@ from graph.rates.evaluate import Value, as_float
 from graph.rates.parser import reading_error
 from graph.scope import Scope
 from solver.elimination.plan import Plan, plan_elimination
+from solver.multiples import Multiples
 from solver.structure import Circuit, Structure
 
 _MOST_STRUCTURES = 32
@@ -24,6 +25,7 @@ _SMALLEST_DOUBLE = np.finfo(float).tiny
 class Prepared:
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
+        self.multiples = Multiples(chain.rates)
         self._structures: dict[tuple[int, ...], Structure] = {}
         self._plans: WeakKeyDictionary[Circuit, Plan] = WeakKeyDictionary()
 
@@ -87,11 +89,8 @@ def rate_fault(value: Fraction) -> str | None:
 
 def zero_rates(values: Sequence[Value]) -> tuple[int, ...]:
     """Which rates are zero, given that each is so at all points or at none."""
-    return tuple(
-        index
-        for index, value in enumerate(values)
-        if not (value[0] if type(value) is np.ndarray else value)
-    )
+    firsts = [value[0] if type(value) is np.ndarray else value for value in values]
+    return () if all(firsts) else tuple(index for index, first in enumerate(firsts) if not first)
 
 
 _prepared: WeakKeyDictionary[Diagram, Prepared] = WeakKeyDictionary()

@@ -40,6 +40,8 @@ def apply_values(
     project: Project, values: Mapping[str, object] | None, swept: str = TIME
 ) -> tuple[Project, dict[str, Value | str]]:
     """Users' values as settings, and the project with any symbols that they define for it."""
+    if not values and (swept in project.parameters.definitions or project.parameters.rho_pair and swept == RHO):
+        return project, {}
     settings = {
         parameter_name(project, name): setting(name, value)
         for name, value in (values or {}).items()
@@ -73,7 +75,7 @@ def setting(name: str, value: object) -> Value | str:
     return str(value)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Question:
     project: Project
     model: Model

@@ -123,11 +123,14 @@ def _batch(
     model: Model, scope: Scope, keys: Sequence[str], count: int, gaps: Gaps | None
 ) -> Floats:
     prepared = prepare(model)
-    with np.errstate(all="ignore"):
-        rates = prepared.rate_values(scope)
-    swept = [index for index, rate in enumerate(rates) if type(rate) is np.ndarray]
     if not count:
         return np.empty((len(keys), 0))
+    with np.errstate(all="ignore"):
+        positive = prepared.multiples.rates(scope)
+        rates = positive or prepared.rate_values(scope)
+    if positive:
+        return _solve(model, scope, rates, keys, count)
+    swept = [index for index, rate in enumerate(rates) if type(rate) is np.ndarray]
     table = np.array([rates[index] for index in swept]) if swept else np.ones((1, count))
     if not scope.doubts and _SMALLEST_DOUBLE <= table.min() and table.max() < np.inf:
         return _solve(model, scope, rates, keys, count)

@@ -44,7 +44,11 @@ class InlineEditor(QObject):
         for key in target.transitions:
             edge = scene.edges[key]
             field = self._open_line("Rate", target, edge.rate, point_of(edge.label_rect.center()))
+            field.setPlaceholderText("rate")
             RateHelper(field, lambda: self._document.project.parameters.definitions).refresh()
+            self._canvas.hinted.emit(
+                "Type a rate, such as 3lambda or mu. Enter keeps it, Tab goes to the next unset one, Esc cancels."
+            )
 
     def open_note(self, key: int, note: Note) -> None:
         self.commit()
@@ -106,8 +110,8 @@ class InlineEditor(QObject):
             return
         at = self._canvas.camera.to_screen(self._place)
         if isinstance(self.widget, QLineEdit):
-            width = self.widget.fontMetrics().horizontalAdvance(self.widget.text()) + 28
-            self.widget.resize(min(max(96, width), self._canvas.width()), 26)
+            width = self.widget.fontMetrics().horizontalAdvance(self.widget.text()) + 22
+            self.widget.resize(min(max(60, width), self._canvas.width()), 26)
             at -= complex(self.widget.width(), self.widget.height()) / 2
         room = QRect(self._canvas.rect().topLeft(), self._canvas.size() - self.widget.size())
         self.widget.move(

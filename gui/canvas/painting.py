@@ -111,7 +111,7 @@ def paint_states(painter: QPainter, states: Iterable[tuple[int, StateShape]], st
             painter.drawRoundedRect(
                 shape.rect.adjusted(-5.5, -5.5, 5.5, 5.5), corner + 5.5, corner + 5.5
             )
-        if shape.initial:
+        if shape.entry:
             _paint_initial_arrow(painter, shape, colours)
         pen, brush = looks[shape.state.up]
         painter.setPen(pen)
@@ -128,13 +128,14 @@ def paint_states(painter: QPainter, states: Iterable[tuple[int, StateShape]], st
 
 
 def _paint_initial_arrow(painter: QPainter, shape: StateShape, colours: Theme) -> None:
-    tip = shape.outline.centre - shape.outline.width / 2 - 1
+    tip = shape.outline.rim(shape.entry) + shape.entry
+    tail = tip + shape.entry * (INITIAL_ARROW - 4)
     painter.setPen(QPen(QColor(colours.line), 1.4))
-    painter.drawLine(QLineF(qpoint(tip - INITIAL_ARROW + 5), qpoint(tip - 6)))
+    painter.drawLine(QLineF(qpoint(tail), qpoint(tip + 6 * shape.entry)))
     painter.setPen(NO_PEN)
     painter.setBrush(QColor(colours.line))
-    painter.drawPolygon(arrow_head(tip, 1))
-    painter.drawEllipse(qpoint(tip - INITIAL_ARROW + 4), 3, 3)
+    painter.drawPolygon(arrow_head(tip, -shape.entry))
+    painter.drawEllipse(qpoint(tail), 3, 3)
 
 
 def paint_note(painter: QPainter, shape: NoteShape, colours: Theme, *, selected: bool) -> None:

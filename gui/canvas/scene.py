@@ -12,7 +12,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from graph.drawing import Point, Selection, of_notes, of_states, of_transitions
-from graph.geometry import Outline, automatic_bends
+from graph.geometry import Outline, automatic_bends, entry_direction
 from graph.project import Model
 from gui.canvas.shapes import (
     EdgeInputs,
@@ -79,11 +79,10 @@ class Scene:
         self.states: dict[int, StateShape] = {}
         for key, state in diagram.states.items():
             old = previous.states.get(key) if previous else None
-            position, initial = drawing.positions[key], key in diagram.initial_weights
-            if not (
-                old and (old.state, old.outline.centre, old.initial) == (state, position, initial)
-            ):
-                old = state_shape(state, position, initial=initial)
+            position = drawing.positions[key]
+            entry = entry_direction(diagram, drawing.positions, key)
+            if not old or (old.state, old.outline.centre, old.entry) != (state, position, entry):
+                old = state_shape(state, position, entry)
             self.states[key] = old
         self.edges: dict[int, EdgeShape] = {}
         for key in diagram.transitions:

@@ -40,7 +40,8 @@ def arrow_head(tip: Point, direction: Point) -> QPolygonF:
 class StateShape:
     state: State
     outline: Outline
-    initial: bool
+    entry: Point
+    """Where the initial arrow comes from; zero if there is none."""
     rect: QRectF
     bounds: QRectF
 
@@ -49,12 +50,12 @@ class StateShape:
         return plain_lettering(self.state.name, self.outline.width - 8)
 
 
-def state_shape(state: State, position: Point, *, initial: bool) -> StateShape:
+def state_shape(state: State, position: Point, entry: Point) -> StateShape:
     shape = outline(state, position)
-    rect = box(position, shape.width, shape.height)
-    return StateShape(
-        state, shape, initial, rect, rect.adjusted(-INITIAL_ARROW if initial else 0, 0, 0, 0)
-    )
+    bounds = rect = box(position, shape.width, shape.height)
+    if entry:
+        bounds = rect.united(box(shape.rim(entry) + entry * INITIAL_ARROW, 8, 8))
+    return StateShape(state, shape, entry, rect, bounds)
 
 
 EdgeInputs = tuple[Outline, Outline | None, float, str, Point]

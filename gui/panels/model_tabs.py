@@ -1,6 +1,6 @@
 """A tab for each model."""
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtWidgets import QTabBar
 
 from gui.document import Document
@@ -18,6 +18,9 @@ class ModelTabs(QTabBar):
         self.customContextMenuRequested.connect(self._request_menu)
         self.currentChanged.connect(document.show_model)
         document.changed.connect(self._refresh)
+
+    def minimumSizeHint(self) -> QSize:
+        return super().minimumSizeHint().boundedTo(self.sizeHint())
 
     def _refresh(self) -> None:
         names = [literal(name) for name in self._document.project.model_names]

@@ -1,6 +1,7 @@
 """Under a plot: what was found on it, and printed values beside ours."""
 
 import html
+from itertools import groupby
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
@@ -41,15 +42,15 @@ class FindingsList(QLabel):
             for f in study.findings
         ]
         headings, rows = comparisons_table(study.comparisons)
-        compared = [
-            f"<tr><td>{html.escape(str(what))}</td>{cell(printed)}{cell(computed, 9)}{cell(difference, 2)}</tr>"
-            for what, printed, computed, difference in rows
-        ]
-        if compared:
-            compared.insert(
-                0,
-                f"<tr style='color: {muted}'><td>{'</td><td>&nbsp;&nbsp;'.join(headings)}</td></tr>",
-            )
+        compared = []
+        for model, group in groupby(rows, key=lambda row: str(row[0])):
+            titles = "</td><td>&nbsp;&nbsp;".join([html.escape(model), *headings[2:]])
+            compared.append(f"<tr style='color: {muted}'><td>{titles}</td></tr>")
+            compared += [
+                f"<tr><td>{html.escape(str(what))}</td>"
+                f"{cell(printed)}{cell(computed, 9)}{cell(difference, 2)}</tr>"
+                for _, what, printed, computed, difference in group
+            ]
         text = "".join(
             f"<table width='100%' cellspacing=1 style='margin-top: 4px'>{''.join(part)}</table>"
             for part in (found, compared)

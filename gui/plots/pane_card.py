@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from msgspec.structs import replace
-from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QStackedWidget, QToolButton, QWidget
+from PySide6.QtCore import QPoint, QSize, Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QFrame, QMenu, QStackedWidget, QToolButton, QWidget
 
 from graph.edits.panes import splice_panes, suggested_axis
 from graph.edits.parameters import set_value
@@ -29,6 +30,7 @@ from gui.widgets.basics import (
     label,
     menu_button,
     row,
+    scrolling,
     tool_button,
     tooltip,
 )  # fmt: skip
@@ -40,6 +42,11 @@ from solver.studies.curves import AVAILABILITY_SCALES, with_scale
 from solver.studies.tables import pane_conditions, pane_table, pane_title
 
 _SCALE_NAMES = dict(zip(AVAILABILITY_SCALES, ("A", "U", "9s"), strict=True))
+
+
+class _Pages(QStackedWidget):
+    def sizeHint(self) -> QSize:
+        return self.minimumSize()  # pyqtgraph would ask for 640 × 480.
 
 
 class PaneCard(QFrame):
@@ -64,15 +71,16 @@ class PaneCard(QFrame):
         self._other_axis = button("Plot Against…", lambda: None)
         self._other_axis.setMenu(filled_menu("", self._other_axis, self._offer_axes))
         self._retry = button("Compute Again", self.study.retry)
-        self._notice = holding(
+        notice = holding(
             column(
                 None, self.message, row(None, self._other_axis, self._retry, None), None, margin=18
             )
         )
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._pages = QStackedWidget()
-        self._pages.setMinimumHeight(250)
-        self._pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._pages = _Pages()
+        self._pages.setMinimumHeight(280)
+        self._notice = scrolling(notice)
+        self._notice.setBackgroundRole(QPalette.ColorRole.Base)
         self._pages.addWidget(self._notice)
         self._pages.addWidget(self.table)
         self.findings = FindingsList(self.study)

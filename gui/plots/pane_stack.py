@@ -46,6 +46,10 @@ class PaneStack(QWidget):
 
         QTimer.singleShot(50, self, scroll)  # Once the layout has made room.
 
+    def in_sight(self, card: PaneCard) -> bool:
+        top = card.y() - self.area.verticalScrollBar().value()
+        return self.isVisible() and -card.height() < top < self.area.viewport().height()
+
     def restyle(self) -> None:
         for card in self.cards:
             card.show_result()
@@ -75,14 +79,12 @@ class PaneStack(QWidget):
             card.menu_wanted.connect(self._fill_menu)
             card.settings_wanted.connect(self._ask_settings)
             self.cards.append(card)
+            card.move(0, index * self.height())  # Until the layout places it.
             self._column.addWidget(card, 1)
             self._follow_later()
         self._empty.setVisible(not count)
         for card in self.cards:
-            in_sight = not card.visibleRegion().isEmpty()
-            card.follow(
-                visible=in_sight or (card.index == 0 and not self.area.verticalScrollBar().value())
-            )
+            card.follow(visible=self.in_sight(card))
 
     def _ask_settings(self, card: PaneCard) -> None:
         dialog = PaneSettings(self._document.project, card.pane, self)

@@ -34,6 +34,7 @@ class PlotView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         for axis in (self.x_axis, self.y_axis):
             axis.setGrid(255)
             axis.setZValue(-1000)
+        self.x_axis.setHeight(40)
         self.legend = Legend(colours)
         self.ci.addItem(self.legend, row=1, col=0)
         self.readout = label(rich=True)

@@ -1,4 +1,4 @@
-"""Under a field in which a rate is typed: how it reads so far, and completions."""
+"""Beside a field in which a rate is typed: how it reads so far, and completions."""
 
 import html
 import re
@@ -13,7 +13,7 @@ from graph.rates.symbols import GREEK, GREEK_NAMES
 from gui.theme import theme
 from gui.widgets.basics import column, label, math_html
 
-_WIDTH = 230
+_WIDTH = 250
 _MOST_COMPLETIONS = 6
 _LAST_WORD = re.compile(r"\\?[^\W\d_]\w*$")
 
@@ -26,7 +26,7 @@ def completions(typed: str, known: Iterable[str]) -> list[tuple[str, str]]:
     return [
         (symbol, spelling)
         for symbol, spelling in (spelled | letters).items()
-        if symbol != typed
+        if typed not in (symbol, spelling)
         and (symbol.startswith(stem) or spelling.startswith(stem.replace("_", "")))
     ][:_MOST_COMPLETIONS]
 
@@ -43,6 +43,9 @@ class RateHelper(QObject):
 
     def refresh(self) -> None:
         text = self._field.text()
+        if not text.strip():
+            self._close()
+            return
         frame = self._frame or self._make_frame()
         self._reading.setText(self._describe(text))
         self._list.clear()
@@ -58,9 +61,10 @@ class RateHelper(QObject):
         frame.resize(_WIDTH, self._reading.heightForWidth(_WIDTH - 14) + listed + 14)
         window = self._field.window()
         top = self._field.mapTo(window, QPoint(0, 0))
-        y = top.y() + self._field.height() + 3
-        if y + frame.height() > window.height():
-            y = top.y() - frame.height() - 3
+        # Above, where it is least likely to cover the state that the next arrow starts from.
+        y = top.y() - frame.height() - 3
+        if y < 0:
+            y = top.y() + self._field.height() + 3
         frame.move(max(0, min(top.x(), window.width() - _WIDTH)), y)
         frame.show()
         frame.raise_()
@@ -86,8 +90,6 @@ class RateHelper(QObject):
 
     def _describe(self, text: str) -> str:
         colours = theme()
-        if not text.strip():
-            return f"<span style='color: {colours.muted}'>A rate, such as 3lambda or mu</span>"
         if cause := reading_error(text):
             return f"<span style='color: {colours.error}'>{html.escape(cause[0].upper() + cause[1:])}</span>"
         known = set(self._known())

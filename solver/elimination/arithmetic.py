@@ -20,7 +20,8 @@ class Doubles:
     one: Number = np.float64(1)
 
     def lift(self, value: Value | float) -> Number:
-        return value if isinstance(value, np.ndarray) else np.float64(as_float(value))  # type: ignore[arg-type]
+        # numpy combines an array with one of no dimensions faster than with a scalar.
+        return np.asarray(as_float(value) if type(value) is Fraction else value)
 
     def lower(self, number: Number) -> Value:
         return number  # type: ignore[no-any-return]

@@ -131,8 +131,8 @@ def compare_references(project: Project, pane: Pane) -> list[Comparison]:
     """Each at its own parameter values, wherever the sliders are."""
     pairs = [
         (reference, model)
-        for reference in pane_references(project, pane)
         for model in shown_models(project, pane)
+        for reference in pane_references(project, pane)
         if not reference.models or model.name in reference.models
     ]
     return in_steps(lambda pair: _compare(project, *pair), pairs)

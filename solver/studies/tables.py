@@ -82,18 +82,17 @@ def findings_table(pane: Pane, findings: list[Finding]) -> Table:
 
 def comparisons_table(comparisons: list[Comparison]) -> Table:
     rows: list[list[Cell]] = []
-    several = len({comparison.model for comparison in comparisons}) > 1
     for comparison in comparisons:
         reference = comparison.reference
-        over = axis_symbol(reference.over)
-        what = f"{over} = {reference.x}" if reference.printed == "y" else over
-        missing = math.isnan(comparison.computed)
+        about_y, missing = reference.printed == "y", math.isnan(comparison.computed)
+        place = f", {axis_symbol(reference.over)} = {reference.x}" if about_y else ""
         rows.append(
             [
-                ", ".join([reference.source, *([comparison.model] if several else []), what]),
-                reference.y if reference.printed == "y" else reference.x,
+                comparison.model,
+                reference.source + place,
+                reference.y if about_y else reference.x,
                 "none" if missing else comparison.computed,
                 "" if missing else comparison.difference,
             ]
         )
-    return ["Reference", "Printed", "Computed", "Difference"], rows
+    return ["Model", "Reference", "Printed", "Computed", "Difference"], rows
