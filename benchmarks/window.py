@@ -4,7 +4,6 @@ import statistics
 import subprocess
 import sys
 import time
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg

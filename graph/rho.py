@@ -28,14 +28,14 @@ def definitions_for_rho(
     # Whatever follows from a changed parameter may then be right, or wrong, so go round again.
     for _ in range(len(names) + 1):
         before = dict(changed)
+        scope = Scope(parameters, {**settings, **changed})
         for name in names:
-            current = {**parameters.definitions, **settings, **changed}[name]
+            if scope.value(name) == wanted.value(name):
+                continue
+            current = changed.get(name) or settings.get(name, parameters.definitions[name])
             formula = current if isinstance(current, str) and symbols_in(current) else ""
             if formula and (scaled := _SCALED.fullmatch(formula)) and _is_whole(scaled[2]):
                 formula = scaled[2]
-            scope = Scope(parameters, {**settings, **changed})
-            if scope.value(name) == wanted.value(name):
-                continue
             unscaled = scope.evaluate(formula) if formula else None
             if isinstance(unscaled, Fraction) and unscaled:
                 factor = wanted.exact(name) / unscaled

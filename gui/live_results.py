@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from graph.project import Model, Project
 from graph.scope import Scope
@@ -14,6 +14,8 @@ from solver.problems import Problem, find_problems
 
 STALE_MILLISECONDS = 120
 """How long an old result may stay as it is while the new one is on its way."""
+_HEAD_START_MILLISECONDS = 20
+"""For the curves, which would otherwise share the interpreter with this while they are drawn."""
 
 
 def solving_inputs(project: Project, *models: Model) -> object:
@@ -38,6 +40,7 @@ class LiveResults(QObject):
         self._solving.failed.connect(lambda fault: self._show(None, fault))
         self._checking.done.connect(self._show_problems)
         self._expiry = single_shot(self, STALE_MILLISECONDS, lambda: self._show(None))
+        self._turn = single_shot(self, _HEAD_START_MILLISECONDS, self._request)
         document.changed.connect(self._refresh)
 
     def matching(self, model: Model) -> Snapshot | None:
@@ -54,10 +57,10 @@ class LiveResults(QObject):
         self._inputs = inputs
         if not self._expiry.isActive():
             self._expiry.start()
-        # Queued, so that the panes' requests for the same edit go first.
-        QTimer.singleShot(0, self, self._request)
         self._solving.cancel()
         self._checking.cancel()
+        if not self._turn.isActive():
+            self._turn.start()
 
     def _request(self) -> None:
         project, model = self._document.project, self._document.model

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import count
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from graph.errors import SojournError
 from graph.progress import CancelledError, watched
@@ -41,6 +41,9 @@ class Worker(QObject):
         self._waiting: list[_Request] = []
         self._wake = threading.Condition()
         self._stopping = False
+        # Work begins once an edit has reached every view, so that the two do not fight for Python.
+        self._starter = QTimer(self, singleShot=True, interval=0)
+        self._starter.timeout.connect(self._rouse)
         self._reported.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._thread = threading.Thread(target=self._serve, name="sojourn-worker", daemon=True)
         self._thread.start()
@@ -54,6 +57,9 @@ class Worker(QObject):
     def _submit(self, request: _Request) -> None:
         with self._wake:
             self._waiting = [*(other for other in self._waiting if not other.withdrawn), request]
+
+    def _rouse(self) -> None:
+        with self._wake:
             self._wake.notify()
 
     def _serve(self) -> None:
@@ -129,6 +135,7 @@ class Job(QObject):
         else:
             self.busy_changed.emit(True)
         self._worker._submit(self._request)
+        self._worker._starter.start()
 
     def cancel(self) -> None:
         if self._request:

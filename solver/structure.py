@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from graph.chain import Chain, Indices, indices
 from graph.rates.evaluate import Floats, Mask
+from solver.connectivity import reachable, strong_components
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,20 +22,6 @@ class Circuit:
     """The real transitions behind the first edges."""
     constants: Floats
     """The rates of the edges after those."""
-
-
-def adjacency(size: int, sources: Indices, targets: Indices) -> Any:
-    return csr_array((np.ones(len(sources), dtype=bool), (sources, targets)), shape=(size, size))
-
-
-def reachable(size: int, sources: Indices, targets: Indices, starts: Mask) -> Mask:
-    seeds = np.flatnonzero(starts)
-    graph = adjacency(
-        size + 1, np.append(sources, np.full(len(seeds), size)), np.append(targets, seeds)
-    )
-    found = np.zeros(size + 1, dtype=bool)
-    found[breadth_first_order(graph, size, return_predecessors=False)] = True
-    return found[:size]
 
 
 class Structure:
@@ -58,9 +42,8 @@ class Structure:
     @cached_property
     def class_of(self) -> Indices:
         """For each state, which closed class it is in; -1 if the long run is never spent there."""
-        graph = adjacency(self._size, self.sources, self.targets)
-        count, component = connected_components(graph, connection="strong")
-        closed = np.zeros(count, dtype=bool)
+        component = strong_components(self._size, self.sources, self.targets)
+        closed = np.zeros(self._size, dtype=bool)
         closed[component[self.reached]] = True
         left = component[self.sources] != component[self.targets]
         closed[component[self.sources[left]]] = False

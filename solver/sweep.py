@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from graph.chain import Indices
+from graph.chain import Indices, indices
 from graph.errors import SojournError
 from graph.limits import SWEEP_POINTS
 from graph.parameters import Parameters
@@ -144,14 +144,15 @@ def _batch(
         if exact is not None and swept:
             table[:, point] = [as_float(exact[index]) for index in swept]
     results = np.full((len(keys), count), np.nan)
-    patterns, pattern_of = np.unique(table == 0, axis=1, return_inverse=True)
-    for pattern in range(patterns.shape[1]):
-        points = np.flatnonzero((pattern_of.ravel() == pattern) & usable)
-        if len(points):
-            for row, index in enumerate(swept):
-                rates[index] = table[row, points]
-            part = Scope(scope.parameters, _subset(scope.settings, points))
-            results[:, points] = _solve(model, part, rates, keys, len(points))
+    zeros = table == 0
+    groups = {b"": np.flatnonzero(usable & ~zeros.any(0)).tolist()}
+    for point in np.flatnonzero(usable & zeros.any(0)).tolist():
+        groups.setdefault(zeros[:, point].tobytes(), []).append(point)
+    for points in map(indices, filter(None, groups.values())):
+        for row, index in enumerate(swept):
+            rates[index] = table[row, points]
+        part = Scope(scope.parameters, _subset(scope.settings, points))
+        results[:, points] = _solve(model, part, rates, keys, len(points))
     return results
 
 

@@ -12,7 +12,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from graph.chain import Indices
 from graph.errors import SojournError
@@ -79,6 +78,8 @@ def _jump_matrix(
         matrix = np.bincount(targets * size + sources, moves, size * size)
         matrix[:: size + 1] = stays
         return matrix.reshape(size, size)
+    from scipy.sparse import csr_array  # Slow to import.
+
     states = np.arange(size)
     places = np.append(targets, states), np.append(sources, states)
     return csr_array((np.append(moves, stays), places), shape=(size, size))

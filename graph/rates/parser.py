@@ -1,5 +1,6 @@
 """The grammar of rates."""
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -40,6 +41,7 @@ exponent: (PLUS | MINUS)? power
      | ROOT atom -> root
 %declare PLUS MINUS TIMES OVER POWER SUPERSCRIPT NUMBER SYMBOL OPEN CLOSE FUNCTION COMMA FRAC ROOT
 """
+_PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,3})?")
 _TOO_DEEP = f"it is nested past the limit of {RATE_NESTING} levels"
 
 
@@ -52,6 +54,8 @@ def parse(text: str) -> Node:
     """
     if len(text) > RATE_CHARACTERS:
         raise SojournError(f"it is longer than the limit of {RATE_CHARACTERS:,} characters")
+    if _PLAIN_NUMBER.fullmatch(text):  # What sliders and imported tables are full of.
+        return Number(Fraction(text), text)
     tokens = tokenize(text)
     if not tokens:
         raise SojournError("it is empty")

@@ -38,6 +38,7 @@ class ParameterRow(QWidget):
     def __init__(self, document: Document, name: str) -> None:
         super().__init__()
         self._document, self.name = document, name
+        self._shown: object = None
         self.symbol = label(math_html(name), rich=True)
         self.slider, self.field = ValueSlider(name), Field(f"Value of {name}")
         self.field.setFixedWidth(72)
@@ -60,12 +61,13 @@ class ParameterRow(QWidget):
             )
         except SojournError as error:
             tip = str(error)
-        self.field.show_text(
-            definition if definition is not None else "" if value is None else rounded(value)
-        )
+        role = parameters.role(self.name)
+        if (definition, value, tip, role) == self._shown:
+            return
+        self._shown = definition, value, tip, role
+        self.field.show_text(rounded(value) if definition is None and value is not None else definition or "")
         self.field.setToolTip(tooltip(tip))
         restyle(self.field, "bad", value is None)
-        role = parameters.role(self.name)
         self.symbol.setToolTip(
             tooltip(self.name if role == "neither" else f"{self.name}: a {role} rate")
         )

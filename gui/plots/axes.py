@@ -19,9 +19,10 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def scaled(values: Any, *, log: bool) -> Floats:
     """NaN wherever the axis has no place for a value."""
-    with np.errstate(all="ignore"):
-        result = np.log10(values) if log else np.asarray(values, dtype=float)
-        return np.where(np.abs(result) < 1e300, result, np.nan)
+    result = np.asarray(values, dtype=float)
+    if log:
+        result = np.log10(np.where(result > 0, result, np.nan))
+    return np.where(np.abs(result) < 1e300, result, np.nan)
 
 
 def round_step(span: float, count: float) -> float:
@@ -31,14 +32,16 @@ def round_step(span: float, count: float) -> float:
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough * 0.999)
 
 
-def value_range(values: Floats) -> tuple[float, float]:
-    """With round ends, which change seldom while a slider moves."""
+def value_range(values: Floats, present: tuple[float, float] | None = None) -> tuple[float, float]:
+    """The present range while it suits, so that a slider moves the curve and not the axis."""
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
     if high - low <= max(1e-13 * abs(high), 1e-290):
         margin = 0.05 * abs(high) if abs(high) > 1e-280 else 1
         return low - margin, high + margin
-    step = round_step(high - low, 20)
+    if present and present[0] < low and high < present[1] < present[0] + 1.5 * (high - low):
+        return present
+    step = round_step(high - low, 12)
     low, high = math.floor(low / step) * step, math.ceil(high / step) * step
     return low - 0.025 * (high - low), high + 0.025 * (high - low)
 

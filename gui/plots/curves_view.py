@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPen
 
 from graph.numbers import near_one, rounded
@@ -25,6 +25,22 @@ _DASHES = ([], [4, 2], [1, 1.5], [5, 2, 1, 2])
 _MOST_READ = 12
 
 
+class _Line(pg.PlotCurveItem):  # type: ignore[misc]
+    def boundingRect(self) -> QRectF:
+        # The whole plot: measuring the data at each change costs more than it saves.
+        box = self.getViewBox()
+        return QRectF(box.viewRect()) if isinstance(box, pg.ViewBox) else QRectF()
+
+    def generatePath(self, x: Floats, y: Floats) -> Any:
+        """Without the points that lie on a straight line, to well within a pixel."""
+        finite = y[np.isfinite(y)]
+        kept = np.ones(len(y), dtype=bool)
+        if len(finite) and len(y) > 8:
+            bent = ~(np.abs(np.diff(y, 2)) + np.abs(np.diff(x, 2)) / np.ptp(x) * np.ptp(finite) <= 1e-4 * np.ptp(finite))
+            kept[1:-1] = bent | (np.arange(len(bent)) % 4 == 0)
+        return super().generatePath(x[kept], y[kept])
+
+
 class CurvesView(PlotView):
     marker_dragged = Signal(float)
     marker_released = Signal()
@@ -35,7 +51,9 @@ class CurvesView(PlotView):
         self._pens: list[QPen] = []
         self._pane, self._result = Pane(), Curves(np.empty(0))
         self._interactive = interactive
+        self._caption = "", False
         self._printed_points: object = None
+        self._y_range: tuple[float, float] | None = None
         ink, surface = colours.text, colours.surface
         self.found = pg.ScatterPlotItem(
             size=8, pen=pg.mkPen(ink, width=1.5), brush=surface, useCache=interactive
@@ -69,7 +87,7 @@ class CurvesView(PlotView):
         self._crosshair.hide()
 
     def show_result(self, project: Project, pane: Pane, result: Curves) -> None:
-        self._pane, self._result = pane, result
+        previous, self._pane, self._result = self._pane, pane, result
         describe_axis(self.x_axis, project, pane.x)
         self.y_axis.describe(label_of(pane.measure, project.time_unit), log=pane.log_values)
         drawn = [
@@ -101,7 +119,10 @@ class CurvesView(PlotView):
         self._level.setValue(float(np.nan_to_num(level[0])))
         low, high = scaled(result.x[[0, -1]], log=pane.x.log).tolist()
         printed = scaled([y for _, y in points], log=pane.log_values)
-        y_range = value_range(np.concatenate([*heights, level, printed]))
+        same_plot = self._y_range and pane == previous
+        y_range = self._y_range = value_range(
+            np.concatenate([*heights, level, printed]), self._y_range if same_plot else None
+        )
         self.set_ranges((low, high), y_range)
         self._place_marker(project, low, high, y_range)
 
@@ -156,7 +177,7 @@ class CurvesView(PlotView):
     def _draw(self, index: int, pen: QPen, x: Floats, y: Floats) -> Floats:
         """Returns the heights that are within the range of x."""
         if index == len(self.lines):
-            self.lines.append(pg.PlotCurveItem(antialias=True, connect="finite"))
+            self.lines.append(_Line(antialias=True, connect="finite"))
             self._pens.append(QPen())
             self.plot.addItem(self.lines[index], ignoreBounds=True)
         if pen != self._pens[index]:
@@ -189,8 +210,11 @@ class CurvesView(PlotView):
             self.marker.setBounds((low, high))
             self.marker.setValue(place)
         before, after = "← " * (true_place < low), " →" * (true_place > high)
-        self._marker_text.setText(f"{before}{pane.x.name} = {rounded(current, 4)}{after}")
-        self._marker_text.setAnchor((float(place > (low + high) / 2), 1))
+        caption = f"{before}{pane.x.name} = {rounded(current, 4)}{after}", place > (low + high) / 2
+        if caption != self._caption:
+            self._caption = caption
+            self._marker_text.setPlainText(caption[0])
+            self._marker_text.setAnchor((float(caption[1]), 1))
         self._marker_text.setPos(place, y_range[0])
 
     def _report_drag(self) -> None:

@@ -59,6 +59,7 @@ class PaneCard(QFrame):
         self.study = PaneStudy(document, worker, self)
         self.view: PlotView | None = None
         self._view_kind: object = None
+        self._headed: Pane | None = None
         self._drag = object()
         self._rows = Rows()
         self.table = Table("Values", self._rows)
@@ -118,14 +119,18 @@ class PaneCard(QFrame):
         self._document.edit(text, lambda project: splice_panes(project, self.index, panes))
 
     def follow(self, *, visible: bool) -> None:
-        pane = self.pane
+        if self.pane is not self._headed:
+            self._show_heading()
+        self.study.follow(self.pane, visible=visible)
+
+    def _show_heading(self) -> None:
+        pane = self._headed = self.pane
         self._title.setText(pane_title(pane))
         self._conditions.setText(pane_conditions(pane))
         self._conditions.setVisible(bool(self._conditions.text()))
         for measure, scale in self.scales.items():
             scale.setVisible(pane.measure in AVAILABILITY_SCALES and pane.kind != "sensitivity")
             scale.setChecked(measure == pane.measure)
-        self.study.follow(pane, visible=visible)
 
     def show_result(self) -> None:
         study = self.study

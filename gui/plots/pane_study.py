@@ -64,11 +64,15 @@ class PaneStudy(QObject):
             self._inputs, self._wanted, self._due = inputs, (project, pane), True
             self._rest.stop()
             self.searching.cancel()
-            self.is_current = self.findings_are_current = False
-            self.findings_changed.emit()
+            showing = self.is_current or self._expiry.isActive()
+            self.is_current = False
+            if self.findings_are_current:
+                self.findings_are_current = False
+                self.findings_changed.emit()
             if not visible:
-                self.solving.cancel()
-                self.went_stale.emit()
+                self.stop()
+                if showing:
+                    self.went_stale.emit()
         if self._due and visible:
             self._due = False
             self._wanted = project, pane

@@ -60,6 +60,7 @@ class PlotView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         if (x, y) != self._ranges:
             self._ranges = x, y
             self.plot.vb.setRange(xRange=x, yRange=y, padding=0)
+            self.plot.vb.prepareForPaint()  # Left to the painting, it would cause a second one.
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)

@@ -29,7 +29,7 @@ class Field(QLineEdit):
 
     def show_text(self, text: str) -> None:
         """Typing in progress survives a refresh that brings nothing new."""
-        if text != self.shown or not self.hasFocus():
+        if text != self.shown or (text != self.text() and not self.hasFocus()):
             self.shown = text
             self.setText(text)
             self.setCursorPosition(0)
