@@ -15,7 +15,7 @@ TIMES = np.linspace(0, 1000, 400)
 
 
 def _by_expm(rates: Floats, up: Mask, times: Floats) -> Floats:
-    return np.array([expm(rates * t)[0] for t in times]) @ up
+    return np.array([expm(rates * t)[0] @ up for t in times])
 
 
 def run() -> None:

@@ -55,9 +55,10 @@ def indices(values: Sequence[int]) -> Indices:
 
 def chain_from_graph(diagram: Diagram) -> Chain:
     graph = diagram.graph
-    states = [state for _, state in graph.nodes(data="state")]
+    states = [data["state"] for _, data in graph.nodes(data=True)]
     place = {node: index for index, node in enumerate(graph)}
-    edges = sorted(graph.edges(keys=True, data="transition"), key=lambda edge: edge[2])
+    keyed = sorted(graph.edges(keys=True, data=True), key=lambda edge: edge[2])
+    edges = [(source, target, data["transition"]) for source, target, _, data in keyed]
     rates: dict[str, int] = {}
     rate_ids = [rates.setdefault(transition.rate, len(rates)) for *_, transition in edges]
 

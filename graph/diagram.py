@@ -55,11 +55,13 @@ class Diagram:
 
     @cached_property
     def states(self) -> Mapping[int, State]:
-        return dict(self.graph.nodes(data="state"))
+        return {key: data["state"] for key, data in self.graph.nodes(data=True)}
 
     @cached_property
     def transitions(self) -> Mapping[int, Transition]:
-        edges = {key: found for _, _, key, found in self.graph.edges(keys=True, data="transition")}
+        edges = {
+            key: data["transition"] for _, _, key, data in self.graph.edges(keys=True, data=True)
+        }
         return {key: edges[key] for key in sorted(edges)}
 
     @cached_property

@@ -74,7 +74,11 @@ def label_width(rate: str) -> float:
     """Estimated, like a state's."""
     if reading_error(rate):
         return min(WIDEST_LABEL, 8.0 * len(rate) + 14)
-    widths = (len(run.text) * (6.5 if run.script else 9) for run in runs(parse(rate)))
+    widths = (
+        (0.72 if run.script else 1) * (16 if letter in "MW" else 13 if letter.isupper() else 9.3)
+        for run in runs(parse(rate))
+        for letter in run.text
+    )
     return min(WIDEST_LABEL, sum(widths) + 4)
 
 

@@ -11,19 +11,19 @@ from types import TracebackType
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from gui import recovery
 from gui.dialogs import messages
-from gui.recovery import data_folder
 from gui.window.main_window import MainWindow
 
 
 def log_path() -> Path:
-    return data_folder() / "sojourn.log"
+    return recovery.data_folder() / "sojourn.log"
 
 
 def install_crash_guard() -> None:
     logger = logging.getLogger("gui")
     with suppress(OSError):
-        data_folder().mkdir(parents=True, exist_ok=True)
+        recovery.data_folder().mkdir(parents=True, exist_ok=True)
         handler = RotatingFileHandler(
             log_path(), maxBytes=1_000_000, backupCount=1, encoding="utf-8"
         )

@@ -21,7 +21,11 @@ def set_icon(target: QAction | QAbstractButton, name: str) -> None:
 
 
 def refresh_icons(root: QObject) -> None:
-    for target in (*root.findChildren(QAction), *root.findChildren(QAbstractButton)):
+    targets: list[QAction | QAbstractButton] = [
+        *root.findChildren(QAction),
+        *root.findChildren(QAbstractButton),
+    ]
+    for target in targets:
         if name := target.property("icon_name"):
             target.setIcon(icon(name))
 

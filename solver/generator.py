@@ -10,9 +10,8 @@ from graph.rates.tree import Node, Number, Product, Sum
 
 def transitions_at(diagram: Diagram, row: int, column: int) -> list[int]:
     """Those that make up an entry; on the diagonal, all that leave the state. Loops never count."""
-    leaving = diagram.graph.succ[row]
-    targets = [target for target in leaving if target != row] if row == column else [column]
-    return sorted(key for target in targets if target in leaving for key in leaving[target])
+    edges = diagram.graph.out_edges(row, keys=True)
+    return sorted(key for _, target, key in edges if target != row and column in (row, target))
 
 
 def total_rate(diagram: Diagram, transitions: list[int]) -> Node | None:

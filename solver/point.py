@@ -94,7 +94,7 @@ def time_snapshot(model: Model, scope: Scope, time: float) -> Snapshot:
 
 
 def number(value: Value) -> float:
-    return as_float(value) if isinstance(value, Fraction) else np.asarray(value).item()  # type: ignore[no-any-return]
+    return as_float(value) if isinstance(value, Fraction) else np.asarray(value).item()
 
 
 def _snapshot(evaluation: Evaluation, keys: list[str], rates: list[Value]) -> Snapshot:

@@ -40,7 +40,9 @@ def apply_values(
     project: Project, values: Mapping[str, object] | None, swept: str = TIME
 ) -> tuple[Project, dict[str, Value | str]]:
     """Users' values as settings, and the project with any symbols that they define for it."""
-    if not values and (swept in project.parameters.definitions or project.parameters.rho_pair and swept == RHO):
+    if not values and (
+        swept in project.parameters.definitions or (project.parameters.rho_pair and swept == RHO)
+    ):
         return project, {}
     settings = {
         parameter_name(project, name): setting(name, value)

@@ -132,7 +132,7 @@ def _batch(
         return _solve(model, scope, rates, keys, count)
     swept = [index for index, rate in enumerate(rates) if type(rate) is np.ndarray]
     table = np.array([rates[index] for index in swept]) if swept else np.ones((1, count))
-    if not scope.doubts and _SMALLEST_DOUBLE <= table.min() and table.max() < np.inf:
+    if not scope.doubts and table.min() >= _SMALLEST_DOUBLE and table.max() < np.inf:
         return _solve(model, scope, rates, keys, count)
 
     # Zero, bad and cancelled rates are settled exactly, and zeros change the chain's classes.

@@ -41,7 +41,20 @@ def dump_json(value: Any, indent: str = "", *, in_list: bool = False) -> str:
     if isinstance(value, list | tuple) and any(isinstance(item, dict) for item in value):
         lines = [inner + dump_json(item, inner, in_list=True) for item in value]
         return "[\n" + ",\n".join(lines) + f"\n{indent}]"
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    return json.dumps(_whole(value), ensure_ascii=False, allow_nan=False)
+
+
+def _whole(value: Any) -> Any:
+    """120.0 is written as 120."""
+    if isinstance(value, dict):
+        return {key: _whole(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_whole(item) for item in value]
+    return (
+        int(value)
+        if isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+        else value
+    )
 
 
 def _is_short_record(record: dict[str, Any]) -> bool:

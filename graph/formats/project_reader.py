@@ -28,7 +28,7 @@ def project_from_text(text: str) -> Project:
         message = str(error).replace("`$.", "`").replace(" - at ", " at ")
         raise SojournError(message[0].lower() + message[1:]) from None
     _check_names((model.name for model in record.models), "models")
-    project = Project(
+    return Project(
         models=tuple(_model(model, f"models[{i}]") for i, model in enumerate(record.models)),
         parameters=_parameters(record),
         panes=(Pane(),) if record.panes is None else tuple(map(_pane, record.panes)),
@@ -42,7 +42,6 @@ def project_from_text(text: str) -> Project:
         citation=record.citation,
         notes=record.notes,
     )
-    return project
 
 
 def _check_header(data: Any) -> None:
@@ -90,7 +89,9 @@ def _parameters(record: ProjectRecord) -> Parameters:
     parameters = Parameters(
         definitions,
         {name: role for name, role in roles.items() if role != default_role(name)},
-        record.rho and (_symbol(record.rho.repair, "rho"), _symbol(record.rho.failure, "rho")),
+        (_symbol(record.rho.repair, "rho"), _symbol(record.rho.failure, "rho"))
+        if record.rho
+        else None,
     )
     if unknown := [name for name in roles if name not in definitions]:
         raise SojournError(f"{unknown[0]} is not a parameter at `roles`")

@@ -1,6 +1,7 @@
 """Writes a project as the text of a `.sojourn` file."""
 
 import msgspec
+from msgspec.structs import replace
 
 from graph.drawing import Point
 from graph.formats import project_schema as schema
@@ -22,7 +23,8 @@ def project_to_bytes(project: Project) -> bytes:
         roles=dict(parameters.roles),
         rho=schema.RhoRecord(*pair) if pair else None,
         models=[_model(model) for model in project.models],
-        panes=project.panes,
+        # A copy is written out even where the range is the default, which may change.
+        panes=tuple(replace(pane, x=replace(pane.x)) for pane in project.panes),
         references=project.references,
         notes=project.notes,
     )
@@ -30,12 +32,8 @@ def project_to_bytes(project: Project) -> bytes:
     return (dump_json(msgspec.to_builtins(record)) + "\n").encode("utf-8", "backslashreplace")
 
 
-def _number(value: float) -> float:
-    return int(value) if value == int(value) and abs(value) < 1e15 else value
-
-
 def _pair(point: Point) -> tuple[float, float]:
-    return _number(point.real), _number(point.imag)
+    return point.real, point.imag
 
 
 def _model(model: Model) -> schema.ModelRecord:
@@ -44,7 +42,7 @@ def _model(model: Model) -> schema.ModelRecord:
         schema.StateRecord(
             state.name,
             state.up,
-            _number(state.initial) or False,
+            state.initial or False,
             _pair(drawing.positions[key]) if key in drawing.positions else None,
             state.note,
             dict(state.rewards),
@@ -56,7 +54,7 @@ def _model(model: Model) -> schema.ModelRecord:
             diagram.states[transition.source].name,
             diagram.states[transition.target].name,
             transition.rate,
-            _number(drawing.bends[key]) if key in drawing.bends else None,
+            drawing.bends.get(key),
             _pair(drawing.label_offsets[key]) if key in drawing.label_offsets else None,
             dict(transition.rewards),
         )

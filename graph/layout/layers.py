@@ -48,7 +48,8 @@ def layered_positions(diagram: Diagram) -> dict[int, Point]:
     widths = [
         max(state_width(diagram.states[state].name) for state in column) for column in columns
     ]
-    positions, x = {}, 0.0
+    positions: dict[int, Point] = {}
+    x = 0.0
     for index, column in enumerate(columns):
         if index:
             tallest = max(len(column), len(columns[index - 1]))

@@ -53,6 +53,11 @@ def evaluate(node: Node, lookup: Lookup, doubts: list[Mask] | None = None) -> Va
     return _call(node, [evaluate(part, lookup, doubts) for part in node.arguments], doubts)
 
 
+def no_symbols(name: str) -> Value:
+    """The lookup for text that must be a plain number."""
+    raise SojournError(f"{name} has no value here")
+
+
 def exact(number: float) -> Fraction:
     """The decimal that a double stands for: 0.1 is one tenth."""
     return Fraction(decimal.Decimal(repr(float(number))))
@@ -136,7 +141,7 @@ def _power(base: Value, exponent: Value) -> Value:
     if not base and exponent < 0:
         raise SojournError("it divides by zero")
     if exponent.denominator == 1 and _bits(base) * abs(exponent) <= _EXACT_BITS:
-        return base**exponent.numerator
+        return Fraction(base**exponent.numerator)
     if base < 0 and exponent.denominator != 1:
         raise SojournError("it takes a root of a negative number")
     return _rounded(pow, base, exponent)

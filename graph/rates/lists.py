@@ -2,10 +2,9 @@
 
 import math
 import re
-from typing import NoReturn
 
 from graph.errors import SojournError
-from graph.rates.evaluate import as_float, evaluate
+from graph.rates.evaluate import as_float, evaluate, no_symbols
 from graph.rates.parser import parse, reading_error
 
 _SEPARATOR = re.compile(r"(?:;|,(?![0-9])|(?<![0-9]),)(?![^()]*\))")
@@ -25,9 +24,6 @@ def split_values(text: str) -> list[str]:
 
 
 def read_number(text: str, what: str) -> float:
-    def no_symbols(name: str) -> NoReturn:
-        raise SojournError(f"{name} has no value here")
-
     try:
         value: float = as_float(evaluate(parse(text), no_symbols))
     except SojournError as error:

@@ -10,7 +10,7 @@ import lark
 
 from graph.errors import SojournError
 from graph.limits import RATE_CHARACTERS, RATE_NESTING
-from graph.rates.evaluate import PowerTooLargeError, evaluate
+from graph.rates.evaluate import PowerTooLargeError, evaluate, no_symbols
 from graph.rates.tokens import Token, tokenize
 from graph.rates.tree import (
     Call,
@@ -61,7 +61,7 @@ def parse(text: str) -> Node:
         raise SojournError("it is empty")
     _check_nesting(tokens)
     try:
-        node: Any = _parser().parse(tokens)  # type: ignore[arg-type]
+        node: Any = _parser().parse(tokens)
     except lark.UnexpectedToken as error:
         if error.token.type == "$END":
             raise SojournError(f"something is missing after “{text[tokens[-1].start :]}”") from None
@@ -119,7 +119,7 @@ def _checked(node: Node) -> Node:
     for part in walk(node):
         if isinstance(part, Power) and not symbols(part):
             try:
-                evaluate(part, {}.__getitem__)
+                evaluate(part, no_symbols)
             except PowerTooLargeError:
                 raise
             except SojournError:

@@ -14,7 +14,7 @@ def rename_symbol(text: str, old: str, new: str) -> str:
     except SojournError:
         return text
     renamed = [token for token in tokens if token.kind == "SYMBOL" and token.value == old]
-    expected = [new if token in renamed else token.value for token in tokens]
+    expected = [(token.kind, new if token in renamed else token.value) for token in tokens]
     # The new name may run into its neighbours; use the least padding that keeps them apart.
     for padded in (new, f" {new}", f"{new} ", f" {new} "):
         if (
@@ -31,8 +31,8 @@ def _spliced(text: str, spans: list[tuple[int, int]], replacement: str) -> str:
     return text.strip() if spans else text
 
 
-def _values(text: str) -> list[str] | None:
+def _values(text: str) -> list[tuple[str, str]] | None:
     try:
-        return [token.value for token in tokenize(text)]
+        return [(token.kind, token.value) for token in tokenize(text)]
     except SojournError:
         return None

@@ -146,7 +146,7 @@ class Canvas(QWidget):
             theme(),
             self.document.selection,
             frozenset(key for problem in errors for key in problem.culprits.transitions),
-            snapshot and shading_of(model.diagram, snapshot),
+            shading_of(model.diagram, snapshot) if snapshot else None,
         )
         if style != self.style_in_use:
             self.style_in_use = style

@@ -21,11 +21,13 @@ if TYPE_CHECKING:
 _DRAG_PIXELS = 4
 _Cursor = Qt.CursorShape
 _END = (_Cursor.CrossCursor, "Drag this end to another state.")
+_ON_STATE = "Drag to move, double-click to rename. Drag from the rim to connect. D: up or down."
+_ON_LINE = "Drag to bend, double-click to set the rate. B adds the way back; R reverses."
 _AFFORDANCES = {
     None: (_Cursor.ArrowCursor, "Double-click for a new state. Ctrl+wheel zooms; Space-drag pans; F fits."),
-    Part.BODY: (_Cursor.SizeAllCursor, "Drag to move, double-click to rename. Drag from the rim to connect. D: up or down."),
+    Part.BODY: (_Cursor.SizeAllCursor, _ON_STATE),
     Part.RIM: (_Cursor.CrossCursor, "Drag to another state, or to empty canvas, to draw a transition."),
-    Part.LINE: (_Cursor.PointingHandCursor, "Drag to bend, double-click to set the rate. B adds the way back; R reverses."),
+    Part.LINE: (_Cursor.PointingHandCursor, _ON_LINE),
     Part.LABEL: (_Cursor.PointingHandCursor, "Double-click to set the rate, drag to move the label."),
     Part.NOTE: (_Cursor.SizeAllCursor, "Drag to move, double-click to edit."),
     Part.HEAD: _END,

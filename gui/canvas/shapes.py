@@ -1,6 +1,7 @@
 """A state, transition or note, measured and ready to paint."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainterPath, QPolygonF
@@ -78,7 +79,7 @@ class EdgeShape:
 
     def distance(self, point: Point) -> float:
         corners = [self.arc.at(step / 16) for step in range(17)]
-        return min(_to_segment(point, a, b) for a, b in zip(corners, corners[1:], strict=False))
+        return min(_to_segment(point, a, b) for a, b in pairwise(corners))
 
 
 def edge_shape(inputs: EdgeInputs) -> EdgeShape:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 from graph.diagram import Diagram
 from graph.errors import SojournError
 from gui.dialogs.form import FormDialog, line
-from gui.widgets.basics import column
+from gui.widgets.basics import column, named
 
 _MOST_SHOWN = 200
 
@@ -19,7 +19,7 @@ class FindState(FormDialog):
         super().__init__(parent, "Find State", "Show")
         self._diagram = diagram
         self.query = line("Name", placeholder="Part of a name or note")
-        self.matches = QListWidget(accessibleName="Matches")
+        self.matches = named(QListWidget(), "Matches")
         self.query.textChanged.connect(self._search)
         self.matches.itemDoubleClicked.connect(self.accept)
         self.lay_out(column(self.query, self.matches))

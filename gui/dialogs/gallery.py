@@ -11,7 +11,7 @@ from graph.project import Project
 from gui.canvas.pictures import thumbnail
 from gui.dialogs.form import FormDialog
 from gui.theme import theme
-from gui.widgets.basics import holding, label, row
+from gui.widgets.basics import holding, label, named, row
 
 _THUMBNAIL = QSize(220, 112)
 
@@ -21,7 +21,7 @@ class Gallery(FormDialog):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Templates", "Open a Copy")
-        self.list = QListWidget(accessibleName="Templates")
+        self.list = named(QListWidget(), "Templates")
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         projects = {name: load_source(TEMPLATE_PREFIX + name) for name in template_ids()}

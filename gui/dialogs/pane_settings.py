@@ -11,7 +11,7 @@ from graph.panes import ALL_STATES, RHO, TIME, Axis, Family, Pane
 from graph.project import Project
 from graph.rates.lists import readable, split_assignments, split_values
 from gui.dialogs.form import FormDialog, choice, line, number_in
-from gui.widgets.basics import label, row
+from gui.widgets.basics import label, named, row, tick_box
 from solver.measures import MEASURES, own_keys, state_key
 from solver.question import parameter_name
 from solver.studies.curves import MOST_STATE_CURVES, axis_points
@@ -73,8 +73,8 @@ class PaneSettings(FormDialog):
         self.measure = choice(
             "Measure", {pane.measure: pane.measure} | measure_options(project), pane.measure
         )
-        self.log_values = QCheckBox("Log", checked=pane.log_values)
-        self.models = QListWidget(accessibleName="Models")
+        self.log_values = tick_box("Log", pane.log_values)
+        self.models = named(QListWidget(), "Models")
         for name in project.model_names:
             checked = name in pane.models
             QListWidgetItem(name, self.models).setCheckState(
@@ -96,7 +96,7 @@ class PaneSettings(FormDialog):
             "Family values", ", ".join(pane.family.values) if pane.family else "", "300, 350, 400"
         )
         self.target = line("Target", pane.target, "0 for break-even, 0.99999 for five nines")
-        self.crossings = QCheckBox("Where models cross", checked=pane.crossings)
+        self.crossings = tick_box("Where models cross", pane.crossings)
         self.best = choice(
             "Best value",
             {"": "No best value", "max": "The greatest value", "min": "The least value"},

@@ -10,7 +10,7 @@ from graph.panes import Pane, Reference
 from graph.rates.lists import readable
 from gui.dialogs.form import FormDialog, choice, line
 from gui.document import Document
-from gui.widgets.basics import label
+from gui.widgets.basics import label, named
 from solver.measures import label_of
 from solver.studies.tables import axis_symbol
 
@@ -24,7 +24,7 @@ class ReferenceSettings(FormDialog):
         self.printed = choice(
             "It prints", {"y": f"{measure} at a given {x}", "x": f"{x} for a given level"}
         )
-        self.points = QPlainTextEdit(accessibleName="Points", tabChangesFocus=True)
+        self.points = named(QPlainTextEdit(tabChangesFocus=True), "Points")
         self.points.setPlaceholderText(f"One point a line: {x}, a space, then {measure}")
         form = QFormLayout()
         form.addRow("Source", self.source)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from gui.theme import theme
-from gui.widgets.basics import column
+from gui.widgets.basics import column, named
 
 _GESTURES = (
     ("New state", "Double-click the canvas"),
@@ -43,9 +43,10 @@ def show_shortcuts(parent: QWidget, actions: Iterable[QAction]) -> None:
         _table("Keys", keys[:half]),
         _table("", keys[half:]),
     )
-    sheet = QTextBrowser(accessibleName="Shortcuts")
+    sheet = named(QTextBrowser(), "Shortcuts")
     sheet.setHtml(f"<table cellpadding=10><tr><td>{'</td><td>'.join(columns)}</td></tr></table>")
-    dialog = QDialog(parent, windowTitle="Shortcuts")
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Shortcuts")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setLayout(column(sheet))
     dialog.resize(1120, 620)

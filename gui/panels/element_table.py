@@ -57,7 +57,8 @@ class ElementTable(Table):
 
     @property
     def selected_keys(self) -> frozenset[int]:
-        spans = self.selectionModel().selection()
+        selection = self.selectionModel().selection()
+        spans = map(selection.at, range(selection.count()))
         return frozenset(
             key for span in spans for key in self.elements.keys[span.top() : span.bottom() + 1]
         )

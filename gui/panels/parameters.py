@@ -1,6 +1,8 @@
 """The parameters and ρ, each with a slider and a field."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -9,7 +11,7 @@ from graph.errors import SojournError
 from graph.numbers import rounded
 from graph.panes import RHO
 from graph.parameters import ROLES, starting_value
-from graph.project import UNITS_A_YEAR
+from graph.project import UNITS_A_YEAR, Project
 from graph.rates.evaluate import as_float
 from graph.rates.parser import symbols_in
 from graph.scope import Scope
@@ -65,7 +67,9 @@ class ParameterRow(QWidget):
         if (definition, value, tip, role) == self._shown:
             return
         self._shown = definition, value, tip, role
-        self.field.show_text(rounded(value) if definition is None and value is not None else definition or "")
+        self.field.show_text(
+            rounded(value) if definition is None and value is not None else definition or ""
+        )
         self.field.setToolTip(tooltip(tip))
         restyle(self.field, "bad", value is None)
         self.symbol.setToolTip(
@@ -85,24 +89,30 @@ class ParameterRow(QWidget):
 
     def _fill_menu(self, menu: QMenu) -> None:
         parameters, name, edit = self._document.project.parameters, self.name, self._document.edit
+
+        def option(
+            text: str, step: str, change: Callable[[Project], Project], chosen: bool
+        ) -> None:
+            action = menu.addAction(text, lambda: edit(step, change))
+            action.setCheckable(True)
+            action.setChecked(chosen)
+
         if name not in parameters.definitions:
             for other in (*parameters.with_role("repair"), *parameters.with_role("failure")):
-                action = menu.addAction(
+                text, chosen = (
                     f"{other} ({parameters.role(other)})",
-                    lambda n=other: edit("Define ρ", lambda p: edits.use_for_rho(p, n)),
+                    other in (parameters.rho_pair or ()),
                 )
-                action.setCheckable(True)
-                action.setChecked(other in (parameters.rho_pair or ()))
+                option(text, "Define ρ", partial(edits.use_for_rho, name=other), chosen)
             return
         for role in ROLES:
-            action = menu.addAction(
-                "Neither" if role == "neither" else f"{role.capitalize()} Rate",
-                lambda role=role: edit(
-                    "Set Role", lambda project: edits.set_role(project, name, role)
-                ),
+            text = "Neither" if role == "neither" else f"{role.capitalize()} Rate"
+            option(
+                text,
+                "Set Role",
+                partial(edits.set_role, name=name, role=role),
+                parameters.role(name) == role,
             )
-            action.setCheckable(True)
-            action.setChecked(parameters.role(name) == role)
         menu.addSeparator()
         menu.addAction("Rename…", self._rename)
         menu.addAction(
@@ -187,7 +197,8 @@ class ParametersPanel(QWidget):
         for each in old.values():
             self._list.removeWidget(each)
         self.rows = {
-            name: old.pop(name, None) or ParameterRow(self._document, name) for name in names
+            name: old.pop(name) if name in old else ParameterRow(self._document, name)
+            for name in names
         }
         for each in old.values():
             discard(each)

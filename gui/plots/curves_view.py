@@ -21,7 +21,7 @@ from solver.studies.curves import Curves, is_adjustable, rescaled
 from solver.studies.findings import Finding, reference_points
 from solver.studies.tables import axis_symbol
 
-_DASHES = ([], [4, 2], [1, 1.5], [5, 2, 1, 2])
+_DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [5, 2, 1, 2])
 _MOST_READ = 12
 
 
@@ -36,7 +36,10 @@ class _Line(pg.PlotCurveItem):  # type: ignore[misc]
         finite = y[np.isfinite(y)]
         kept = np.ones(len(y), dtype=bool)
         if len(finite) and len(y) > 8:
-            bent = ~(np.abs(np.diff(y, 2)) + np.abs(np.diff(x, 2)) / np.ptp(x) * np.ptp(finite) <= 1e-4 * np.ptp(finite))
+            bent = ~(
+                np.abs(np.diff(y, 2)) + np.abs(np.diff(x, 2)) / np.ptp(x) * np.ptp(finite)
+                <= 1e-4 * np.ptp(finite)
+            )
             kept[1:-1] = bent | (np.arange(len(bent)) % 4 == 0)
         return super().generatePath(x[kept], y[kept])
 

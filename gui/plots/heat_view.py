@@ -80,7 +80,8 @@ class HeatView(PlotView):
         pane, result, across, up = self._shown
         assert pane.y is not None
         i, j = np.abs(across - x).argmin(), np.abs(up - y).argmin()
-        place = f"{axis_symbol(pane.x.name)} = {rounded(result.x[i], 4)}, {axis_symbol(pane.y.name)} = {rounded(result.y[j], 4)}"
+        spots = ((pane.x.name, result.x[i]), (pane.y.name, result.y[j]))
+        place = ", ".join(f"{axis_symbol(name)} = {rounded(value, 4)}" for name, value in spots)
         return f"{html.escape(place)}<br><b>{rounded(result.values[i, j], 10)}</b>"
 
 

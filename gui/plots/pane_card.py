@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from msgspec.structs import replace
@@ -54,7 +55,8 @@ class PaneCard(QFrame):
     settings_wanted = Signal(object)
 
     def __init__(self, document: Document, worker: Worker, index: int) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
+        self.setObjectName("card")
         self._document, self.index = document, index
         self.study = PaneStudy(document, worker, self)
         self.view: PlotView | None = None
@@ -176,9 +178,10 @@ class PaneCard(QFrame):
     def _header(self) -> QWidget:
         self.scales: dict[str, QToolButton] = {}
         for measure, text in _SCALE_NAMES.items():
-            scale = self.scales[measure] = QToolButton(
-                text=text, checkable=True, autoExclusive=True
-            )
+            scale = self.scales[measure] = QToolButton()
+            scale.setText(text)
+            scale.setCheckable(True)
+            scale.setAutoExclusive(True)
             scale.setToolTip(tooltip(label_of(measure) + (", logarithmic" if text == "U" else "")))
             scale.setAccessibleName(label_of(measure))
             scale.setFixedSize(26, 24)
@@ -212,7 +215,7 @@ class PaneCard(QFrame):
         project = self._document.project
         for name in (*project.parameters.definitions, TIME):
             menu.addAction(
-                name, lambda name=name: self.change("Change Pane", x=suggested_axis(project, name))
+                name, partial(self.change, "Change Pane", x=suggested_axis(project, name))
             )
 
     def _pop_up(self, position: QPoint) -> None:

@@ -2,10 +2,12 @@
 
 import html
 from collections.abc import Callable
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt, QTimer
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QCheckBox,
     QFrame,
     QLabel,
     QLayout,
@@ -21,6 +23,7 @@ from graph.rates.typeset import html_text
 from gui.icons import set_icon
 from gui.theme import text_font
 
+Widget = TypeVar("Widget", bound=QWidget)
 Part = QWidget | QLayout | None
 """None is a stretch."""
 
@@ -47,6 +50,18 @@ def label(text: str = "", tone: str = "", *, wrap: bool = False, rich: bool = Fa
     result.setWordWrap(wrap)
     result.setProperty("tone", tone)
     return result
+
+
+def named(widget: Widget, name: str) -> Widget:
+    """For screen readers."""
+    widget.setAccessibleName(name)
+    return widget
+
+
+def tick_box(text: str, ticked: bool = False) -> QCheckBox:
+    box = QCheckBox(text)
+    box.setChecked(ticked)
+    return box
 
 
 def heading(text: str) -> QLabel:

@@ -94,9 +94,8 @@ class RateHelper(QObject):
             return f"<span style='color: {colours.error}'>{html.escape(cause[0].upper() + cause[1:])}</span>"
         known = set(self._known())
         new = html.escape(", ".join(name for name in symbols_in(text) if name not in known))
-        return math_html(text) + (
-            f"<span style='color: {colours.muted}'> &nbsp; new: {new}</span>" if new else ""
-        )
+        remark = f"<span style='color: {colours.muted}'> &nbsp; new: {new}</span>"
+        return math_html(text) + (remark if new else "")
 
     def _complete(self, item: QListWidgetItem) -> None:
         end = self._field.cursorPosition()
@@ -105,7 +104,8 @@ class RateHelper(QObject):
             self._field.insert(item.data(Qt.ItemDataRole.UserRole))
 
     def _make_frame(self) -> QFrame:
-        self._frame = QFrame(self._field.window(), objectName="floating")
+        self._frame = QFrame(self._field.window())
+        self._frame.setObjectName("floating")
         self._reading = label(wrap=True, rich=True)
         self._list = QListWidget()
         self._list.setAccessibleName("Completions")

@@ -63,7 +63,7 @@ class Table(QTableView):
     @staticmethod
     def _cell(index: QModelIndex) -> Cell:
         exact = index.data(EXACT)
-        return index.data() or "" if exact is None else exact  # type: ignore[no-any-return]
+        return index.data() or "" if exact is None else exact
 
 
 class Rows(QAbstractTableModel):

@@ -52,7 +52,8 @@ class Commands(dict[str, QAction]):
         if when:
             self._conditions[name] = when
         (self._canvas if on_canvas else self._window).addAction(action)
-        action.triggered.connect(lambda: (self._document.flush(), run()))
+        action.triggered.connect(self._document.flush)
+        action.triggered.connect(lambda: run())
         return action
 
     def fill(self, target: QMenu | QToolBar, entries: Iterable[str | QMenu]) -> None:

@@ -38,8 +38,10 @@ class DrawingCommands:
     def _add_tools(self) -> None:
         canvas, group = self._canvas, QActionGroup(self._canvas)
         for tool, text, key in (
-            (Tool.SELECT, "Select Tool", "1"), (Tool.STATE, "State Tool", "2"), (Tool.TRANSITION, "Transition Tool", "3"),
-        ):  # fmt: skip
+            (Tool.SELECT, "Select Tool", "1"),
+            (Tool.STATE, "State Tool", "2"),
+            (Tool.TRANSITION, "Transition Tool", "3"),
+        ):
             name = tool.name.lower()
             choose = partial(setattr, canvas.pointer, "tool", tool)
             group.addAction(

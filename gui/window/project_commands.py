@@ -1,5 +1,6 @@
 """Commands on the file, its history and its list of models."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -60,7 +61,7 @@ class ProjectCommands:
         for path in map(Path, paths):
             menu.addAction(
                 literal(f"{path.name}  —  {path.parent}"),
-                lambda path=path: self._file.open(str(path)),
+                partial(self._file.open, str(path)),
             )
         menu.addSeparator()
         menu.addAction("Clear List", lambda: QSettings().remove("recent")).setEnabled(bool(paths))

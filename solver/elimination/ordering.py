@@ -12,6 +12,7 @@ _NEVER_DENSE = 32
 
 # Failures fan out and repairs do not, or the reverse, so no single greedy rule suits all chains.
 _RULES: tuple[Callable[[int, int, int], tuple[int, int, int]], ...] = (
+    lambda ways_in, ways_out, state: ((ways_in - 1) * (ways_out - 1) * ways_out, 0, -state),
     lambda ways_in, ways_out, state: (ways_in * ways_out**2, 0, -state),
     lambda ways_in, ways_out, state: (ways_in, ways_out, state),
 )
@@ -43,7 +44,8 @@ def _greedy(
         sources[target].add(source)
     rank = {state: rule(len(sources[state]), len(targets[state]), state) for state in range(size)}
     queue = sorted((key, state) for state, key in rank.items())
-    order, cost = [], 0
+    order: list[int] = []
+    cost = 0
     while (left := len(rank)) > 1 and cost < give_up:
         key, state = heapq.heappop(queue)
         if rank.get(state) != key:

@@ -112,7 +112,7 @@ class _Probe:
             if size * _AGREEMENT > rounding and abs(slopes[0] - slopes[1]) <= size * _AGREEMENT:
                 return (slopes[0] + slopes[1]) / 2
         # Slopes that shrink with the step belong to a flat point; those that stay, to a corner.
-        flat = size <= max(abs(centre), Fraction(1)) / (abs(here) or 1) / 10**150
+        flat = size <= (abs(centre) + 1) / (abs(here) or 1) / 10**150
         return Fraction(0) if flat else None
 
     def _slopes(

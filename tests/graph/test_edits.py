@@ -1,0 +1,81 @@
+import pytest
+
+import sojourn
+from graph.drawing import of_states
+from graph.edits import elements, measures, models, parameters, placement
+from graph.edits.fragments import copy_fragment, paste_fragment
+from graph.layout.arrange import with_positions
+from graph.project import OwnMeasure, Project
+from solver.studies.curves import compute_curves
+from tests.support import chain
+
+
+@pytest.fixture
+def munda():
+    return sojourn.load("template:munda-mixed-standby")
+
+
+@pytest.mark.parametrize(("old", "new"), [("λ", "x"), ("α1", "mu"), ("C0", "revenue"), ("λ1", "e")])
+def test_renaming_a_parameter_changes_no_curve(munda, old, new):
+    renamed = parameters.rename_parameter(munda, old, new)
+    assert old not in {
+        *renamed.used_symbols,
+        *renamed.parameters.definitions,
+        *parameters.studied_symbols(renamed),
+    }
+    for before, after in zip(munda.panes, renamed.panes, strict=True):
+        curves = compute_curves(munda, before).curves, compute_curves(renamed, after).curves
+        assert [c.y.tolist() for c in curves[0]] == [c.y.tolist() for c in curves[1]]
+
+
+def test_names_in_use_are_guarded(munda):
+    for edit in (
+        lambda: parameters.rename_parameter(munda, "λ", "beta"),
+        lambda: parameters.rename_parameter(munda, "λ", "profit"),
+        lambda: parameters.remove_parameter(munda, "C3"),
+        lambda: measures.remove_measure(munda.models[0], "visits"),
+        lambda: models.rename_model(munda, 0, "As printed"),
+        lambda: elements.rename_state(munda.models[0], 0, "S1"),
+    ):
+        with pytest.raises(sojourn.SojournError):
+            edit()
+
+
+def test_renaming_a_measure_carries_its_uses(munda):
+    rewards = measures.rewards_of(munda.models[0], "visits")
+    renamed = measures.set_measure(
+        munda, 0, "visits", OwnMeasure("calls", "frequency"), rewards, ()
+    )
+    before, after = (sojourn.solve(p, "As described").measures for p in (munda, renamed))
+    assert (after["calls"], after["profit"]) == (before["visits"], before["profit"])
+
+
+def test_studies_follow_their_model():
+    hindi = sojourn.load("template:hindi-power-supply")
+    assert models.rename_model(hindi, 0, "Alike").panes[0].models == ("Alike",)
+    without = models.delete_model(hindi, 0)
+    assert (len(without.panes), without.references) == (1, ())
+
+
+def test_a_fragment_brings_its_parameters_and_measures(munda):
+    model = munda.models[0]
+    fragment = copy_fragment(munda, model, elements.everything(model))
+    pasted, added = paste_fragment(Project(), 0, fragment, 0j)
+    assert (len(added.states), len(added.transitions)) == (13, 22)
+    ours, theirs = sojourn.solve(pasted), sojourn.solve(munda, model.name)
+    assert (ours.availability, ours.measures["visits"]) == (
+        theirs.availability,
+        theirs.measures["visits"],
+    )
+    twice, _ = paste_fragment(pasted, 0, copy_fragment(munda, model, of_states(0, 1)), 0j)
+    assert [state.name for state in twice.models[0].diagram.states.values()][-2:] == ["S13", "S14"]
+
+
+def test_align_and_distribute():
+    model = with_positions(chain("0>1 1, 1>2 1")).models[0]
+    model = placement.place(model, {0: 0j, 1: 20 + 100j, 2: 200 + 20j})
+    states = frozenset({0, 1, 2})
+    model = placement.distribute(
+        placement.align(model, states, placement.DOWN), states, placement.ACROSS
+    )
+    assert model.drawing.positions == {0: 40j, 1: 100 + 40j, 2: 200 + 40j}
