@@ -10,13 +10,18 @@ from graph.errors import SojournError
 from graph.project import Project
 from resources import VERSION
 from sojourn._files import Template, load, save, templates
+from sojourn._formulas import check, formula
 from sojourn._solving import Solution, Values, solve, sweep
 from sojourn._studies import best, roots, sensitivity
+from solver.formulas.checking import Check
+from solver.formulas.formula import Formula
 from solver.studies.optimum import Optimum
 from solver.studies.sensitivity import Sensitivity
 
 __version__ = VERSION
 __all__ = [
+    "Check",
+    "Formula",
     "Optimum",
     "Project",
     "Sensitivity",
@@ -25,6 +30,8 @@ __all__ = [
     "Template",
     "Values",
     "best",
+    "check",
+    "formula",
     "load",
     "roots",
     "save",

@@ -13,6 +13,7 @@ from graph.errors import SojournError
 from graph.formats.sources import TEMPLATE_PREFIX, load_source
 from sojourn._commands import COMMANDS
 from sojourn._commands.progress_bar import progress_bar
+from solver.formulas.process import SERVER_ARGUMENT
 
 _EXAMPLES = """examples:
   sojourn                                 open the editor
@@ -32,6 +33,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # λ must survive a pipe on any system.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if words == [SERVER_ARGUMENT]:  # A frozen program has no other way to start Python.
+        from solver.formulas.server import serve
+
+        serve()
+        return 0
     try:
         if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
             return _open_editor(words)

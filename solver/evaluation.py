@@ -62,8 +62,8 @@ class Evaluation:
         self._resolving.append(measure.name)
         try:
             if measure.kind == "expression":
-                return evaluate(parse(measure.expression), self._lookup, self.scope.doubts)
-            return self._reward(measure.name)
+                return self.expression(measure.expression)
+            return self.earned(measure.name)
         except MeasureError:
             raise
         except (SojournError, RecursionError) as error:
@@ -72,7 +72,10 @@ class Evaluation:
         finally:
             self._resolving.pop()
 
-    def _reward(self, name: str) -> Value:
+    def expression(self, text: str) -> Value:
+        return evaluate(parse(text), self._lookup, self.scope.doubts)
+
+    def earned(self, name: str) -> Value:
         earned: list[Value] = [Fraction(0)]
         for group in self.run.chain.rewards.get(name, ()):
             reward = self.scope.evaluate(group.reward)

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from graph.diagram import Diagram
-from graph.numbers import exact_text
+from graph.rates.build import ONE, negated, number_node, product_of, sum_of
 from graph.rates.parser import parse
 from graph.rates.tree import Node, Number, Product, Sum
 
@@ -16,7 +16,7 @@ def transitions_at(diagram: Diagram, row: int, column: int) -> list[int]:
 
 def total_rate(diagram: Diagram, transitions: list[int]) -> Node | None:
     """Their sum, with like terms collected: λ + 2λ is 3λ."""
-    multiples: dict[Node | None, Fraction] = {}
+    multiples: dict[Node, Fraction] = {}
     for key in transitions:
         factor, rest = _split(parse(diagram.transitions[key].rate))
         multiples[rest] = multiples.get(rest, 0) + factor
@@ -24,30 +24,20 @@ def total_rate(diagram: Diagram, transitions: list[int]) -> Node | None:
         return parse(diagram.transitions[transitions[0]].rate)
     terms: list[tuple[bool, Node]] = []
     for rest, factor in multiples.items():
-        number = Number(factor, exact_text(factor))
-        if rest is None or factor == 1:
-            terms += rest.terms if isinstance(rest, Sum) else [(False, rest or number)]
-        else:
-            factors = rest.factors if isinstance(rest, Product) else ((False, rest),)
-            terms.append((False, Product(((False, number), *factors))))
-    return (
-        None
-        if not terms
-        else terms[0][1]
-        if len(terms) == 1 and not terms[0][0]
-        else Sum(tuple(terms))
-    )
+        term = product_of([number_node(factor), rest])
+        terms += term.terms if isinstance(term, Sum) else [(False, term)]
+    return sum_of(terms) if terms else None
 
 
 def generator_entry(diagram: Diagram, row: int, column: int) -> Node | None:
     """None is zero. Raises SojournError if a rate cannot be read."""
     total = total_rate(diagram, transitions_at(diagram, row, column))
-    return Sum(((True, total),)) if total is not None and row == column else total
+    return negated(total) if total is not None and row == column else total
 
 
-def _split(rate: Node) -> tuple[Fraction, Node | None]:
+def _split(rate: Node) -> tuple[Fraction, Node]:
     if isinstance(rate, Number):
-        return rate.value, None
+        return rate.value, ONE
     if (
         isinstance(rate, Product)
         and isinstance(first := rate.factors[0][1], Number)

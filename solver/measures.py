@@ -9,7 +9,7 @@ import numpy as np
 
 from graph.panes import ALL_STATES
 from graph.project import HOURS_A_YEAR, Model, TimeUnit
-from graph.rates.evaluate import Value, as_float, multiply
+from graph.rates.evaluate import Value, as_float
 from solver.long_run import INFINITE, LongRun
 from solver.over_time import OverTime
 
@@ -64,7 +64,7 @@ _BUILT_IN = (
     Measure("nines", "Nines", "−log₁₀ of the unavailability", long_run=_nines, at_time=_nines_at),
     Measure(
         "downtime_per_year", "Down time a year", "Unavailability times 8,760 hours", "hours",
-        long_run=lambda run: multiply(run.share(run.down), Fraction(HOURS_A_YEAR)),
+        long_run=lambda run: run.share(run.down) * HOURS_A_YEAR,
     ),
     Measure(
         "mttf", "MTTF", "Mean time to the first entry into a down state (also called MTSF)",

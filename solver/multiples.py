@@ -47,6 +47,10 @@ class Multiples:
         return rates or None
 
 
+def is_multiple(text: str) -> bool:
+    return _multiple(text) is not None
+
+
 def _multiple(text: str) -> tuple[str, int, int, float] | None:
     match None if reading_error(text) else parse(text):
         case Symbol(name):

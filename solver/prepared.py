@@ -62,13 +62,13 @@ class Prepared:
             try:
                 value = scope.evaluate(text)
             except SojournError as error:
-                raise self._error(rate_id, str(error)) from None
+                raise self.rate_error(rate_id, str(error)) from None
             if type(value) is Fraction and (fault := rate_fault(value)):
-                raise self._error(rate_id, fault)
+                raise self.rate_error(rate_id, fault)
             values.append(value)
         return values
 
-    def _error(self, rate_id: int, cause: str) -> SojournError:
+    def rate_error(self, rate_id: int, cause: str) -> SojournError:
         text = self.chain.rates[rate_id]
         name = self.chain.describe(int(np.argmax(self.chain.rate_ids == rate_id)))
         if not text.strip():

@@ -55,6 +55,8 @@ def _write(node: Node, *, styled: bool) -> list[Run]:
                 # A typeset 2×10⁻⁶ is itself a product.
                 scientific = styled and isinstance(factor, Number) and "e" in factor.text.lower()
                 bracket = isinstance(factor, Sum | Product) or (divides and scientific)
+                if bracket and not index and isinstance(factor, Product) and factors[1][0]:
+                    bracket = any(over for over, _ in factor.factors)  # 2λ/μ needs none.
                 if divides:
                     written.append(Run("/"))
                 elif index and (divided or not _adjoins(factors[index - 1][1], factor)):

@@ -1,7 +1,6 @@
 """A heat map with a colour bar and one contour."""
 
 import html
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -16,7 +15,7 @@ from gui.plots.legend import Entry
 from gui.plots.plot_view import PlotView, describe_axis
 from gui.theme import Theme
 from solver.measures import label_of
-from solver.studies.heat_map import HeatMap
+from solver.studies.heat_map import HeatMap, contour_cells
 from solver.studies.tables import axis_symbol
 
 
@@ -64,7 +63,7 @@ class HeatView(PlotView):
         self.set_ranges((x[0], x[-1]), (y[0], y[-1]))
 
         level = float(scaled(np.nan if result.level is None else result.level, log=pane.log_values))
-        corners = _contour(values, level)
+        corners = contour_cells(values, level)
         for contour in self.contours:
             contour.setData(x[0] + dx * corners[:, 0], y[0] + dy * corners[:, 1], connect="pairs")
         remark = "" if len(corners) else " (nowhere in these ranges)"
@@ -83,12 +82,3 @@ class HeatView(PlotView):
         spots = ((pane.x.name, result.x[i]), (pane.y.name, result.y[j]))
         place = ", ".join(f"{axis_symbol(name)} = {rounded(value, 4)}" for name, value in spots)
         return f"{html.escape(place)}<br><b>{rounded(result.values[i, j], 10)}</b>"
-
-
-def _contour(values: Floats, level: float) -> Any:
-    """Pairs of ends, in cells."""
-    if not np.isfinite(level):
-        return np.empty((0, 2))
-    with np.errstate(all="ignore"):
-        segments = np.array(pg.isocurve(values, level), dtype=float).reshape(-1, 2, 2) - 0.5
-    return segments[np.isfinite(segments).all((1, 2))].reshape(-1, 2)

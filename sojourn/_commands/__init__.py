@@ -1,6 +1,6 @@
 """One module a command: its docstring, EXAMPLES, add_arguments(parser) and run(options)."""
 
-from sojourn._commands import best, root, sensitivity, solve, sweep, templates
+from sojourn._commands import best, formula, root, sensitivity, solve, sweep, templates
 
 COMMANDS = {
     "solve": solve,
@@ -8,5 +8,6 @@ COMMANDS = {
     "root": root,
     "best": best,
     "sensitivity": sensitivity,
+    "formula": formula,
     "templates": templates,
 }

@@ -44,9 +44,10 @@ class Doubles:
         """Multiply, and sum over the first axis."""
         return np.einsum("kip,kip->ip", left, right)
 
-    def check_range(self, positive: Number) -> None:
-        """`dot` reports no underflow, but a term lost from a sum this large does not matter."""
-        if not positive.min() > 1e-290:
+    def check_range(self, positive: Number, *, finite: bool = False) -> None:
+        """`dot` reports nothing. A term lost from a sum this large does not matter, and an overflow
+        ends as a zero, a NaN or an infinite weight."""
+        if not positive.min() > 1e-290 or (finite and not positive.max() < 1e290):
             raise FloatingPointError
 
 
@@ -54,7 +55,7 @@ class _Unbounded(Doubles):
     def dot(self, left: Number, right: Number) -> Number:
         return (left * right).sum(0)
 
-    def check_range(self, positive: Number) -> None:
+    def check_range(self, positive: Number, *, finite: bool = False) -> None:
         pass
 
 

@@ -63,7 +63,7 @@ class Stages:
             arithmetic.check_range(total)
             table[results] = total
         weights = table.take(self._outputs, 0)
-        arithmetic.check_range(arithmetic.one / weights)
+        arithmetic.check_range(weights, finite=True)
         return weights[:, 0] if points == 1 else weights
 
 

@@ -54,3 +54,18 @@ def compute_heat_map(project: Project, pane: Pane, model: Model) -> HeatMap:
     level = target_level(project, pane)
     faults = [gaps.first_cause] if gaps.first_cause else []
     return HeatMap(x, y, values, None if level is None else as_float(level), faults)
+
+
+def contour_cells(values: Floats, level: float) -> Floats:
+    """Ends of line segments, in pairs, as fractional [x, y] indices. Each cell is two triangles."""
+    i, j = np.indices((len(values) - 1, values.shape[1] - 1)).reshape(2, -1)
+    halves = [[(i, j), (i + 1, j), (i, j + 1)], [(i + 1, j + 1), (i + 1, j), (i, j + 1)]]
+    corners = np.moveaxis(np.array(halves), 3, 0).reshape(-1, 3, 2)
+    heights = values[corners[..., 0], corners[..., 1]] - level
+    finite = np.isfinite(heights).all(1)
+    corners, heights = corners[finite], heights[finite]
+    onward, next_heights = np.roll(corners, 1, 1), np.roll(heights, 1, 1)
+    cut = (heights < 0) != (next_heights < 0)
+    share = heights[cut] / (heights[cut] - next_heights[cut])
+    ends: Floats = corners[cut] + share[:, None] * (onward - corners)[cut]
+    return ends

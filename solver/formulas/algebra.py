@@ -1,0 +1,201 @@
+"""Derives a formula by running the solver's own elimination plans on rational functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import reduce
+from operator import add
+from typing import Any
+
+from graph.errors import SojournError
+from graph.formats.project_reader import project_from_text
+from graph.project import Model
+from graph.rates.build import substituted
+from graph.rates.evaluate import evaluate, no_symbols
+from graph.rates.parser import parse, reading_error
+from graph.rates.tree import Call, Node, Number, Power, Product, Sum, Symbol, children, symbols
+from graph.rates.typeset import plain_text
+from graph.scope import Scope
+from solver.evaluation import Evaluation, measure_named
+from solver.formulas.messages import Reply, Request
+from solver.formulas.rational import Field, Rational
+from solver.formulas.substitution import Substitution
+from solver.long_run import LongRun
+from solver.prepared import prepare
+
+_HIGHEST_POWER = 1000
+_MOST_TERMS = 100_000
+_MEASURE = "measure "
+"""Marks a symbol that stands for a measure. No typed symbol holds a space."""
+
+
+def _exponent(node: Power) -> int | None:
+    """If it is a whole number."""
+    value = None if symbols(node.exponent) else evaluate(node.exponent, no_symbols)
+    if not isinstance(value, Fraction) or value.denominator != 1:
+        return None
+    if abs(value) > _HIGHEST_POWER:
+        raise SojournError(
+            f"A power of {value} is past the limit of {_HIGHEST_POWER:,} in a formula."
+        )
+    return int(value)
+
+
+def _is_variable(node: Node) -> bool:
+    """Whatever is not rational in its symbols counts as a symbol of its own."""
+    if isinstance(node, Call):
+        return node.function not in ("min", "max") or bool(symbols(node))
+    return isinstance(node, Symbol) or (isinstance(node, Power) and _exponent(node) is None)
+
+
+def _variables(nodes: Iterable[Node]) -> Iterable[Node]:
+    for node in nodes:
+        yield from [node] if _is_variable(node) else _variables(children(node))
+
+
+class _Formulas(Evaluation):
+    """`Evaluation` with rational functions in the place of numbers."""
+
+    def __init__(
+        self, model: Model, request: Request, scope: Scope, report: Callable[[float], None]
+    ) -> None:
+        self.model, self._substitution = (
+            model,
+            Substitution(scope.parameters, request.fixed, in_rho=request.in_rho),
+        )
+        self._report, self._done, self._expected = report, 0, 1
+        prepared = prepare(model)
+        rates = [self._read_rate(rate_id) for rate_id in range(len(prepared.chain.rates))]
+        texts = [text for text in (*model.expressions(), request.claim) if not reading_error(text)]
+        found = dict.fromkeys(_variables([*rates, *self._readable(texts)]))
+        order = {name: place for place, name in enumerate(scope.parameters.definitions)}
+        # Repair rates lead, so that the largest terms come first as they do in papers.
+        self.variables = sorted(
+            (
+                node
+                for node in found
+                if not (isinstance(node, Symbol) and node.name.startswith(_MEASURE))
+            ),
+            key=lambda n: (
+                (scope.parameters.role(n.name) != "repair", order.get(n.name, len(order)))
+                if isinstance(n, Symbol)
+                else (2, 0)
+            ),
+        )
+        self.field = Field(len(self.variables), self._count)
+        self._generators = dict(zip(self.variables, self.field.generators, strict=False))
+        values = [self._rate(rate_id, node) for rate_id, node in enumerate(rates)]
+        run = LongRun(prepared, values, self.field)  # type: ignore[arg-type]
+        circuits = (
+            [run.structure.first_failure]
+            if request.measure == "mttf"
+            else run.structure.closed_classes
+        )
+        self._expected += sum(2 * prepared.plan(c).operations for c in circuits if c and c.size > 1)
+        super().__init__(model, scope, run)
+
+    def rational(self, key: str) -> Rational:
+        if key == "nines":
+            raise SojournError("Nines are a logarithm: ask for the unavailability instead.")
+        value: Any = self.value(key)
+        if isinstance(value, float):
+            raise SojournError(
+                f"{key} is {'infinite' if value > 0 else 'undefined'} in this model, so it has no formula."
+            )
+        return self.field.lift(value)
+
+    def expression(self, text: str) -> Any:
+        return self._convert(self._read(text))
+
+    def earned(self, name: str) -> Any:
+        total = self.field.lift(0)
+        for group in self.run.chain.rewards.get(name, ()):
+            passages = self.field.lift(self.run.time_share(group.states)) + self.run.frequency(
+                group.transitions
+            )
+            total += passages * self._convert(self._substitution.read(group.reward))
+        return total
+
+    def _count(self) -> None:
+        self._done += 1
+        self._report(min(0.98, self._done / self._expected))
+
+    def _read(self, text: str) -> Node:
+        def replace(name: str) -> Node:
+            key = measure_named(self.model, name)
+            return (
+                Symbol(_MEASURE + key)
+                if key and not self._substitution.knows(name)
+                else self._substitution.symbol(name)
+            )
+
+        return substituted(parse(text), replace)
+
+    def _readable(self, texts: list[str]) -> Iterable[Node]:
+        """A fault in a measure that is not asked for must not stop the others."""
+        for text in texts:
+            try:
+                yield self._read(text)
+            except SojournError:
+                continue
+
+    def _read_rate(self, rate_id: int) -> Node:
+        prepared = prepare(self.model)
+        try:
+            return self._substitution.read(prepared.chain.rates[rate_id])
+        except SojournError as error:
+            raise prepared.rate_error(rate_id, str(error)) from None
+
+    def _rate(self, rate_id: int, node: Node) -> Rational:
+        try:
+            value = self._convert(node)
+            if (constant := value.constant()) is not None and constant < 0:
+                raise SojournError(f"it is negative ({constant})")
+        except SojournError as error:
+            raise prepare(self.model).rate_error(rate_id, str(error)) from None
+        return value
+
+    def _convert(self, node: Node) -> Rational:
+        if isinstance(node, Symbol) and node.name.startswith(_MEASURE):
+            return self.rational(node.name.removeprefix(_MEASURE))
+        if _is_variable(node):
+            if any(name.startswith(_MEASURE) for name in symbols(node)):
+                raise SojournError("it is not a rational function of other measures")
+            return self._generators[node]
+        try:
+            match node:
+                case Sum(terms):
+                    return reduce(
+                        add,
+                        (-self._convert(t) if minus else self._convert(t) for minus, t in terms),
+                    )
+                case Product(factors):
+                    return reduce(
+                        Rational.__mul__,
+                        (self._convert(f) ** (-1 if over else 1) for over, f in factors),
+                    )
+                case Power(base, _):
+                    return self._convert(base) ** (_exponent(node) or 0)
+        except ZeroDivisionError:
+            raise SojournError("it divides by zero") from None
+        assert isinstance(node, Number | Call)
+        return self.field.lift(evaluate(node, no_symbols))
+
+
+def answer(request: Request, report: Callable[[float], None] = lambda _: None) -> Reply:
+    project = project_from_text(request.project)
+    formulas = _Formulas(project.models[0], request, Scope(project.parameters), report)
+    result = formulas.rational(request.measure)
+    if request.claim:
+        return Reply(claim_holds=not (result + -formulas.expression(request.claim)))
+    if (terms := len(result.above) + len(result.below)) > _MOST_TERMS:
+        raise SojournError(
+            f"The formula has {terms:,} terms, past the limit of {_MOST_TERMS:,}. "
+            "Fix some parameters at their values, or ask for it in ρ."
+        )
+    return Reply(
+        variables=[plain_text(node) for node in formulas.variables],
+        expanded=result.parts(factored=False),
+        factored=result.parts(factored=True),
+    )

@@ -1,0 +1,90 @@
+"""Compares a formula from a paper with the diagram's."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from graph.edits.panes import suggested_axis
+from graph.errors import SojournError
+from graph.numbers import rounded
+from graph.panes import RHO, Axis
+from graph.project import Model, Project
+from graph.rates.evaluate import Floats, as_float, exact
+from graph.rates.lists import readable
+from graph.rates.parser import symbols_in
+from graph.scope import Scope
+from solver.formulas.formula import Options, request_for
+from solver.formulas.process import ask
+from solver.question import Question
+from solver.studies.curves import POINTS, axis_points
+from solver.sweep import Gaps
+
+_LEFT_SIDE = re.compile(r"^[^=]{1,40}=")
+
+
+@dataclass(frozen=True)
+class Check:
+    equal: bool
+    """Exactly, as rational functions."""
+    message: str
+    x: Floats = field(repr=False)
+    diagram: Floats = field(repr=False)
+    typed: Floats = field(repr=False)
+    _axis: Axis = field(repr=False)
+
+    @property
+    def over(self) -> str:
+        return self._axis.name
+
+
+def axis_of(check: Check) -> Axis:
+    return check._axis
+
+
+def check_formula(
+    project: Project, model: Model, measure: str, typed: str, options: Options
+) -> Check:
+    """One in ρ alone is compared along a sweep of ρ; any other, for all values of its symbols."""
+    claim = readable(_LEFT_SIDE.sub("", typed).strip(), "The formula")
+    parameters, names = project.parameters, symbols_in(claim)
+    for name in names:
+        if name != RHO and name not in parameters.definitions:
+            raise SojournError(
+                f"The formula uses {name}, which is not a parameter. For repair over failure, write ρ."
+            )
+    options = replace(options, in_rho=names == (RHO,))
+    equal = ask(request_for(model, parameters, measure, options, claim), options.limits).claim_holds
+
+    free = [name for name in (*names, *parameters.definitions) if name not in options.fixed]
+    axis = suggested_axis(project, RHO if parameters.has_rho or not free else free[0])
+    over, x = axis_points(project, axis, POINTS)
+    settings = {name: text for name, text in options.fixed.items() if name != over}
+    ours = Question(project, model, measure, over, settings).values(x, Gaps())
+    theirs = np.full(len(x), np.nan)
+    for index, value in enumerate(x.tolist()):
+        with suppress(SojournError):  # A pole leaves a gap.
+            theirs[index] = as_float(
+                Scope(parameters, {**settings, over: exact(value)}).evaluate(claim)
+            )
+    scope = " for every ρ, with all else held as it is" if options.in_rho else ""
+    message = (
+        f"It equals the diagram's formula{scope}." if equal else _difference(over, x, ours, theirs)
+    )
+    return Check(equal, message, x, ours, theirs, axis)
+
+
+def _difference(over: str, x: Floats, ours: Floats, theirs: Floats) -> str:
+    with np.errstate(invalid="ignore"):
+        gaps = np.nan_to_num(np.abs(theirs - ours), nan=-1, posinf=-1)
+    worst = int(gaps.argmax())
+    if gaps[worst] <= 1e-13 * abs(ours[worst]):
+        return (
+            f"It is not the diagram's formula, although the two agree along this sweep of {over} "
+            "at the present values of the other parameters."
+        )
+    return (
+        f"It differs from the diagram's formula, by up to {rounded(gaps[worst], 4)} in this range: at "
+        f"{over} = {rounded(x[worst], 4)} it gives {rounded(theirs[worst], 8)}, and the diagram {rounded(ours[worst], 8)}."
+    )

@@ -1,0 +1,61 @@
+"""The equations that a paper would set up from the diagram."""
+
+from dataclasses import dataclass
+
+from graph.errors import SojournError
+from graph.project import Model
+from graph.rates.build import ONE, ZERO, product_of, quotient, sum_of
+from graph.rates.parser import reading_error
+from graph.rates.tree import Node, Symbol
+from solver.generator import generator_entry, total_rate, transitions_at
+from solver.prepared import prepare
+
+MOST_STATES = 60
+Equation = tuple[Node, Node]
+
+
+@dataclass(frozen=True)
+class Derivation:
+    legend: list[tuple[Node, str]]
+    """The symbol for each state's probability, and the state's name."""
+    generator: list[list[Node]]
+    kolmogorov: list[Equation]
+    balance: list[Equation]
+
+
+def set_up_equations(model: Model) -> Derivation:
+    prepared, diagram = prepare(model), model.diagram
+    if prepared.chain.size > MOST_STATES:
+        raise SojournError(f"Equations are written out for up to {MOST_STATES} states.")
+    for rate_id, rate in enumerate(prepared.chain.rates):
+        if cause := reading_error(rate):
+            raise prepared.rate_error(rate_id, cause)
+    symbol = {key: Symbol(f"P{index}") for index, key in enumerate(diagram.states)}
+
+    def flow(source: int, target: int) -> list[Node]:
+        rate = total_rate(diagram, transitions_at(diagram, source, target))
+        return [] if rate is None else [product_of([rate, symbol[source]])]
+
+    kolmogorov: list[Equation] = []
+    balance: list[Equation] = []
+    for key in diagram.states:
+        leaving = flow(key, key)
+        entering = [
+            (False, term)
+            for source in diagram.states
+            if source != key
+            for term in flow(source, key)
+        ]
+        change = quotient(Symbol(f"d{symbol[key].name}"), Symbol("dt"))
+        kolmogorov.append((change, sum_of([*((True, term) for term in leaving), *entering])))
+        balance.append((leaving[0] if leaving else ZERO, sum_of(entering)))
+    balance.append((sum_of((False, each) for each in symbol.values()), ONE))
+    return Derivation(
+        [(symbol[key], state.name) for key, state in diagram.states.items()],
+        [
+            [generator_entry(diagram, row, column) or ZERO for column in diagram.states]
+            for row in diagram.states
+        ],
+        kolmogorov,
+        balance,
+    )

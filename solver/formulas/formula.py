@@ -1,0 +1,178 @@
+"""A derived formula, and the ways to write it down."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from graph.drawing import Drawing
+from graph.errors import SojournError
+from graph.formats.project_writer import project_to_bytes
+from graph.latex import latex_math
+from graph.panes import RHO
+from graph.parameters import Parameters
+from graph.project import Model, Project
+from graph.rates.build import product_of, quotient, raised, sum_of
+from graph.rates.code import MATLAB, PYTHON
+from graph.rates.parser import parse, symbols_in
+from graph.rates.tree import Node, Number, Symbol, symbols
+from graph.rates.typeset import plain_text
+from solver.formulas.messages import Factors, Polynomial, Request
+from solver.formulas.process import Limits, ask
+from solver.measures import state_of
+from solver.multiples import is_multiple
+from solver.prepared import prepare
+
+POSITIVE_RATES = "It assumes that every rate is positive."
+
+
+@dataclass(frozen=True)
+class Options:
+    fixed: Mapping[str, str] = field(default_factory=dict)
+    in_rho: bool = False
+    limits: Limits = field(default_factory=Limits)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A measure as a rational function in lowest terms."""
+
+    _tree: Node = field(repr=False)
+    _factored: Node = field(repr=False)
+    _leading: Node | None = field(repr=False)
+    assumptions: str
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def text(self) -> str:
+        return plain_text(self._tree)
+
+    @property
+    def latex(self) -> str:
+        return latex_math(self._tree)
+
+    @property
+    def python(self) -> str:
+        return PYTHON.write(self._tree)
+
+    @property
+    def matlab(self) -> str:
+        return MATLAB.write(self._tree)
+
+    @property
+    def factored(self) -> Formula:
+        return replace(self, _tree=self._factored)
+
+    @property
+    def for_large_rho(self) -> Formula | None:
+        """Of a formula in ρ: its leading term, with the next one if that is a constant."""
+        return (
+            None
+            if self._leading is None
+            else Formula(self._leading, self._leading, None, self.assumptions)
+        )
+
+
+def tree_of(formula: Formula) -> Node:
+    return formula._tree
+
+
+def request_for(
+    model: Model, parameters: Parameters, measure: str, options: Options, claim: str = ""
+) -> Request:
+    if prepare(model).chain.factors is not None:
+        raise SojournError("Formulas are limited to chains that are small enough for the editor.")
+    alone = Project((replace(model, drawing=Drawing()),), parameters, panes=())
+    return Request(
+        project_to_bytes(alone).decode(), measure, dict(options.fixed), options.in_rho, claim
+    )
+
+
+def derive(model: Model, parameters: Parameters, measure: str, options: Options) -> Formula:
+    reply = ask(request_for(model, parameters, measure, options), options.limits)
+    variables = [parse(text) for text in reply.variables]
+    expanded, factored = (_fraction(parts, variables) for parts in (reply.expanded, reply.factored))
+    sides = [factors[0][0] for factors in reply.expanded]
+    used = [
+        v for i, v in enumerate(variables) if any(powers[i] for side in sides for _, powers in side)
+    ]
+    remarks = [POSITIVE_RATES]
+    if opaque := [plain_text(variable) for variable in used if not isinstance(variable, Symbol)]:
+        remarks.append(f"Each of these is treated as a symbol of its own: {'; '.join(opaque)}.")
+    if held := _held(model, parameters, measure, options):
+        remarks.append(f"It holds for {held}.")
+    leading = None
+    if options.in_rho and used == [Symbol(RHO)]:
+        place = variables.index(Symbol(RHO))
+        leading = _leading(*({powers[place]: _whole(c) for c, powers in side} for side in sides))
+    return Formula(expanded, factored, leading, " ".join(remarks))
+
+
+def _held(model: Model, parameters: Parameters, measure: str, options: Options) -> str:
+    if not options.in_rho:
+        return ", ".join(f"{name} = {text}" for name, text in options.fixed.items())
+    definitions = {**parameters.definitions, **options.fixed}
+    is_probability = measure in ("availability", "unavailability") or state_of(measure) is not None
+    texts = list(prepare(model).chain.rates if is_probability else model.expressions())
+    used = {name for text in texts for name in symbols_in(text)}
+    pair = () if RHO in parameters.definitions else parameters.rho_pair or ()
+    if is_probability and used <= set(pair) and all(map(is_multiple, texts)):
+        return ""  # Only the ratio of the two matters.
+    others = [n for n in definitions if n != RHO and (n in used or n in pair)]
+    scaled = [name for name in others if pair and parameters.role(name) == "repair"]
+    held = [f"{name} = {definitions[name]}" for name in others if name not in scaled]
+    if len(scaled) > 1:
+        held.append(f"{' : '.join(scaled)} = {' : '.join(definitions[name] for name in scaled)}")
+    return ", ".join(held)
+
+
+def _whole(digits: str) -> int:
+    return int(Decimal(digits))  # int() refuses very long text.
+
+
+def _monomial(digits: str, powers: tuple[int, ...], variables: list[Node]) -> tuple[bool, Node]:
+    size = digits.lstrip("-")
+    # Repair rates lead the order of terms, but within a term λμ reads better than μλ.
+    parts = sorted(zip(variables, powers, strict=True), key=lambda part: _reading_order(part[0]))
+    factors = [raised(variable, power) for variable, power in parts if power]
+    return digits != size, product_of([Number(Fraction(_whole(size)), size), *factors])
+
+
+def _reading_order(variable: Node) -> tuple[bool, str]:
+    return not isinstance(variable, Symbol), "".join(symbols(variable))
+
+
+def _polynomial(terms: Polynomial, variables: list[Node]) -> Node:
+    return sum_of(_monomial(digits, powers, variables) for digits, powers in terms)
+
+
+def _fraction(parts: tuple[Factors, Factors], variables: list[Node]) -> Node:
+    above, below = (
+        product_of(raised(_polynomial(terms, variables), power) for terms, power in side)
+        for side in parts
+    )
+    return quotient(above, below)
+
+
+def _leading(above: dict[int, int], below: dict[int, int]) -> Node:
+    """The polynomials map a power of ρ to its coefficient."""
+
+    def term(top: dict[int, Fraction]) -> tuple[bool, Node]:
+        ratio, power = top[max(top)] / below[max(below)], max(top) - max(below)
+        sides = ((abs(ratio.numerator), power), (ratio.denominator, -power))
+        first, second = (
+            product_of([Number(Fraction(n), str(Decimal(n))), raised(Symbol(RHO), max(p, 0))])
+            for n, p in sides
+        )
+        return ratio < 0, quotient(first, second)
+
+    terms = [term({power: Fraction(c) for power, c in above.items()})]
+    if max(above) == max(below):
+        limit = Fraction(above[max(above)], below[max(below)])
+        rest = {p: above.get(p, 0) - limit * below.get(p, 0) for p in above.keys() | below.keys()}
+        terms.append(term({power: c for power, c in rest.items() if c}))
+    return sum_of(terms)

@@ -1,0 +1,115 @@
+"""Rational functions in lowest terms, as a kind of number that elimination plans can run on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import flint
+import numpy as np
+
+from solver.elimination.arithmetic import Decimals, Number
+from solver.formulas.messages import Factors, Polynomial
+
+
+class Rational:
+    __slots__ = ("above", "below", "field")
+
+    def __init__(self, field: Field, above: Any, below: Any) -> None:
+        """The two polynomials have no common factor."""
+        self.field, self.above, self.below = field, above, below
+
+    def __bool__(self) -> bool:
+        return not self.above.is_zero()
+
+    def __neg__(self) -> Rational:
+        return Rational(self.field, -self.above, self.below)
+
+    def __add__(self, other: Any) -> Rational:
+        other = self.field.lift(other)
+        self.field.on_operation()
+        # Henrici's way: only what the denominators share can cancel.
+        shared = self.below if self.below == other.below else self.below.gcd(other.below)
+        left, right = self.below / shared, other.below / shared
+        above = self.above * right + other.above * left
+        common = above.gcd(shared)
+        return Rational(self.field, above / common, left * (other.below / common))
+
+    def __mul__(self, other: Any) -> Rational:
+        other = self.field.lift(other)
+        self.field.on_operation()
+        first, second = self.above.gcd(other.below), other.above.gcd(self.below)
+        return Rational(
+            self.field,
+            (self.above / first) * (other.above / second),
+            (self.below / second) * (other.below / first),
+        )
+
+    def __truediv__(self, other: Any) -> Rational:
+        if isinstance(other, np.ndarray):
+            return NotImplemented
+        return self * self.field.lift(other) ** -1
+
+    def __pow__(self, exponent: int) -> Rational:
+        if exponent < 0 and not self:
+            raise ZeroDivisionError
+        above, below = (self.below, self.above) if exponent < 0 else (self.above, self.below)
+        return Rational(self.field, above ** abs(exponent), below ** abs(exponent))
+
+    def constant(self) -> Fraction | None:
+        if not (self.above.is_constant() and self.below.is_constant()):
+            return None
+        return Fraction(
+            int(self.above.leading_coefficient()), int(self.below.leading_coefficient())
+        )
+
+    def parts(self, *, factored: bool) -> tuple[Factors, Factors]:
+        """Numerator and denominator; the latter starts with a positive term."""
+        sign = -1 if self.below.leading_coefficient() < 0 else 1
+        return self._factors(sign * self.above, factored), self._factors(
+            sign * self.below, factored
+        )
+
+    def _factors(self, polynomial: Any, factored: bool) -> Factors:
+        if not factored or polynomial.is_constant():
+            return [(self.field.terms(polynomial), 1)]
+        content, factors = polynomial.factor()
+        listed = [(self.field.terms(factor), int(power)) for factor, power in factors]
+        listed.sort(key=lambda factor: (len(factor[0]), [-power for power in factor[0][0][1]]))
+        return [(self.field.terms(self.field.one.above * content), 1), *listed]
+
+
+class Field(Decimals):
+    def __init__(self, variables: int, on_operation: Callable[[], None] = lambda: None) -> None:
+        self.on_operation, self._variables = on_operation, variables
+        # FLINT's polynomials in one variable are several times faster than its general ones.
+        if variables == 1:
+            generators, unit = [flint.fmpz_poly([0, 1])], flint.fmpz_poly([1])
+        else:
+            ring = flint.fmpz_mpoly_ctx.get(("x", max(variables, 1)), "lex")
+            generators, unit = ring.gens(), ring.constant(1)  # type: ignore[assignment]
+        self.one = Rational(self, unit, unit)
+        self.generators = [Rational(self, generator, unit) for generator in generators]
+
+    def lift(self, value: Any) -> Rational:
+        if isinstance(value, Rational):
+            return value
+        above, below = (
+            Fraction(repr(value)) if isinstance(value, float) else Fraction(value)
+        ).as_integer_ratio()
+        return Rational(self, self.one.above * above, self.one.above * below)
+
+    def lower(self, number: Number) -> Any:
+        return number
+
+    def zeros(self, shape: tuple[int, ...]) -> Number:
+        return np.full(shape, self.lift(0), dtype=object)
+
+    def terms(self, polynomial: Any) -> Polynomial:
+        listed: Sequence[tuple[Any, Any]]
+        if self._variables == 1:
+            listed = [((power,), c) for power, c in enumerate(polynomial.coeffs()) if c][::-1]
+        else:
+            listed = list(polynomial.terms())
+        return [(str(c), tuple(map(int, powers[: self._variables]))) for powers, c in listed]

@@ -1,0 +1,37 @@
+"""The process that derives formulas: a request a line in, progress and then a reply out."""
+
+import sys
+import time
+
+import msgspec
+
+from graph.errors import SojournError
+from solver.formulas.algebra import answer
+from solver.formulas.messages import Reply, Request
+
+
+def serve() -> None:
+    # By descriptor, since a windowed program has no sys.stdout.
+    with open(0, "rb", closefd=False) as requests, open(1, "wb", closefd=False) as replies:
+        due = 0.0
+
+        def send(reply: Reply) -> None:
+            replies.write(msgspec.json.encode(reply) + b"\n")
+            replies.flush()
+
+        def report(done: float) -> None:
+            nonlocal due
+            if time.monotonic() > due:  # If the program has gone, the broken pipe ends this one.
+                due = time.monotonic() + 0.1
+                send(Reply(progress=done))
+
+        sys.set_int_max_str_digits(0)
+        for line in requests:
+            try:
+                send(answer(msgspec.json.decode(line, type=Request), report))
+            except SojournError as error:
+                send(Reply(error=str(error)))
+
+
+if __name__ == "__main__":
+    serve()

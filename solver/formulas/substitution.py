@@ -1,0 +1,71 @@
+"""What stands for each parameter in a formula: itself, a value, or a multiple of ρ."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from graph.errors import SojournError
+from graph.panes import RHO
+from graph.parameters import Parameters
+from graph.rates.build import number_node, product_of, quotient, substituted
+from graph.rates.parser import parse
+from graph.rates.tree import Node, Symbol
+from graph.scope import Scope
+
+
+class Substitution:
+    def __init__(self, parameters: Parameters, fixed: Mapping[str, str], *, in_rho: bool) -> None:
+        self._parameters, self._in_rho = parameters, in_rho
+        self._fixed = {name: text for name, text in fixed.items() if not (in_rho and name == RHO)}
+        self._resolving: list[str] = []
+        self._pair = None
+        if RHO not in parameters.definitions:
+            self._pair = (
+                parameters.require_rho_pair() if in_rho or RHO in fixed else parameters.rho_pair
+            )
+
+    def knows(self, name: str) -> bool:
+        return name in self._parameters.definitions
+
+    def read(self, text: str) -> Node:
+        return substituted(parse(text), self.symbol)
+
+    def symbol(self, name: str) -> Node:
+        if name in self._resolving:
+            raise SojournError(f"{name} is defined in a circle")
+        self._resolving.append(name)
+        try:
+            return self._along_rho(name) if self._in_rho else self._in_symbols(name)
+        finally:
+            self._resolving.pop()
+
+    def _in_symbols(self, name: str) -> Node:
+        if self._pair and RHO in self._fixed and self._parameters.role(name) == "repair":
+            return product_of(
+                [number_node(self._per_failure(name)), self.symbol(RHO), self.symbol(self._pair[1])]
+            )
+        if name in self._fixed:
+            return self.read(self._fixed[name])
+        return (
+            quotient(*map(self.symbol, self._pair)) if name == RHO and self._pair else Symbol(name)
+        )
+
+    def _along_rho(self, name: str) -> Node:
+        """As in a sweep of ρ: failure rates stay, repair rates scale, the rest follow their definitions."""
+        if name == RHO:
+            return Symbol(RHO)
+        role = self._parameters.role(name) if self._pair else "neither"
+        if role != "neither":
+            value = number_node(
+                Scope(self._parameters, {**self._fixed, RHO: Fraction(1)}).exact(name)
+            )
+            return product_of([value, Symbol(RHO)]) if role == "repair" else value
+        definition = self._fixed.get(name, self._parameters.definitions.get(name))
+        if definition is None:
+            raise SojournError(f"{name} has no value")
+        return self.read(definition)
+
+    def _per_failure(self, name: str) -> Fraction:
+        """A repair rate over the reference failure rate, at ρ = 1."""
+        assert self._pair is not None
+        scope = Scope(self._parameters, {**self._fixed, RHO: Fraction(1)})
+        return scope.exact(name) / scope.exact(self._pair[1])
