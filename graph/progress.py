@@ -34,6 +34,10 @@ def watched(watcher: Callable[[float], None]) -> Iterator[None]:
         _span.reset(token)
 
 
+def is_watched() -> bool:
+    return _span.get() is not None
+
+
 def checkpoint(done: float = 0.0) -> None:
     """`done` is the share of the innermost step."""
     if span := _span.get():

@@ -12,6 +12,7 @@ from graph.chain import Chain
 from graph.diagram import Diagram
 from graph.drawing import Drawing
 from graph.errors import SojournError, listing
+from graph.limits import EDITOR_STATES
 from graph.panes import Pane, Record, Reference
 from graph.parameters import Parameters
 from graph.rates.parser import symbol_name, symbols_in
@@ -22,6 +23,29 @@ UNITS_A_YEAR: dict[TimeUnit, float] = {
     "second": HOURS_A_YEAR * 3600, "minute": HOURS_A_YEAR * 60, "hour": HOURS_A_YEAR,
     "day": 365, "week": 365 / 7, "month": 12, "year": 1,
 }  # fmt: skip
+
+MEASURE_KEYS = frozenset(
+    [
+        "availability",
+        "unavailability",
+        "nines",
+        "downtime_per_year",
+        "mttf",
+        "MTTF",
+        "mtsf",
+        "MTSF",
+        "failure_frequency",
+        "mean_up_time",
+        "mean_down_time",
+        "mean_cycle_time",
+        "reliability",
+        "unreliability",
+        "mean_availability",
+        "mean_unavailability",
+        "states",
+    ]
+)
+"""Names that a user's measure cannot take."""
 
 MeasureKind = Literal["share", "frequency", "reward", "expression"]
 
@@ -49,6 +73,13 @@ class Model:
     @cached_property
     def measures_by_symbol(self) -> Mapping[str, OwnMeasure]:
         return {symbol_name(measure.name): measure for measure in self.measures}
+
+    def require_diagram(self, subject: str) -> None:
+        if self.large_chain:
+            raise SojournError(
+                f"{subject} is limited to the editor's {EDITOR_STATES:,} states; "
+                f"“{self.name}” has {self.large_chain.size:,}."
+            )
 
     def expressions(self) -> Iterator[str]:
         yield from self.large_chain.rates if self.large_chain else self.diagram.expressions

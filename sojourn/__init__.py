@@ -9,6 +9,7 @@
 from graph.errors import SojournError
 from graph.project import Project
 from resources import VERSION
+from sojourn._exporting import export
 from sojourn._files import Template, load, save, templates
 from sojourn._formulas import check, formula
 from sojourn._solving import Solution, Values, solve, sweep
@@ -31,6 +32,7 @@ __all__ = [
     "Values",
     "best",
     "check",
+    "export",
     "formula",
     "load",
     "roots",

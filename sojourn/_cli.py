@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -12,7 +13,6 @@ import sojourn
 from graph.errors import SojournError
 from graph.formats.sources import TEMPLATE_PREFIX, load_source
 from sojourn._commands import COMMANDS
-from sojourn._commands.progress_bar import progress_bar
 from solver.formulas.process import SERVER_ARGUMENT
 
 _EXAMPLES = """examples:
@@ -42,8 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
             return _open_editor(words)
         options = _parser().parse_args(_joined(words))
-        with progress_bar():
-            status = COMMANDS[options.command].run(options)
+        status = _run(options)
         if sys.stdout:
             sys.stdout.flush()
     except SojournError as error:
@@ -58,6 +57,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return status or 0
+
+
+def _run(options: argparse.Namespace) -> int | None:
+    """What was assumed about a file is told after the results, so that an error stands alone."""
+    logger, remarks = logging.getLogger("sojourn"), io.StringIO()
+    logger.addHandler(handler := logging.StreamHandler(remarks))
+    try:
+        status: int | None = COMMANDS[options.command].run(options)
+    finally:
+        logger.removeHandler(handler)
+    print(remarks.getvalue(), end="", file=sys.stderr)
+    return status
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,11 +1,20 @@
 """The public functions that read and write."""
 
+import logging
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from graph.formats.sources import TEMPLATE_PREFIX, load_source, save_project, template_ids
+from graph.formats.sources import (
+    TEMPLATE_PREFIX,
+    import_source,
+    load_source,
+    save_project,
+    template_ids,
+)
+from graph.importing.imported import ImportOptions
 from graph.project import Project
+from sojourn._progress_bar import progress_bar
 
 
 @dataclass(frozen=True)
@@ -17,9 +26,28 @@ class Template:
     models: list[str]
 
 
-def load(source: str | PathLike[str]) -> Project:
-    """Read a file, or a template given as `template:ID`."""
-    return load_source(source if isinstance(source, str) else Path(source))
+def load(
+    source: str | PathLike[str],
+    *,
+    up: str | None = None,
+    down: str | None = None,
+    initial: str | None = None,
+    transpose: bool = False,
+    encoding: str | None = None,
+) -> Project:
+    """Read a file in any format that Sojourn knows, or a template given as `template:ID`.
+
+    `up`, `down` and `initial` are labels or names of states, separated by commas. Whatever had to be
+    assumed about the file goes to the logger "sojourn" as a warning.
+    """
+    options = ImportOptions(up, down, initial, transpose, encoding)
+    with progress_bar():
+        project, remarks = import_source(
+            source if isinstance(source, str) else Path(source), options
+        )
+    for remark in remarks:
+        logging.getLogger("sojourn").warning("%s: %s", source, remark)
+    return project
 
 
 def save(project: Project, path: str | PathLike[str]) -> None:

@@ -13,6 +13,7 @@ from graph.errors import SojournError
 from graph.project import Model, Project
 from graph.rates.evaluate import Floats
 from graph.scope import Scope
+from sojourn._progress_bar import progress_bar
 from solver.point import Snapshot, long_run_snapshot, time_snapshot
 from solver.prepared import prepare
 from solver.question import Question, apply_values, axis_name
@@ -60,6 +61,7 @@ class Solution(Values):
         return {"name": self.name, **values, "at": at, **how}
 
 
+@progress_bar()
 def solve(
     project: Project,
     model: str | None = None,

@@ -21,6 +21,10 @@ class LongRun:
     """Weights are probabilities before they are divided by `total`. None stands for a weight
     that the chain's structure makes zero, so that no arithmetic has to hold a zero."""
 
+    method = "subtraction-free elimination"
+    error_estimate: float | None = None
+    """Relative; None where the method is direct."""
+
     def __init__(self, prepared: Prepared, rates: Sequence[Value], arithmetic: Arithmetic) -> None:
         self.prepared = prepared
         self.chain = prepared.chain

@@ -7,21 +7,21 @@ import numpy as np
 
 from graph.chain import Indices
 from graph.errors import SojournError
-from graph.rates.evaluate import Floats, Mask, Value, as_float
+from graph.rates.evaluate import Floats, Mask, Value
 from solver.prepared import Prepared, zero_rates
 from solver.uniformization import Course, follow
 
 
 class OverTime:
+    method, error_estimate = "uniformization", None
+
     def __init__(self, prepared: Prepared, rates: Sequence[Value], times: Floats) -> None:
         if not (times >= 0).all():
             raise SojournError(f"A time cannot be negative ({times.min():g}).")
         self.chain = chain = prepared.chain
         self.times = times
         self.structure = prepared.structure(zero_rates(rates))
-        self.rates: Floats = np.array([as_float(rate) for rate in rates])[chain.rate_ids]
-        if chain.factors is not None:
-            self.rates *= chain.factors
+        self.rates = prepared.transition_rates(rates)
         scaled = chain.initial / chain.initial.max()
         self._start = scaled / scaled.sum()
         self._up_and_down = np.column_stack([chain.up, ~chain.up]).astype(float)

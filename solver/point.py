@@ -27,6 +27,11 @@ def in_doubles(
 ) -> T:
     """Read from the long run, with a wider exponent if a double's proves too narrow."""
     prepared = prepare(model)
+    if model.large_chain:
+        from solver.large.long_run import LargeLongRun  # It needs SciPy, which is slow to import.
+
+        with np.errstate(all="ignore"):
+            return read(Evaluation(model, scope, LargeLongRun(prepared, rates)))
     try:
         with np.errstate(over="raise", under="raise", divide="ignore", invalid="ignore"):
             return read(Evaluation(model, scope, LongRun(prepared, rates, DOUBLES)))
@@ -70,8 +75,8 @@ class Snapshot:
     probabilities: Floats
     flows: Floats
     """How often each transition is taken."""
-    method: str = "subtraction-free elimination"
-    error_estimate: float | None = None
+    method: str
+    error_estimate: float | None
 
 
 def long_run_snapshot(model: Model, scope: Scope) -> Snapshot:
@@ -105,7 +110,8 @@ def _snapshot(evaluation: Evaluation, keys: list[str], rates: list[Value]) -> Sn
             own[key] = number(evaluation.value(key))
         except MeasureError as error:
             own[key], faults[key] = np.nan, str(error)
-    chain, probabilities = evaluation.run.chain, evaluation.run.probabilities().ravel()
+    run, prepared = evaluation.run, prepare(evaluation.model)
+    probabilities = run.probabilities().ravel()
     with np.errstate(under="ignore"):
-        flows = probabilities[chain.sources] * np.array([*map(number, rates)])[chain.rate_ids]
-    return Snapshot(built_in, own, faults, probabilities, flows)
+        flows = probabilities[run.chain.sources] * prepared.transition_rates(rates)
+    return Snapshot(built_in, own, faults, probabilities, flows, run.method, run.error_estimate)

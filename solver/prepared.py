@@ -11,7 +11,7 @@ from graph.chain import Chain, chain_from_graph
 from graph.diagram import Diagram
 from graph.errors import SojournError
 from graph.project import Model
-from graph.rates.evaluate import Value, as_float
+from graph.rates.evaluate import Floats, Value, as_float
 from graph.rates.parser import reading_error
 from graph.scope import Scope
 from solver.elimination.plan import Plan, plan_elimination
@@ -67,6 +67,14 @@ class Prepared:
                 raise self.rate_error(rate_id, fault)
             values.append(value)
         return values
+
+    def transition_rates(self, rates: Sequence[Value]) -> Floats:
+        """Each transition's rate, from the different rates at one point."""
+        chain = self.chain
+        values: Floats = np.array(
+            [np.asarray(as_float(rate)).item() for rate in rates], dtype=float
+        )[chain.rate_ids]
+        return values if chain.factors is None else values * chain.factors
 
     def rate_error(self, rate_id: int, cause: str) -> SojournError:
         text = self.chain.rates[rate_id]

@@ -115,7 +115,7 @@ class Question:
 
     def can_be_precise(self, x: float) -> bool:
         """Whether `precise` applies and is cheap."""
-        if not self.in_long_run:
+        if not self.in_long_run or self.model.large_chain:
             return False
         scope = self.scope(exact(x))
         return in_doubles(

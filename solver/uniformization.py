@@ -16,7 +16,7 @@ import numpy as np
 from graph.chain import Indices
 from graph.errors import SojournError
 from graph.progress import checkpoint
-from graph.rates.evaluate import Floats
+from graph.rates.evaluate import Floats, Mask
 
 _DENSE_STATES = 128
 _SQUARED_STATES = 6000
@@ -24,7 +24,8 @@ _SEGMENT_JUMPS = 512.0
 _TAYLOR_TERMS = 17
 _LOG_TINY = math.log(1e-320)
 _LOG_ROUNDING = math.log(1e-17)
-_MOST_SECONDS = 3600
+_MOST_SECONDS = 900
+_SETTLED = 2e-10
 
 
 @dataclass(frozen=True)
@@ -53,20 +54,16 @@ def follow(
         return Course(np.tile(start, (len(times), 1)), np.outer(times, start @ rewards))
     if not math.isfinite(fastest * horizon):
         raise SojournError("The time multiplied by the fastest rate is too large for a double.")
-    # A power of two divides exactly, and the margin keeps 1 − exit/q clear of cancellation.
-    clock = 2.0 ** math.ceil(math.log2(fastest) + 0.1)
+    clock = 1.0625 * fastest  # The margin keeps 1 − exit/q clear of cancellation.
     jumps = _jump_matrix(size, sources, targets, rates / clock, 1 - exits / clock)
-    by_segments = (3 * clock * horizon + 200) * (3e-6 + 1.5e-9 * (len(rates) + 3 * size))
+    per_jump = 3e-6 + 1.5e-9 * (len(rates) + 3 * size)
+    by_segments = (3 * clock * horizon + 200) * per_jump
     by_squaring = (30 + math.log2(1 + clock * horizon)) * (1e-5 + 4e-11 * size**3)
     if size <= _SQUARED_STATES and by_squaring < by_segments:
         probabilities, accumulated = _by_squaring(start, jumps, times * clock, rewards)
-    elif by_segments > _MOST_SECONDS:
-        raise SojournError(
-            f"Following {size:,} states to t = {horizon:g} takes about {clock * horizon:.1e} "
-            "steps, which is past the limit for a chain of this size. Choose an earlier time."
-        )
     else:
-        probabilities, accumulated = _by_segments(start, jumps, times * clock, rewards)
+        most = _MOST_SECONDS / (2 * _SEGMENT_JUMPS * per_jump)
+        probabilities, accumulated = _by_segments(start, jumps, times * clock, rewards, most)
     return Course(probabilities / probabilities.sum(1, keepdims=True), accumulated / clock)
 
 
@@ -98,10 +95,16 @@ def _terms_needed(mean: float, size: int) -> int:
     return count + 1
 
 
-def _segment(start: Floats, jumps: Any, means: Floats, rewards: Floats) -> tuple[Floats, Floats]:
+def _segment(
+    start: Floats, jumps: Any, means: Floats, rewards: Floats, *, spread_out: bool = False
+) -> tuple[Floats, Floats]:
     """Probabilities and accumulated rewards after each mean number of jumps, 512 at the most."""
     size = len(start)
     terms = _terms_needed(2.0 ** math.frexp(max(means.max(), 2.0**-60))[1], size)
+    if (
+        spread_out
+    ):  # No entry is about to grow by much, so the usual bound on Poisson's tail serves.
+        terms = min(terms, int(means.max() + 11 * math.sqrt(means.max())) + 30)
     weights = np.empty((terms, len(means)))
     weights[0] = np.exp(-means)
     np.multiply.outer(1 / np.arange(1, terms), means, out=weights[1:])
@@ -124,20 +127,54 @@ def _segment(start: Floats, jumps: Any, means: Floats, rewards: Floats) -> tuple
 
 
 def _by_segments(
-    start: Floats, jumps: Any, means: Floats, rewards: Floats
+    start: Floats, jumps: Any, means: Floats, rewards: Floats, most: float
 ) -> tuple[Floats, Floats]:
+    """Refuses after `most` segments."""
     probabilities = np.empty((len(means), len(start)))
     accumulated = np.empty((len(means), rewards.shape[1]))
     segments, remainders = np.divmod(means, _SEGMENT_JUMPS)
-    last, so_far = int(segments.max()), np.zeros(rewards.shape[1])
-    for segment in range(last + 1):
+    moving = np.asarray((jumps != 0).sum(0)).ravel() > (jumps.diagonal() != 0)
+    segment, last, so_far, spread = 0.0, segments.max(), np.zeros(rewards.shape[1]), math.inf
+    while segment <= last:
         checkpoint(segment / (last + 1))
+        if (most := most - 1) < 0:
+            raise SojournError(
+                f"This chain of {len(start):,} states has not settled within the limit on steps. "
+                "Choose an earlier time, or use the long-run value."
+            )
         inside = segments == segment
         offsets = np.append(remainders[inside], _SEGMENT_JUMPS * (segment < last))
-        reached, earned = _segment(start, jumps, offsets, rewards)
+        reached, earned = _segment(start, jumps, offsets, rewards, spread_out=spread < 7)
         probabilities[inside], accumulated[inside] = reached[:-1], so_far + earned[:-1]
-        start, so_far = reached[-1] / reached[-1].sum(), so_far + earned[-1]
+        end, segment = reached[-1] / reached[-1].sum(), segment + 1
+        counted = moving & (np.maximum(start, end) > 1e-250)
+        with np.errstate(divide="ignore"):
+            growth = np.log(end[counted] / start[counted]) if counted.any() else np.zeros(1)
+        spread = float(np.ptp(growth)) if np.isfinite(growth).all() else math.inf
+        # If every state has grown by the same factor to within e^spread, then m segments on it
+        # will have to within e^(m·spread), since the matrix has no negative entry.
+        ahead = segments[segments >= segment].min(initial=math.inf) - segment
+        if 0 < ahead < math.inf and (spread + 1e-16) * (last - segment) < _SETTLED:
+            start, gained = _skip(start, end, moving, earned[-1], rewards, int(ahead) + 1)
+            so_far, segment = so_far + gained, segment + ahead
+        else:
+            start, so_far = end, so_far + earned[-1]
     return probabilities, accumulated
+
+
+def _skip(
+    start: Floats, end: Floats, moving: Mask, earned: Floats, rewards: Floats, count: int
+) -> tuple[Floats, Floats]:
+    """`count` segments like the one from `start` to `end`, scaled as absorbing states drain it."""
+    absorbed, inflow = np.where(moving, 0, start), np.where(moving, 0, np.maximum(end - start, 0))
+    kept = end[moving].sum() / start[moving].sum() if start[moving].any() else 0
+    # The scale after `count` segments, the sum of the scales, and the sum of those sums.
+    scale, scales, sums = np.linalg.matrix_power([[kept, 0, 0], [1, 1, 0], [0, 1, 1]], count)[:, 0]
+    at_rest = _SEGMENT_JUMPS * absorbed @ rewards
+    gained = (
+        count * at_rest + scales * (earned - at_rest) + sums * _SEGMENT_JUMPS * inflow @ rewards
+    )
+    return np.where(moving, scale * start, absorbed + scales * inflow), gained
 
 
 def _by_squaring(

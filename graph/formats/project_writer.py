@@ -37,6 +37,7 @@ def _pair(point: Point) -> tuple[float, float]:
 
 
 def _model(model: Model) -> schema.ModelRecord:
+    model.require_diagram("A project file")
     diagram, drawing = model.diagram, model.drawing
     states = [
         schema.StateRecord(

@@ -1,6 +1,9 @@
 """Opens whatever a user names as a source: a file, or `template:ID`."""
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from graph.errors import SojournError
@@ -8,6 +11,9 @@ from graph.formats.project_reader import project_from_text
 from graph.formats.project_writer import project_to_bytes
 from graph.formats.reading import decode, read_bytes
 from graph.formats.writing import write_atomically
+from graph.importing.assembly import assemble, overridden
+from graph.importing.imported import ImportOptions
+from graph.importing.readers import read_chain, reader_for, split_name
 from graph.project import Project
 from resources import TEMPLATES
 
@@ -20,21 +26,41 @@ def template_ids() -> list[str]:
 
 
 def load_source(source: str | Path) -> Project:
+    """A template or a project file."""
+    path = Path(source)
     if isinstance(source, str) and source.startswith(TEMPLATE_PREFIX):
         name = source.removeprefix(TEMPLATE_PREFIX)
         if name not in template_ids():
             raise SojournError(
                 f"There is no template “{name}”. There are: {', '.join(template_ids())}."
             )
-        return load_project(TEMPLATES / f"{name}{EXTENSION}")
-    return load_project(Path(source))
-
-
-def load_project(path: Path) -> Project:
-    try:
+        path = TEMPLATES / f"{name}{EXTENSION}"
+    with opening(source):
         return project_from_text(decode(read_bytes(path)))
+
+
+def import_source(source: str | Path, options: ImportOptions) -> tuple[Project, list[str]]:
+    """Anything that can be read, and what was assumed in reading it."""
+    path = Path(source)
+    with opening(source):
+        reader = reader_for(path)
+        if reader:
+            return assemble(
+                read_chain(path, reader, options), split_name(path)[0].strip() or "Model 1", options
+            )
+    project = load_source(source)
+    with opening(source):
+        return replace(
+            project, models=tuple(overridden(model, options) for model in project.models)
+        ), []
+
+
+@contextmanager
+def opening(source: str | Path) -> Iterator[None]:
+    try:
+        yield
     except SojournError as error:
-        raise SojournError(f"Cannot open {path}: {error}.") from None
+        raise type(error)(f"Cannot open {source}: {str(error).rstrip('.')}.") from None
 
 
 def save_project(project: Project, path: Path) -> None:

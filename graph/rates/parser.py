@@ -41,7 +41,7 @@ exponent: (PLUS | MINUS)? power
      | ROOT atom -> root
 %declare PLUS MINUS TIMES OVER POWER SUPERSCRIPT NUMBER SYMBOL OPEN CLOSE FUNCTION COMMA FRAC ROOT
 """
-_PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,3})?")
+_PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?")
 _TOO_DEEP = f"it is nested past the limit of {RATE_NESTING} levels"
 
 
@@ -54,7 +54,7 @@ def parse(text: str) -> Node:
     """
     if len(text) > RATE_CHARACTERS:
         raise SojournError(f"it is longer than the limit of {RATE_CHARACTERS:,} characters")
-    if _PLAIN_NUMBER.fullmatch(text):  # What sliders and imported tables are full of.
+    if is_plain_number(text):  # What sliders and imported tables are full of.
         return Number(Fraction(text), text)
     tokens = tokenize(text)
     if not tokens:
@@ -85,6 +85,10 @@ def reading_error(text: str) -> str | None:
     except SojournError as error:
         return str(error)
     return None
+
+
+def is_plain_number(text: str) -> bool:
+    return _PLAIN_NUMBER.fullmatch(text) is not None and len(text) <= RATE_CHARACTERS
 
 
 def symbol_name(text: str) -> str:

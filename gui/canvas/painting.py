@@ -38,6 +38,8 @@ class Style:
     faulty: frozenset[int] = frozenset()
     """Transitions whose rate reads well but cannot be used."""
     shading: Shading | None = None
+    in_full: bool = False
+    """Never leave out detail to save time."""
 
 
 def paint_parts(painter: QPainter, scene: Scene, parts: Selection, style: Style) -> None:
@@ -58,9 +60,7 @@ def paint_edges(painter: QPainter, edges: Mapping[int, EdgeShape], style: Style)
         width = 0.6 + round(3.4 * style.shading.weights[key], 1) if style.shading else 1.4
         groups.setdefault((colour, width + 1.2 * selected), []).append(edge)
     # Qt draws one-pixel lines many times faster than any other.
-    hairline = (
-        len(edges) > _CROWD and not style.shading and painter.paintEngine().type().name == "Raster"
-    )
+    hairline = len(edges) > _CROWD and not (style.shading or style.in_full)
     for (colour, width), group in groups.items():
         pen = QPen(QColor(colour), 0 if hairline else width)
         if hairline and zoom < _LEGIBLE_ZOOM and colour == colours.line:
@@ -76,7 +76,7 @@ def paint_edges(painter: QPainter, edges: Mapping[int, EdgeShape], style: Style)
             painter.setBrush(QColor(colour))
             for edge in group:
                 painter.drawPolygon(edge.head)
-    if zoom >= _LEGIBLE_ZOOM or len(edges) <= _CROWD:
+    if zoom >= _LEGIBLE_ZOOM or len(edges) <= _CROWD or style.in_full:
         for (colour, _), group in groups.items():
             _paint_labels(painter, group, colour, colours)
 
@@ -94,7 +94,9 @@ def _paint_labels(painter: QPainter, edges: list[EdgeShape], colour: str, colour
 
 def paint_states(painter: QPainter, states: Iterable[tuple[int, StateShape]], style: Style) -> None:
     colours, shading, shapes = style.colours, style.shading, list(states)
-    detailed = painter.transform().m11() >= _LEGIBLE_ZOOM or len(shapes) <= _CROWD / 2
+    detailed = (
+        painter.transform().m11() >= _LEGIBLE_ZOOM or len(shapes) <= _CROWD / 2 or style.in_full
+    )
     looks = {
         up: (QPen(QColor(rim), 1.8 if detailed else 0), QBrush(QColor(fill)))
         for up, rim, fill in (

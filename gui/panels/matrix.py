@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from graph.drawing import of_states, of_transitions
 from graph.errors import SojournError
+from graph.generator import generator_entry, transitions_at
 from graph.numbers import rounded
 from graph.rates.evaluate import as_float, evaluate
 from graph.rates.typeset import plain_text
@@ -16,7 +17,6 @@ from gui.document import Document
 from gui.theme import theme
 from gui.widgets.basics import column, row, tooltip
 from gui.widgets.tables import EXACT, ROOT, Index, Role, Table
-from solver.generator import generator_entry, transitions_at
 
 
 class MatrixModel(QAbstractTableModel):

@@ -14,34 +14,16 @@ from graph.project import Project
 from graph.rates.evaluate import Floats
 from gui.plots.axes import scaled, value_range
 from gui.plots.legend import Entry
+from gui.plots.line import Line
 from gui.plots.plot_view import PlotView, describe_axis
 from gui.theme import Theme, blend, text_font
 from solver.measures import label_of
-from solver.studies.curves import Curves, is_adjustable, rescaled
+from solver.studies.curves import Curves, curve_style, frozen_curves, is_adjustable
 from solver.studies.findings import Finding, reference_points
 from solver.studies.tables import axis_symbol
 
 _DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [5, 2, 1, 2])
 _MOST_READ = 12
-
-
-class _Line(pg.PlotCurveItem):  # type: ignore[misc]
-    def boundingRect(self) -> QRectF:
-        # The whole plot: measuring the data at each change costs more than it saves.
-        box = self.getViewBox()
-        return QRectF(box.viewRect()) if isinstance(box, pg.ViewBox) else QRectF()
-
-    def generatePath(self, x: Floats, y: Floats) -> Any:
-        """Without the points that lie on a straight line, to well within a pixel."""
-        finite = y[np.isfinite(y)]
-        kept = np.ones(len(y), dtype=bool)
-        if len(finite) and len(y) > 8:
-            bent = ~(
-                np.abs(np.diff(y, 2)) + np.abs(np.diff(x, 2)) / np.ptp(x) * np.ptp(finite)
-                <= 1e-4 * np.ptp(finite)
-            )
-            kept[1:-1] = bent | (np.arange(len(bent)) % 4 == 0)
-        return super().generatePath(x[kept], y[kept])
 
 
 class CurvesView(PlotView):
@@ -97,13 +79,9 @@ class CurvesView(PlotView):
             (c.series.label, self._pen(result, i), result.x, c.y)
             for i, c in enumerate(result.curves)
         ]
-        for index, frozen in enumerate(pane.frozen):
-            y = rescaled(np.array(frozen.y, dtype=float), frozen.measure, pane.measure)
-            if y is not None and frozen.over == pane.x.name:
-                colour = blend(self.colours.curve(index), self.colours.surface, 0.4)
-                drawn.append(
-                    (frozen.label, pg.mkPen(colour, width=1.5, dash=[2, 2]), np.array(frozen.x), y)
-                )
+        for index, (text, x, y) in enumerate(frozen_curves(pane)):
+            colour = blend(self.colours.curve(index), self.colours.surface, 0.4)
+            drawn.append((text, pg.mkPen(colour, width=1.5, dash=[2, 2]), x, y))
         heights = [self._draw(index, pen, x, y) for index, (_, pen, x, y) in enumerate(drawn)]
         for line in self.lines[len(drawn) :]:
             self.plot.removeItem(line)
@@ -164,23 +142,17 @@ class CurvesView(PlotView):
         self._crosshair.hide()
 
     def _pen(self, result: Curves, index: int) -> QPen:
-        """In a family of several models, colour tells the member and dashes tell the model."""
-        series = result.curves[index].series
-        models = list(dict.fromkeys(curve.series.question.model.name for curve in result.curves))
-        hue, pattern = index, index // len(self.colours.curves)
-        if self._pane.family and series.question.measure == self._pane.measure:
-            hue, pattern = series.member, models.index(series.question.model.name)
+        hue, pattern = curve_style(self._pane, result, index, len(self.colours.curves))
         pen = QPen(QColor(self.colours.curve(hue)), 2)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
         if dashes := _DASHES[pattern % len(_DASHES)]:
             pen.setDashPattern(dashes)
-        pen.setCosmetic(True)
         return pen
 
     def _draw(self, index: int, pen: QPen, x: Floats, y: Floats) -> Floats:
         """Returns the heights that are within the range of x."""
         if index == len(self.lines):
-            self.lines.append(_Line(antialias=True, connect="finite"))
+            self.lines.append(Line())
             self._pens.append(QPen())
             self.plot.addItem(self.lines[index], ignoreBounds=True)
         if pen != self._pens[index]:

@@ -12,6 +12,7 @@ from graph.project import Project
 from graph.rates.evaluate import Floats
 from gui.plots.axes import Axis, scaled
 from gui.plots.legend import Entry
+from gui.plots.line import Line
 from gui.plots.plot_view import PlotView, describe_axis
 from gui.theme import Theme
 from solver.measures import label_of
@@ -29,8 +30,10 @@ class HeatView(PlotView):
             pg.ImageItem(np.arange(256.0)[None], lut=table),
         )
         # A light line on a dark one shows on every colour of the map.
-        self._pens = pg.mkPen("#10151c", width=3.5), pg.mkPen("#ffffff", width=1.5)
-        self.contours = [pg.PlotCurveItem(pen=pen, antialias=True) for pen in self._pens]
+        pens = pg.mkPen("#10151c", width=3.5), pg.mkPen("#ffffff", width=1.5)
+        self.contours = [Line("pairs") for _ in pens]
+        for contour, pen in zip(self.contours, pens, strict=True):
+            contour.setPen(pen)
         for item in (self.image, *self.contours):
             self.plot.addItem(item)
         self._scale_axis = Axis("right", colours)

@@ -3,8 +3,8 @@
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPen, QWheelEvent
 
 from graph.panes import TIME, Pane
 from graph.panes import Axis as AxisRange
@@ -62,6 +62,19 @@ class PlotView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             self.plot.vb.setRange(xRange=x, yRange=y, padding=0)
             self.plot.vb.prepareForPaint()  # Left to the painting, it would cause a second one.
 
+    def paint_for_export(self, painter: QPainter) -> None:
+        area, scale = QRectF(self.rect()), painter.transform().m11()
+        for item in self.scene().items():
+            if hasattr(item, "setExportMode"):
+                item.setExportMode(True, {"antialias": True, "resolutionScale": scale})
+            # What is left of cosmetic pens would otherwise be a hairline in a large image.
+            if isinstance(item, pg.InfiniteLine):
+                item.setPen(_widened(item.pen, scale))
+            elif isinstance(item, Axis):
+                item.setTickPen(_widened(item.tickPen(), scale))
+                item.setPen(_widened(item.pen(), scale))
+        self.scene().render(painter, area, area)
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
         at = event.position().toPoint()
@@ -85,6 +98,12 @@ class PlotView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # The wheel scrolls the list of panes.
+
+
+def _widened(pen: QPen, factor: float) -> QPen:
+    wide = QPen(pen)
+    wide.setWidthF(max(pen.widthF(), 1) * factor)
+    return wide
 
 
 def describe_axis(axis: Axis, project: Project, span: AxisRange) -> None:

@@ -1,6 +1,6 @@
 """One module a command: its docstring, EXAMPLES, add_arguments(parser) and run(options)."""
 
-from sojourn._commands import best, formula, root, sensitivity, solve, sweep, templates
+from sojourn._commands import best, export, formula, root, sensitivity, solve, sweep, templates
 
 COMMANDS = {
     "solve": solve,
@@ -9,5 +9,6 @@ COMMANDS = {
     "best": best,
     "sensitivity": sensitivity,
     "formula": formula,
+    "export": export,
     "templates": templates,
 }

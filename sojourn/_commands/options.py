@@ -12,6 +12,7 @@ from graph.progress import in_steps
 from graph.project import Project
 from graph.rates.evaluate import Floats
 from graph.rates.lists import read_number
+from sojourn._progress_bar import progress_bar
 from solver.question import spaced
 from solver.sweep import check_points
 
@@ -34,6 +35,12 @@ def add_source(parser: ArgumentParser) -> None:
         help="a parameter or rho; repeatable",
     )
     add_json(parser)
+    add = parser.add_argument_group("for files from other programs").add_argument
+    add("--up", metavar="LABELS", help="labels or names of the up states, separated by commas")
+    add("--down", metavar="LABELS", help="the same, of the down states")
+    add("--initial", metavar="LABELS", help="the same, of the initial states")
+    add("--transpose", action="store_true", help="a matrix's columns are the rates out of a state")
+    add("--encoding", metavar="NAME", help="such as cp1253, for text that is not Unicode")
 
 
 def add_measure(parser: ArgumentParser, default: str = "availability") -> None:
@@ -51,7 +58,8 @@ def add_search(parser: ArgumentParser, form: str = "NAME=FROM:TO") -> None:
 
 
 def load(options: Namespace) -> Project:
-    return sojourn.load(options.source)
+    names = ("up", "down", "initial", "transpose", "encoding")
+    return sojourn.load(options.source, **{name: getattr(options, name) for name in names})
 
 
 def for_each_model(
@@ -69,7 +77,8 @@ def for_each_model(
                 raise
             raise SojournError(f"In “{name}”: {error}") from None
 
-    return dict(zip(names, in_steps(run, names), strict=True))
+    with progress_bar():
+        return dict(zip(names, in_steps(run, names), strict=True))
 
 
 def settings(options: Namespace) -> dict[str, str]:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from graph.errors import SojournError
+from graph.generator import generator_entry, total_rate, transitions_at
 from graph.project import Model
 from graph.rates.build import ONE, ZERO, product_of, quotient, sum_of
 from graph.rates.parser import reading_error
 from graph.rates.tree import Node, Symbol
-from solver.generator import generator_entry, total_rate, transitions_at
 from solver.prepared import prepare
 
 MOST_STATES = 60

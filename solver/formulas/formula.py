@@ -8,7 +8,6 @@ from decimal import Decimal
 from fractions import Fraction
 
 from graph.drawing import Drawing
-from graph.errors import SojournError
 from graph.formats.project_writer import project_to_bytes
 from graph.latex import latex_math
 from graph.panes import RHO
@@ -84,8 +83,7 @@ def tree_of(formula: Formula) -> Node:
 def request_for(
     model: Model, parameters: Parameters, measure: str, options: Options, claim: str = ""
 ) -> Request:
-    if prepare(model).chain.factors is not None:
-        raise SojournError("Formulas are limited to chains that are small enough for the editor.")
+    model.require_diagram("A formula")
     alone = Project((replace(model, drawing=Drawing()),), parameters, panes=())
     return Request(
         project_to_bytes(alone).decode(), measure, dict(options.fixed), options.in_rho, claim

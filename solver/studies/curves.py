@@ -215,6 +215,25 @@ def rescaled(values: Floats, source: str, target: str) -> Floats | None:
         return {"availability": 1 - down, "nines": -np.log10(down)}.get(target, down)
 
 
+def curve_style(pane: Pane, result: Curves, index: int, colours: int) -> tuple[int, int]:
+    """Which colour and which dashes. In a family, colour tells the member and dashes the model."""
+    series = result.curves[index].series
+    if pane.family and series.question.measure == pane.measure:
+        models = list(dict.fromkeys(curve.series.question.model.name for curve in result.curves))
+        return series.member % colours, models.index(series.question.model.name)
+    return index % colours, index // colours
+
+
+def frozen_curves(pane: Pane) -> list[tuple[str, Floats, Floats]]:
+    """Label, x and y of those that belong on the pane's present axes."""
+    curves = (
+        (c, rescaled(np.array(c.y, dtype=float), c.measure, pane.measure)) for c in pane.frozen
+    )
+    return [
+        (c.label, np.array(c.x), y) for c, y in curves if y is not None and c.over == pane.x.name
+    ]
+
+
 def freeze(x: Floats, curve: Curve) -> FrozenCurve:
     """An availability is kept as its complement, so that every scale can show it in full."""
     question, y = curve.series.question, curve.y

@@ -19,7 +19,6 @@ from graph.rho import definitions_for_rho
 from graph.scope import Scope, Settings
 from solver.measures import complement_of
 from solver.point import precise_value
-from solver.prepared import prepare
 
 _DIGITS = (60, 180, 700)
 _AGREEMENT = Fraction(1, 10**12)
@@ -42,8 +41,7 @@ def find_sensitivity(
     model: Model, parameters: Parameters, settings: Settings, measure: str
 ) -> Sensitivity:
     """Each parameter moves alone; those defined through it follow."""
-    if prepare(model).chain.factors is not None:
-        raise SojournError("Sensitivity is limited to chains that are small enough for the editor.")
+    model.require_diagram("Sensitivity")
     held = _without_rho(parameters, settings)
     scope = Scope(parameters, held)
     value = precise_value(model, scope, measure)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from graph.progress import watched
+from graph.progress import is_watched, watched
 
 _QUIET_SECONDS = 0.5
 _WIDTH = 30
@@ -14,7 +14,7 @@ _ERASE = "\r" + " " * (_WIDTH + 12) + "\r"
 
 @contextmanager
 def progress_bar() -> Iterator[None]:
-    if not (sys.stderr and sys.stderr.isatty()):
+    if is_watched() or not (sys.stderr and sys.stderr.isatty()):
         yield
         return
     due = time.monotonic() + _QUIET_SECONDS

@@ -1,0 +1,1 @@
+"""Writes a model for spreadsheets and for other tools."""

@@ -1,0 +1,1 @@
+"""Reads chains from spreadsheets and from other tools' files."""

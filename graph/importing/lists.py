@@ -1,0 +1,213 @@
+"""Lists of transitions, states and parameters, each found by its headings: on sheets of their own,
+or side by side on one."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from graph.errors import SojournError
+from graph.importing.imported import Imported, checked, truth
+from graph.importing.sheets import DATE, Sheet
+from graph.importing.text import at
+from graph.rates.lists import read_number
+from graph.rates.parser import symbol_name
+
+Columns = dict[str, int]
+
+_HEADINGS = {
+    "from": "from source src origin start current von quelle de origen desde",
+    "to": "to target dst dest destination end next nach ziel vers à a destino hacia",
+    "rate": "rate rates intensity weight frequency taux tasa lambda λ q label expression",
+    "state": "state states name id zustand état estado",
+    "up": "up isup working operational available status",
+    "down": "down isdown failed",
+    "initial": "initial init isinitial initialweight initialprobability",
+    "note": "note notes description comment",
+    "parameter": "parameter parameters symbol param variable constant",
+    "value": "value values wert valeur valor",
+    "role": "role",
+}
+_MEANINGS = {word: meaning for meaning, words in _HEADINGS.items() for word in words.split()}
+_ROWS_SEARCHED = 40
+
+
+def _meaning(heading: str) -> str | None:
+    words = re.sub(r"\(.*\)|\[.*\]|\bper .*|[\W_]", "", heading.casefold())
+    return _MEANINGS.get(words) or _MEANINGS.get(re.sub("state|node|transition|name", "", words))
+
+
+def find_headings(sheet: Sheet) -> tuple[int, Columns] | None:
+    """The number of the row of headings, and the column of each."""
+    for number, cells in islice(sheet.rows(), _ROWS_SEARCHED):
+        columns: Columns = {}
+        # The plainest heading wins: "rate" over "label", wherever the two stand.
+        for index, cell in sorted(
+            enumerate(cells), key=lambda item: item[1].casefold() not in _HEADINGS
+        ):
+            if meaning := _meaning(cell):
+                if (
+                    meaning in ("from", "to", "rate")
+                    and meaning in columns
+                    and cell.casefold() == meaning
+                ):
+                    raise SojournError(f"{sheet.place(number)}: two columns are headed “{meaning}”")
+                columns.setdefault(meaning, index)
+        if {"from", "to"} <= columns.keys():
+            if "rate" not in columns and "value" in columns and "parameter" not in columns:
+                columns["rate"] = columns.pop("value")
+            if "rate" in columns:
+                return number, columns | {"width": len(cells)}
+            if "parameter" in columns and "value" not in columns:
+                return number, {**columns, "rate": columns["parameter"], "width": len(cells)}
+            raise SojournError(
+                f"{sheet.place(number)}: beside from and to, no column is headed “rate”"
+            )
+        if {"state", "value"} <= columns.keys() and not columns.keys() & {
+            "parameter",
+            "up",
+            "down",
+        }:
+            columns["parameter"] = columns.pop("state")
+        if {"parameter", "value"} <= columns.keys() or (
+            "state" in columns and columns.keys() & {"up", "down", "initial"}
+        ):
+            return number, columns | {"width": len(cells)}
+    return None
+
+
+def _records(
+    sheet: Sheet, heading: int, columns: Columns, wanted: Iterable[str]
+) -> Iterator[tuple[int, list[str]]]:
+    places = [columns.get(name, -1) for name in wanted]
+    headings = None
+    for number, cells in sheet.rows():
+        if number == heading:
+            headings = cells
+        if number <= heading or cells == headings:
+            continue
+        if len(cells) > columns["width"]:
+            raise SojournError(
+                f"{sheet.place(number)} has more cells than there are headings. "
+                "A value with a comma in it must be in quotes"
+            )
+        record = [cells[place] if 0 <= place < len(cells) else "" for place in places]
+        if any(record):
+            yield number, record
+
+
+def read_lists(lists: list[tuple[Sheet, int, Columns]], imported: Imported) -> None:
+    """States first, so that their list gives the order."""
+    for sheet, heading, columns in lists:
+        if (
+            "state" in columns
+            and columns.keys() & {"up", "down", "initial"}
+            and not _is_about_transitions(columns)
+        ):
+            _read_states(sheet, heading, columns, imported)
+        if {"parameter", "value"} <= columns.keys():
+            _read_parameters(sheet, heading, columns, imported)
+    listed = imported.size
+    for sheet, heading, columns in lists:
+        if {"from", "to"} <= columns.keys():
+            _read_transitions(sheet, heading, columns, imported, listed)
+
+
+def _is_about_transitions(columns: Columns) -> bool:
+    """A column of ids or names in front of from and to belongs to the transitions."""
+    return columns["state"] < columns.get("from", -1)
+
+
+def _read_transitions(
+    sheet: Sheet, heading: int, columns: Columns, imported: Imported, listed: int
+) -> None:
+    numbers: dict[str, str] = {}
+    number = heading
+    try:
+        for number, (source, target, rate) in _records(
+            sheet, heading, columns, ("from", "to", "rate")
+        ):
+            if not (source and target) or DATE in (source, target):
+                raise _RowError("a transition needs a state in both “from” and “to”")
+            ends = imported.state(source), imported.state(target)
+            if listed and max(ends) >= listed:
+                raise _RowError(
+                    f"“{source if ends[0] >= listed else target}” is not in the list of states"
+                )
+            try:
+                imported.add(
+                    *ends, numbers.get(rate) or numbers.setdefault(rate, sheet.number(rate))
+                )
+            except SojournError as error:
+                raise _RowError(error) from None
+    except _RowError as error:
+        raise SojournError(f"{sheet.place(number)}: {error}") from None
+    _refuse_near_twins(imported)
+
+
+class _RowError(Exception):
+    pass
+
+
+def _refuse_near_twins(imported: Imported) -> None:
+    """“Failed” and “failed” as two states, one of them a dead end or never entered, is a slip of the hand."""
+    folded: dict[str, str] = {}
+    for name in imported.places:
+        if (twin := folded.setdefault(name.casefold(), name)) != name:
+            places = {imported.places[name], imported.places[twin]}
+            if len(name) > 3 and not places <= set(imported.sources) & set(imported.targets):
+                raise SojournError(
+                    f"“{twin}” and “{name}” differ only in case. If they are one state, spell it one way"
+                )
+            imported.remarks.append(f"“{twin}” and “{name}” are taken as different states.")
+            return
+
+
+def _read_states(sheet: Sheet, heading: int, columns: Columns, imported: Imported) -> None:
+    for number, (name, up, down, initial, note) in _records(
+        sheet, heading, columns, ("state", "up", "down", "initial", "note")
+    ):
+        with at(sheet.place(number)):
+            if not name and not (up or down or initial):
+                continue
+            if not name or name in imported.places:
+                raise SojournError(
+                    f"the state “{name}” is listed twice" if name else "a state has no name"
+                )
+            place = imported.state(name)
+            if up or down:
+                imported.up[place] = (
+                    truth(up)
+                    if up
+                    else down.casefold() not in ("down", "failed") and not truth(down)
+                )
+            if initial:
+                imported.initial[place] = (
+                    float(truth(initial)) if initial.isalpha() else _weight(sheet.number(initial))
+                )
+            imported.notes[place] = note
+
+
+def _weight(text: str) -> float:
+    if (weight := read_number(text, "the initial weight")) < 0:
+        raise SojournError("an initial weight cannot be negative")
+    return weight
+
+
+def _read_parameters(sheet: Sheet, heading: int, columns: Columns, imported: Imported) -> None:
+    for number, (typed, value, role) in _records(
+        sheet, heading, columns, ("parameter", "value", "role")
+    ):
+        with at(sheet.place(number)):
+            if (name := symbol_name(typed)) in imported.parameters:
+                raise SojournError(f"the parameter {name} is listed twice")
+            imported.parameters[name] = checked(sheet.number(value), f"the value of {name}")
+            imported.roles[name] = role.casefold()
+
+
+def headless_columns(sheet: Sheet) -> Columns | None:
+    """Three columns without headings are from, to and rate, if the first row fits in with the rest."""
+    rows = [cells for _, cells in islice(sheet.rows(), 10_000)]
+    if not rows or any(len(cells) != 3 for cells in rows):
+        return None
+    later = {name for cells in rows[1:] for name in cells[:2]}
+    return {"from": 0, "to": 1, "rate": 2, "width": 3} if later & set(rows[0][:2]) else None

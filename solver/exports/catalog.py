@@ -1,0 +1,213 @@
+"""Every format that can be written, defined once.
+
+An export is gathered first, which may be slow and needs no Qt, and then written. Pictures are drawn
+by an `Artist`, which the window or the command line supplies.
+"""
+
+import gzip
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Protocol
+
+from graph.errors import SojournError
+from graph.exporting import graphs, scripts, tables
+from graph.exporting.tikz import tikz_document, tikz_picture
+from graph.formats.project_writer import project_to_bytes
+from graph.formats.spreadsheet import delimited_bytes, workbook_bytes
+from graph.formats.writing import write_atomically
+from graph.importing.readers import split_name
+from graph.layout.arrange import placed
+from graph.project import Model, Project
+from graph.scope import Scope
+from solver.exports.latex import report_latex
+from solver.exports.plots import Plot, gather_plot
+from solver.exports.report import Report, gather_report
+from solver.prepared import prepare
+
+Subject = Literal["project", "model", "report", "diagram", "plot", "matrix", "symbolic"]
+
+
+class Artist(Protocol):
+    def picture(self, subject: Model | Plot, extension: str) -> bytes: ...
+    def report(self, report: Report, extension: str) -> bytes: ...
+
+
+@dataclass(frozen=True)
+class Source:
+    project: Project
+    models: tuple[Model, ...]
+    """A report is about all of these, any other export about the first."""
+    pane: int = 0
+
+    @property
+    def model(self) -> Model:
+        return self.models[0]
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(self.project.parameters)
+
+
+@dataclass(frozen=True)
+class Format:
+    subject: Subject
+    extension: str
+    description: str
+    write: Callable[[Any, Artist], bytes | str | dict[str, bytes]]
+    """From what was gathered. Several files come by what follows their shared base name."""
+    loses: str = ""
+    takes_large_chains: bool = False
+
+    def gather(self, source: Source) -> Any:
+        project, model = source.project, source.model
+        if not self.takes_large_chains:
+            model.require_diagram(f"Export to {self.extension}")
+        if self.subject == "project":
+            return project
+        prepared = prepare(model)
+        if self.subject == "report":
+            return gather_report(project, [placed(each) for each in source.models])
+        if self.subject == "plot":
+            if not 0 <= source.pane < len(project.panes):
+                raise SojournError(
+                    f"There is no pane {source.pane + 1}; the project has {len(project.panes)}."
+                )
+            return gather_plot(project, project.panes[source.pane], model)
+        if self.subject == "diagram":
+            return placed(model)
+        prepared.rate_values(
+            source.scope
+        )  # Whoever reads the file should not be the one to find a bad rate.
+        return Source(project, (placed(model),))
+
+    def save(self, gathered: Any, artist: Artist, path: Path) -> list[str]:
+        """Returns what the user should know about the result."""
+        written = self.write(gathered, artist)
+        stem, extension = split_name(path)
+        packed = path.suffix.lower() == ".gz"
+        if isinstance(written, dict):
+            files = {
+                path if end == extension else path.with_name(stem + end + ".gz" * packed): data
+                for end, data in written.items()
+            }
+        else:
+            files = {
+                path: written.encode("utf-8", "replace") if isinstance(written, str) else written
+            }
+        for target, data in files.items():
+            write_atomically(target, gzip.compress(data, 6, mtime=0) if packed else data)
+        others = [target.name for target in files if target != path]
+        return [f"Written beside it: {', '.join(others)}."] * bool(others) + [self.loses] * bool(
+            self.loses
+        )
+
+
+def _lists(source: Source) -> dict[str, tables.Table]:
+    return {
+        "States": tables.state_table(source.model),
+        "Parameters": tables.parameter_table(source.project.parameters),
+    }
+
+
+def _explicit(name: str) -> Callable[[Source, Artist], Any]:
+    def write(source: Source, _: Artist) -> Any:
+        from solver.exports import explicit  # It needs SciPy, which is slow to import.
+
+        return getattr(explicit, name)(source.model, source.scope)
+
+    return write
+
+
+def _of_model(write: Callable[..., bytes | str]) -> Callable[[Source, Artist], bytes | str]:
+    return lambda source, _: write(source.model, source.project.parameters)
+
+
+def _delimited(extension: str, mark: str) -> list[Format]:
+    name = extension[1:].upper()
+    return [
+        Format(
+            "model", extension, f"{name} lists",
+            lambda s, _: delimited_bytes(tables.side_by_side(tables.transition_table(s.model), *_lists(s).values()), mark),
+            _NO_MEASURES,
+        ),
+        Format(
+            "matrix", extension, f"{name} matrix", lambda s, _: delimited_bytes(tables.matrix_table(s.model), mark),
+            "A matrix carries no parameter values, measures or layout, nor which states are up or initial.",
+        ),
+        Format("plot", extension, f"{name} data", lambda plot, _: delimited_bytes(plot.sheets()["Data"], mark), "", True),
+    ]  # fmt: skip
+
+
+def _pictures(extension: str) -> list[Format]:
+    def draw(subject: Model | Plot, artist: Artist) -> bytes:
+        return artist.picture(subject, extension)
+
+    name = extension[1:].upper()
+    return [
+        Format("diagram", extension, name, draw),
+        Format("plot", extension, name, draw, "", True),
+    ]
+
+
+_NO_MEASURES = "This format carries no measures, layout or panes."
+_NUMBERS_ONLY = "This format carries rates and rewards as numbers, and no state names, initial weights, expression measures or layout."
+_SCRIPT = "The script computes the long run. It carries no measures of your own, layout or panes."
+
+FORMATS = (
+    Format("project", ".sojourn", "Sojourn project", lambda project, _: project_to_bytes(project)),
+    *_pictures(".svg"), *_pictures(".pdf"), *_pictures(".png"),
+    Format("diagram", ".tikz", "TikZ picture", lambda model, _: tikz_picture(model)),
+    Format("report", ".html", "HTML", lambda report, artist: artist.report(report, ".html")),
+    Format("report", ".pdf", "PDF", lambda report, artist: artist.report(report, ".pdf")),
+    Format("report", ".tex", "LaTeX", lambda report, _: report_latex(report)),
+    Format("diagram", ".tex", "TikZ document", lambda model, _: tikz_document(model)),
+    *_delimited(".csv", ","), *_delimited(".tsv", "\t"),
+    Format(
+        "model", ".xlsx", "Workbook of lists",
+        lambda s, _: workbook_bytes({"Transitions": tables.transition_table(s.model), **_lists(s)}), _NO_MEASURES,
+    ),
+    Format(
+        "matrix", ".xlsx", "Workbook with a matrix",
+        lambda s, _: workbook_bytes({"Matrix": tables.matrix_table(s.model), **_lists(s)}), _NO_MEASURES,
+    ),
+    Format("plot", ".xlsx", "XLSX data", lambda plot, _: workbook_bytes(plot.sheets()), "", True),
+    Format(
+        "model", ".tra", "PRISM explicit files", _explicit("prism_files"),
+        f"{_NUMBERS_ONLY} Give PRISM the switch -ctmc, or it may take the chain for a discrete-time one.", True,
+    ),
+    Format(
+        "model", ".drn", "Storm DRN", _explicit("drn_bytes"),
+        f"{_NUMBERS_ONLY} A transition's reward becomes the equivalent reward of its source state.", True,
+    ),
+    Format(
+        "symbolic", ".drn", "Storm DRN with symbols", _explicit("symbolic_drn_bytes"),
+        "This format carries no parameter values, state names, initial weights, measures or layout.",
+    ),
+    *(
+        Format(
+            "model", extension, "PRISM language", _of_model(scripts.prism_program),
+            "This format carries no initial weights, expression measures or layout; state names are comments.",
+        )
+        for extension in (".prism", ".sm")
+    ),
+    Format("model", ".graphml", "GraphML", _of_model(graphs.graphml_bytes), "This format carries no measures, bends or panes."),
+    *(
+        Format("model", extension, "Graphviz DOT", _of_model(graphs.dot_bytes), "This format carries no measures, bends or panes.")
+        for extension in (".dot", ".gv")
+    ),
+    Format("model", ".m", "MATLAB or Octave script", _of_model(scripts.matlab_script), _SCRIPT),
+    Format("model", ".py", "Python script", _of_model(scripts.python_script), _SCRIPT),
+)  # fmt: skip
+
+
+def format_for(path: Path, subject: str | None = None) -> Format:
+    """Without a subject, the first that has the extension."""
+    possible = [each for each in FORMATS if subject in (None, each.subject)]
+    for each in possible:
+        if each.extension == split_name(path)[1]:
+            return each
+    extensions = ", ".join(dict.fromkeys(each.extension for each in possible))
+    raise SojournError(
+        f"Cannot write {f'a {subject} to ' if subject else ''}{path.name}. Use one of: {extensions}."
+    )

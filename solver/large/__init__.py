@@ -1,0 +1,1 @@
+"""Chains too large to eliminate: iteration, with a check that slow time scales are right too."""
