@@ -25,6 +25,10 @@ QLineEdit { background: $surface; border: 1px solid $border; border-radius: 4px;
 QLineEdit:focus { border-color: $accent; }
 QLineEdit:disabled { background: $window; }
 QLineEdit[bad="true"] { border-color: $error; color: $error; }
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {
+    width: 12px; height: 12px; border: 1px solid $muted; border-radius: 2px; background: $surface; }
+QCheckBox::indicator:unchecked:focus { border-color: $accent; }
+QCheckBox::indicator:unchecked:disabled { border-color: $border; }
 QSplitter::handle { background: $border; }
 QTabWidget::pane { border: none; border-top: 1px solid $border; }
 QTabBar::tab { padding: 6px 10px; color: $muted; border: none; border-bottom: 2px solid transparent; }

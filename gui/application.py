@@ -47,9 +47,9 @@ def _collect() -> None:
 
 def open_first_window(source: str | None) -> MainWindow:
     window = MainWindow()
-    if source:
-        window.file.open(source)
     window.show()
+    if source:
+        window.exchange.open_any(source)
     QTimer.singleShot(0, window, lambda: _offer_recovery(window, is_free=source is None))
     return window
 

@@ -7,12 +7,12 @@ from PySide6.QtGui import QAction, QIcon, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QAbstractButton
 
-from gui.theme import theme
+from gui.theme import blend, theme
 from resources import ICONS
 
 
 def icon(name: str, colour: str | None = None) -> QIcon:
-    return _tinted(name, colour or theme().line)
+    return _tinted(name, colour or theme().line, blend(theme().line, theme().window, 0.62).name())
 
 
 def set_icon(target: QAction | QAbstractButton, name: str) -> None:
@@ -40,8 +40,9 @@ def icon_pixmap(name: str, size: int, colour: str = "") -> QPixmap:
 
 
 @cache
-def _tinted(name: str, colour: str) -> QIcon:
+def _tinted(name: str, colour: str, disabled: str) -> QIcon:
     result = QIcon()
     for size in (20, 40, 64):
         result.addPixmap(icon_pixmap(name, size, colour))
+        result.addPixmap(icon_pixmap(name, size, disabled), QIcon.Mode.Disabled)
     return result

@@ -23,6 +23,8 @@ def recent_files() -> list[str]:
 
 class ProjectFile(QObject):
     changed = Signal()
+    chosen = Signal(str)
+    """A file to open, which may be in another program's format."""
 
     def __init__(self, document: Document, window: QWidget) -> None:
         super().__init__(window)
@@ -46,7 +48,7 @@ class ProjectFile(QObject):
     def choose_and_open(self) -> None:
         filters = [f"Sojourn projects (*{EXTENSION})", "All files (*)"]
         if path := messages.ask_file_to_open(self._window, "Open", filters):
-            self.open(str(path))
+            self.chosen.emit(str(path))
 
     def open(self, source: str) -> None:
         """A template opens as an untitled copy. A file that fails leaves the document as it is."""
@@ -87,10 +89,10 @@ class ProjectFile(QObject):
 
     def save_as(self) -> bool:
         name = self.path or self.name + EXTENSION
-        path = messages.ask_file_to_write(
-            self._window, "Save As", name, {EXTENSION: "Sojourn project"}
+        answer = messages.ask_file_to_write(
+            self._window, "Save As", name, [("Sojourn project", EXTENSION)]
         )
-        return path is not None and self.write(path)
+        return answer is not None and self.write(answer[0])
 
     def write(self, path: Path) -> bool:
         self._document.flush()

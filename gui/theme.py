@@ -92,7 +92,7 @@ def blend(first: str | QColor, second: str | QColor, share: float) -> QColor:
 
 def palette(colours: Theme) -> QPalette:
     role = QPalette.ColorRole
-    result = QPalette(blend(colours.window, "#ffffff", 0.06), QColor(colours.window))
+    result = QPalette(QColor(colours.window), QColor(colours.window))
     for colour, roles in (
         (
             colours.text,
@@ -100,7 +100,7 @@ def palette(colours: Theme) -> QPalette:
         ),
         (colours.surface, [role.Base, role.ToolTipBase]),
         (colours.window, [role.AlternateBase]),
-        (colours.muted, [role.PlaceholderText]),
+        (blend(colours.muted, colours.surface, 0.35).name(), [role.PlaceholderText]),
         (colours.accent, [role.Link, role.LinkVisited, role.Accent]),
         (colours.accent_soft, [role.Highlight]),
     ):

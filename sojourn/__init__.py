@@ -6,9 +6,11 @@
 0.978838
 """
 
+from graph.builder.description import Subsystem
 from graph.errors import SojournError
 from graph.project import Project
 from resources import VERSION
+from sojourn._building import build, designs
 from sojourn._exporting import export
 from sojourn._files import Template, load, save, templates
 from sojourn._formulas import check, formula
@@ -16,22 +18,28 @@ from sojourn._solving import Solution, Values, solve, sweep
 from sojourn._studies import best, roots, sensitivity
 from solver.formulas.checking import Check
 from solver.formulas.formula import Formula
+from solver.studies.designs import Design, Designs
 from solver.studies.optimum import Optimum
 from solver.studies.sensitivity import Sensitivity
 
 __version__ = VERSION
 __all__ = [
     "Check",
+    "Design",
+    "Designs",
     "Formula",
     "Optimum",
     "Project",
     "Sensitivity",
     "SojournError",
     "Solution",
+    "Subsystem",
     "Template",
     "Values",
     "best",
+    "build",
     "check",
+    "designs",
     "export",
     "formula",
     "load",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLineEdit, QSpinBox, QWidget
 
 from graph.errors import SojournError
 from graph.rates.lists import read_number
@@ -56,6 +56,14 @@ def choice(name: str, options: Mapping[str, str], current: str | None = None) ->
     for key, text in options.items():
         box.addItem(text, key)
     box.setCurrentIndex(max(0, box.findData(current)))
+    return box
+
+
+def counter(name: str, value: int, least: int, most: int) -> QSpinBox:
+    box = QSpinBox(minimum=least, maximum=most)
+    box.setValue(min(value, most))
+    box.setAccessibleName(name)
+    box.setFixedWidth(64)
     return box
 
 

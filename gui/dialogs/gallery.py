@@ -3,15 +3,14 @@
 import html
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from graph.formats.sources import TEMPLATE_PREFIX, load_source, template_ids
 from graph.project import Project
-from gui.canvas.pictures import thumbnail
 from gui.dialogs.form import FormDialog
 from gui.theme import theme
 from gui.widgets.basics import holding, label, named, row
+from gui.widgets.preview import Preview
 
 _THUMBNAIL = QSize(220, 112)
 
@@ -40,9 +39,8 @@ class Gallery(FormDialog):
         self.chosen.emit(self.list.currentItem().data(Qt.ItemDataRole.UserRole))
 
     def _entry(self, project: Project) -> QWidget:
-        picture = label()
-        model = project.models[(len(project.models) - 1) // 2]
-        picture.setPixmap(QPixmap.fromImage(thumbnail(model, _THUMBNAIL, self.devicePixelRatioF())))
+        picture = Preview(project.models[(len(project.models) - 1) // 2])
+        picture.setFixedSize(_THUMBNAIL)
         title, summary, citation = map(
             html.escape, (project.title, project.summary, project.citation)
         )

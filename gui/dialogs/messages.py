@@ -1,6 +1,6 @@
 """Messages, questions and file names. Their text is never read as HTML."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
@@ -16,11 +16,20 @@ def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageB
     return box
 
 
-def tell(parent: QWidget | None, text: str, details: str = "") -> None:
-    box = _box(parent, QMessageBox.Icon.Warning, text)
+def tell(
+    parent: QWidget | None,
+    text: str,
+    details: str = "",
+    icon: QMessageBox.Icon = QMessageBox.Icon.Warning,
+) -> None:
+    box = _box(parent, icon, text)
     box.setDetailedText(details)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
+
+
+def inform(parent: QWidget, text: str) -> None:
+    tell(parent, text, icon=QMessageBox.Icon.Information)
 
 
 def ask(parent: QWidget, text: str, safe: str, destructive: str, cancel: str = "Cancel") -> str:
@@ -52,19 +61,20 @@ def ask_file_to_open(parent: QWidget, title: str, filters: list[str]) -> Path | 
 
 
 def ask_file_to_write(
-    parent: QWidget, title: str, name: str | Path, kinds: Mapping[str, str]
-) -> Path | None:
-    """`kinds` maps an extension to its description. The dialog adds the extension itself, so that
-    its question about overwriting is about the right file."""
-    filters = {
-        f"{description} (*{extension})": extension for extension, description in kinds.items()
-    }
-    dialog = _file_dialog(parent, title, list(filters))
+    parent: QWidget, title: str, name: str | Path, kinds: Sequence[tuple[str, str]]
+) -> tuple[Path, int] | None:
+    """The path, and which of the (description, extension) `kinds` was chosen. The dialog adds the
+    extension itself, so that its question about overwriting is about the right file."""
+    filters = [f"{description} (*{extension})" for description, extension in kinds]
+    dialog = _file_dialog(parent, title, filters)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(next(iter(kinds)))
-    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
+    dialog.setDefaultSuffix(kinds[0][1])
+    dialog.filterSelected.connect(
+        lambda chosen: dialog.setDefaultSuffix(kinds[filters.index(chosen)][1])
+    )
     dialog.selectFile(str(name))
-    return _chosen(dialog)
+    path, chosen = _chosen(dialog), dialog.selectedNameFilter()
+    return (path, filters.index(chosen) if chosen in filters else 0) if path else None
 
 
 def _file_dialog(parent: QWidget, title: str, filters: list[str]) -> QFileDialog:

@@ -49,7 +49,7 @@ def show_shortcuts(parent: QWidget, actions: Iterable[QAction]) -> None:
     dialog.setWindowTitle("Shortcuts")
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setLayout(column(sheet))
-    dialog.resize(1120, 620)
+    dialog.resize(1120, 650)
     dialog.show()
 
 
@@ -58,4 +58,4 @@ def _table(title: str, rows: Iterable[tuple[str, str]]) -> str:
         f"<tr><td>{html.escape(what)}</td><td style='color: {theme().muted}'>{html.escape(how)}</td></tr>"
         for what, how in rows
     )
-    return f"<h3>{title or '&nbsp;'}</h3><table cellpadding=3>{cells}</table>"
+    return f"<h3>{title or '&nbsp;'}</h3><table cellpadding=2>{cells}</table>"

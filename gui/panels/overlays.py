@@ -22,7 +22,11 @@ class Overlays(QObject):
             "Select a state and press D to mark it down.",
             "muted", wrap=True,
         )  # fmt: skip
-        starts = [button("Open a Template…", actions["templates"].trigger, primary=True)]
+        starts = [
+            button("Open a Template…", actions["templates"].trigger, primary=True),
+            button("Build…", actions["build"].trigger),
+            button("Import…", actions["import"].trigger),
+        ]
         self._buttons = holding(row(*starts))
         self._welcome: tuple[QWidget, ...] = (self._title, self._steps, self._buttons)
         self.notice = label(tone="error", wrap=True)

@@ -51,7 +51,7 @@ class PlotView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def read_at(self, x: float, y: float) -> str:
         """HTML about what is at this place on the axes."""
-        raise NotImplementedError
+        return ""
 
     def end_reading(self) -> None:
         self.readout.hide()

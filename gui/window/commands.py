@@ -16,7 +16,7 @@ SEPARATOR = "-"
 class Commands(dict[str, QAction]):
     def __init__(self, window: QWidget, canvas: QWidget, document: Document) -> None:
         super().__init__()
-        self._window, self._canvas, self._document = window, canvas, document
+        self.window, self._canvas, self._document = window, canvas, document
         self._conditions: dict[str, Callable[[], object]] = {}
         document.changed.connect(self.refresh)
         document.selection_changed.connect(self.refresh)
@@ -33,7 +33,7 @@ class Commands(dict[str, QAction]):
         checked: bool | None = None,
     ) -> QAction:
         """With `on_canvas`, the keys work only there, and stay free for typing elsewhere."""
-        action = self[name] = QAction(text, self._window)
+        action = self[name] = QAction(text, self.window)
         action.setShortcuts([QKeySequence(key) for key in keys])
         shown = (
             f"  ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
@@ -51,7 +51,7 @@ class Commands(dict[str, QAction]):
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         if when:
             self._conditions[name] = when
-        (self._canvas if on_canvas else self._window).addAction(action)
+        (self._canvas if on_canvas else self.window).addAction(action)
         action.triggered.connect(self._document.flush)
         action.triggered.connect(lambda: run())
         return action
@@ -66,7 +66,7 @@ class Commands(dict[str, QAction]):
                 target.addAction(self[entry])
 
     def menu(self, title: str, *entries: str | QMenu) -> QMenu:
-        menu = QMenu(title, self._window)
+        menu = QMenu(title, self.window)
         self.fill(menu, entries)
         return menu
 

@@ -14,9 +14,11 @@ from gui.icons import refresh_icons
 from gui.project_file import ProjectFile
 from gui.recovery import Recovery
 from gui.window import menus
+from gui.window.building_commands import BuildingCommands
 from gui.window.clipboard import Clipboard
 from gui.window.commands import Commands
 from gui.window.drawing_commands import DrawingCommands
+from gui.window.exchange_commands import ExchangeCommands
 from gui.window.help_commands import add_help_commands
 from gui.window.project_commands import ProjectCommands
 from gui.window.study_commands import StudyCommands
@@ -33,10 +35,11 @@ class MainWindow(QMainWindow):
         appearance().changed.connect(self._restyle)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setAcceptDrops(True)
-        self.document, self.worker = Document(self), Worker(self)
+        self.document = Document(self)
+        self.workers = Worker(self), Worker(self), Worker(self)
         self.file = ProjectFile(self.document, self)
         self.recovery = Recovery(self.document, self.file, self)
-        self.workspace = Workspace(self.document, self.worker)
+        self.workspace = Workspace(self.document, *self.workers)
         self.canvas = self.workspace.canvas
         self.commands = Commands(self, self.canvas, self.document)
         self._add_commands()
@@ -53,9 +56,6 @@ class MainWindow(QMainWindow):
         self.canvas.setFocus()
         self.open_windows.append(self)
 
-    def open_dropped(self, path: str) -> None:
-        self.file.open(path)
-
     def closeEvent(self, event: QCloseEvent) -> None:
         if self not in self.open_windows:
             return
@@ -64,7 +64,8 @@ class MainWindow(QMainWindow):
             return
         QSettings().setValue("layout/window", self.saveGeometry())
         self.workspace.remember()
-        self.worker.stop()
+        for worker in self.workers:
+            worker.stop()
         self.recovery.close()
         self.document.history.blockSignals(
             True
@@ -81,15 +82,18 @@ class MainWindow(QMainWindow):
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
         # A question asked during the drop would freeze the program that the file came from.
-        QTimer.singleShot(0, self, lambda: self.open_dropped(path))
+        QTimer.singleShot(0, self, lambda: self.exchange.open_any(path))
 
     def _add_commands(self) -> None:
         commands, workspace, document = self.commands, self.workspace, self.document
         self.clipboard = Clipboard(self.canvas)
         project = ProjectCommands(commands, document, self.file, self)
+        self.exchange = ExchangeCommands(commands, workspace, self.file, self.clipboard)
+        self.file.chosen.connect(self.exchange.open_any)
         self._command_sets = (
             project,
             DrawingCommands(commands, self.canvas, self.clipboard),
+            BuildingCommands(commands, workspace),
             StudyCommands(commands, document, workspace.panes),
         )
         add_view_commands(commands, workspace)
@@ -103,6 +107,13 @@ class MainWindow(QMainWindow):
             when=lambda: document.model.diagram.states,
         )
         commands.add("parameter", "Add a Pa&rameter…", workspace.parameters.add)
+        commands.add("formula", "&Formula", workspace.show_formula)
+        commands.add(
+            "check",
+            "&Check a Formula…",
+            workspace.formula.check,
+            when=lambda: document.model.diagram.states,
+        )
         menus.add_menus(self, commands, project.recent)
         menus.add_toolbar(self, commands)
         self.canvas.menu_requested.connect(

@@ -8,36 +8,64 @@ from gui.window.commands import Commands
 
 _LINING_UP = ("align_row", "align_column", "spread_across", "spread_down")
 _CLIPBOARD = ("cut", "copy", "paste", "duplicate", "delete")
-MODEL_COMMANDS = ("add_model", "rename_model", "duplicate_model", "delete_model")
+MODEL_COMMANDS = (
+    "add_model",
+    "rename_model",
+    "duplicate_model",
+    "delete_model",
+    "build",
+    "rebuild",
+)
+_MENUS = {
+    "&File": [
+        "new new_window open recent templates",
+        "save save_as",
+        "import export",
+        "close quit",
+    ],
+    "&Edit": [
+        "undo redo",
+        "cut copy copy_image paste duplicate delete",
+        "select_all next_transition find",
+        "select_tool state_tool transition_tool",
+    ],
+    "&Model": [
+        "new_state extend connect note",
+        "edit_text toggle_up make_initial add_return reverse",
+        "arrange route straighten line_up",
+        " ".join(MODEL_COMMANDS),
+    ],
+    "&Analyse": [
+        "add_pane time_pane sensitivity_pane heat_map_pane",
+        "measure parameter symbolize",
+        "formula check",
+        "design",
+    ],
+    "&View": [
+        "fit zoom_in zoom_out actual_size",
+        "snap shade",
+        "show_left show_right show_bottom",
+        "next_model previous_model focus_canvas",
+        "theme",
+    ],
+    "&Help": ["manual shortcuts", "about"],
+}
 
 
 def add_menus(window: QMainWindow, commands: Commands, recent: QMenu) -> None:
-    menu = commands.menu
-    for each in (
-        menu(
-            "&File", "new", "new_window", "open", recent, "templates", "-", "save", "save_as", "-",
-            "close", "quit",
+    submenus = {
+        "recent": recent,
+        "export": commands.menu(
+            "&Export", "export_diagram", "export_plot", "export_report", "export_model"
         ),
-        menu(
-            "&Edit", "undo", "redo", "-", *_CLIPBOARD, "-", "select_all", "next_transition", "find", "-",
-            "select_tool", "state_tool", "transition_tool",
-        ),
-        menu(
-            "&Model", "new_state", "extend", "connect", "note", "-", "edit_text", "toggle_up", "make_initial",
-            "add_return", "reverse", "-", "arrange", "route", "straighten", menu("Line Up", *_LINING_UP), "-",
-            *MODEL_COMMANDS,
-        ),
-        menu(
-            "&Analyse", "add_pane", "time_pane", "sensitivity_pane", "heat_map_pane", "-", "measure", "parameter",
-        ),
-        menu(
-            "&View", "fit", "zoom_in", "zoom_out", "actual_size", "-", "snap", "shade", "-", "show_left",
-            "show_right", "show_bottom", "-", "next_model", "previous_model", "focus_canvas", "-",
-            menu("&Theme", "theme_system", "theme_light", "theme_dark"),
-        ),
-        menu("&Help", "shortcuts", "about"),
-    ):  # fmt: skip
-        window.menuBar().addMenu(each)
+        "line_up": commands.menu("Line Up", *_LINING_UP),
+        "theme": commands.menu("&Theme", "theme_system", "theme_light", "theme_dark"),
+    }
+    for title, groups in _MENUS.items():
+        names = " - ".join(groups).split()
+        window.menuBar().addMenu(
+            commands.menu(title, *(submenus.get(name, name) for name in names))
+        )
 
 
 def add_toolbar(window: QMainWindow, commands: Commands) -> None:
@@ -45,10 +73,10 @@ def add_toolbar(window: QMainWindow, commands: Commands) -> None:
     toolbar.toggleViewAction().setVisible(False)
     groups = (
         "new open save", "undo redo", "select_tool state_tool transition_tool note toggle_up",
-        "templates", "arrange fit shade", "add_pane",
+        "templates build", "arrange fit shade", "add_pane",
     )  # fmt: skip
     commands.fill(toolbar, " - ".join(groups).split())
-    for name in ("templates", "arrange", "fit", "add_pane"):
+    for name in ("templates", "build", "arrange", "fit", "add_pane"):
         button = toolbar.widgetForAction(commands[name])
         assert isinstance(button, QToolButton)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QMenu
 
 from graph.edits.panes import suggested_axis
+from graph.edits.symbolizing import symbolize
 from graph.panes import RHO, TIME, Pane
 from gui.dialogs.pane_settings import PaneSettings
 from gui.dialogs.reference_settings import ReferenceSettings
@@ -31,6 +32,11 @@ class StudyCommands:
             lambda: panes.add(Pane("sensitivity", measure="unavailability")),
         )
         add("heat_map_pane", "&Heat Map…", self._add_heat_map)
+        add(
+            "symbolize",
+            "Make the &Numbers Parameters",
+            lambda: document.edit("Make Parameters", lambda p: symbolize(p, document.model_index)),
+        )
         panes.menu_extensions.append(self._offer_references)
 
     def _ask(self, pane: Pane) -> None:

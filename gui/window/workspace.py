@@ -8,6 +8,7 @@ from gui.document import Document
 from gui.live_results import LiveResults
 from gui.panels.element_models import StatesModel, TransitionsModel
 from gui.panels.element_table import ElementTable
+from gui.panels.formula import FormulaPanel
 from gui.panels.headline import Headline
 from gui.panels.inspector import Inspector
 from gui.panels.matrix import MatrixPanel
@@ -25,9 +26,12 @@ from solver.problems import Problem
 
 
 class Workspace(QWidget):
-    def __init__(self, document: Document, worker: Worker) -> None:
+    def __init__(
+        self, document: Document, worker: Worker, background: Worker, formulas: Worker
+    ) -> None:
+        """Each worker is a thread: live results, exports and imports, and formulas never wait for each other."""
         super().__init__()
-        self._document = document
+        self._document, self.background = document, background
         self.results = results = LiveResults(document, worker)
         self.canvas = Canvas(document, results)
         self.panes, self.headline = PaneStack(document, worker), Headline(document, results)
@@ -39,10 +43,11 @@ class Workspace(QWidget):
         self.states = ElementTable("States", StatesModel(document, results))
         self.transitions = ElementTable("Transitions", TransitionsModel(document, results))
         self.matrix, self.notes = MatrixPanel(document), NotesPanel(document)
+        self.formula = FormulaPanel(document, formulas)
         self.details = QTabWidget()
         self.details.tabBar().setAccessibleName("Tables")
-        self.details.setMinimumHeight(90)
-        for name in ("Problems", "Measures", "States", "Transitions", "Matrix", "Notes"):
+        self.details.setMinimumSize(300, 90)
+        for name in ("Problems", "Measures", "States", "Transitions", "Matrix", "Formula", "Notes"):
             self.details.addTab(getattr(self, name.lower()), name)
         self.left, self.right = QSplitter(Qt.Orientation.Vertical), QWidget()
         self._splitters: dict[str, QSplitter] = {}
@@ -73,6 +78,19 @@ class Workspace(QWidget):
             "across", across, {self.left: (226, 0), middle: (720, 3), self.right: (420, 1)}
         )
         self.setLayout(column(across))
+        self.details.currentChanged.connect(self._make_room)
+
+    def show_formula(self) -> None:
+        self.details.show()
+        self.details.setCurrentWidget(self.formula)
+        self._make_room()
+
+    def _make_room(self) -> None:
+        """A stacked fraction needs more height than a list of problems."""
+        middle = self._splitters["middle"]
+        total, wanted = sum(middle.sizes()), 260
+        if self.details.currentWidget() is self.formula and middle.sizes()[1] < wanted < total / 2:
+            middle.setSizes([total - wanted, wanted])
 
     def remember(self) -> None:
         for name, splitter in self._splitters.items():
@@ -82,6 +100,7 @@ class Workspace(QWidget):
         self.canvas.restyle()
         self.panes.restyle()
         self.problems.refresh()
+        self.formula.render_text()
 
     def _arrange(
         self, name: str, splitter: QSplitter, parts: dict[QWidget, tuple[int, int]]

@@ -1,6 +1,17 @@
 """One module a command: its docstring, EXAMPLES, add_arguments(parser) and run(options)."""
 
-from sojourn._commands import best, export, formula, root, sensitivity, solve, sweep, templates
+from sojourn._commands import (
+    best,
+    build,
+    design,
+    export,
+    formula,
+    root,
+    sensitivity,
+    solve,
+    sweep,
+    templates,
+)
 
 COMMANDS = {
     "solve": solve,
@@ -9,6 +20,8 @@ COMMANDS = {
     "best": best,
     "sensitivity": sensitivity,
     "formula": formula,
+    "build": build,
+    "design": design,
     "export": export,
     "templates": templates,
 }

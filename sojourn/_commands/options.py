@@ -24,16 +24,15 @@ def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, at full precision")
 
 
+def add_settings(parser: ArgumentParser) -> None:
+    meaning = "a parameter or rho; repeatable"
+    parser.add_argument("--set", metavar="NAME=VALUE", action="append", default=[], help=meaning)
+
+
 def add_source(parser: ArgumentParser) -> None:
     parser.add_argument("source", metavar="SOURCE", help="a file, or template:ID")
     parser.add_argument("--model", metavar="NAME", help="one model instead of all")
-    parser.add_argument(
-        "--set",
-        metavar="NAME=VALUE",
-        action="append",
-        default=[],
-        help="a parameter or rho; repeatable",
-    )
+    add_settings(parser)
     add_json(parser)
     add = parser.add_argument_group("for files from other programs").add_argument
     add("--up", metavar="LABELS", help="labels or names of the up states, separated by commas")

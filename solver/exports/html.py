@@ -52,7 +52,7 @@ def equation(left: Node, right: Node, relation: str, ink: str, pixels: int = 17)
             )
 
     add(left)
-    add(relation)
+    add(f"&nbsp;{relation}&nbsp;")
     if (
         isinstance(right, Sum)
         and len(right.terms) <= 2
@@ -60,7 +60,7 @@ def equation(left: Node, right: Node, relation: str, ink: str, pixels: int = 17)
     ):
         for index, (minus, term) in enumerate(right.terms):
             if minus or index:
-                add("−" if minus else "+")
+                add("&nbsp;−&nbsp;" if minus else "&nbsp;+&nbsp;")
             add(term)
     else:
         add(right, wraps=True)

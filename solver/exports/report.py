@@ -15,7 +15,7 @@ from graph.scope import Scope
 from resources import VERSION
 from solver.exports.plots import Plot, gather_plot
 from solver.formulas.derivation import Equation, set_up_equations
-from solver.formulas.formula import Options, derive, tree_of
+from solver.formulas.formula import Options, derive, measure_symbol, tree_of
 from solver.formulas.process import Limits
 from solver.measures import LONG_RUN_KEYS, label_of
 from solver.point import long_run_snapshot
@@ -127,7 +127,7 @@ def _model(project: Project, model: Model) -> list[Block]:
     ]  # fmt: skip
 
 
-def derivation_blocks(model: Model) -> list[Block]:
+def derivation_blocks(model: Model, largest_matrix: int = _LARGEST_MATRIX) -> list[Block]:
     try:
         steps = set_up_equations(model)
     except SojournError as error:
@@ -141,23 +141,18 @@ def derivation_blocks(model: Model) -> list[Block]:
         Grid(["", *names], rows),
     ]
     return [
-        *(generator if len(names) <= _LARGEST_MATRIX else []),
+        *(generator if len(names) <= largest_matrix else []),
         "The Kolmogorov equations:", Equations(steps.kolmogorov),
         "The balance equations:", Equations(steps.balance),
     ]  # fmt: skip
 
 
 def _formulas(project: Project, model: Model) -> list[Block]:
-    wanted = [("availability", "A", False), ("mttf", "MTTF", False)]
-    wanted += [
-        (measure.name, None, False) for measure in model.measures if measure.kind == "expression"
-    ]  # type: ignore[misc]
-    wanted += [
-        ("availability", "A", True),
-        ("unavailability", "U", True),
-    ] * project.parameters.has_rho
+    wanted = [("availability", False), ("mttf", False)]
+    wanted += [(measure.name, False) for measure in model.measures if measure.kind == "expression"]
+    wanted += [("availability", True), ("unavailability", True)] * project.parameters.has_rho
     blocks: list[Block] = []
-    for key, letter, in_rho in wanted:
+    for key, in_rho in wanted:
         subject = f"{label_of(key)}{' in ρ' * in_rho}"
         try:
             formula = derive(
@@ -166,7 +161,7 @@ def _formulas(project: Project, model: Model) -> list[Block]:
         except SojournError as error:
             blocks.append(f"{subject}: {error}")
             continue
-        name, tree = Symbol(letter) if letter else parse(key), tree_of(formula)
+        name, tree = measure_symbol(model, key), tree_of(formula)
         if key == "unavailability":
             if formula.for_large_rho:
                 blocks += [

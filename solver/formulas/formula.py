@@ -15,7 +15,7 @@ from graph.parameters import Parameters
 from graph.project import Model, Project
 from graph.rates.build import product_of, quotient, raised, sum_of
 from graph.rates.code import MATLAB, PYTHON
-from graph.rates.parser import parse, symbols_in
+from graph.rates.parser import parse, symbol_name, symbols_in
 from graph.rates.tree import Node, Number, Symbol, symbols
 from graph.rates.typeset import plain_text
 from solver.formulas.messages import Factors, Polynomial, Request
@@ -24,6 +24,10 @@ from solver.measures import state_of
 from solver.multiples import is_multiple
 from solver.prepared import prepare
 
+_SYMBOLS = {
+    "availability": "A", "unavailability": "U", "mttf": "MTTF", "failure_frequency": "f",
+    "mean_up_time": "MUT", "mean_down_time": "MDT", "mean_cycle_time": "MCT", "downtime_per_year": "D",
+}  # fmt: skip
 POSITIVE_RATES = "It assumes that every rate is positive."
 
 
@@ -78,6 +82,13 @@ class Formula:
 
 def tree_of(formula: Formula) -> Node:
     return formula._tree
+
+
+def measure_symbol(model: Model, key: str) -> Node:
+    """What stands on the left of its formula."""
+    if (state := state_of(key)) in (names := list(model.diagram.ids_by_name)):
+        return Symbol(f"P{names.index(state or '')}")
+    return Symbol(_SYMBOLS.get(key) or symbol_name(key))
 
 
 def request_for(

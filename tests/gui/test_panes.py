@@ -199,7 +199,7 @@ def test_measures_are_defined_from_the_selection(grida):
 
 
 def test_only_the_newest_request_counts_and_it_runs_off_the_gui_thread(user, qtbot):
-    job, results, running = Job(user.window.worker, user.window), [], threading.Event()
+    job, results, running = Job(user.window.workers[0], user.window), [], threading.Event()
     job.done.connect(results.append)
 
     def endless():

@@ -1,0 +1,1 @@
+"""Makes a diagram from a description of the system."""

@@ -1,0 +1,144 @@
+"""How one group of alike units moves from condition to condition."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from graph.builder.description import Subsystem
+
+WORKING, RECOVERING, SWITCHING, MAINTENANCE = "", "recovering", "switching", "maintenance"
+
+
+class Condition(NamedTuple):
+    ages: tuple[int, ...]
+    """How many running units, in use or hot, are in each stage of life."""
+    repairs: tuple[int, ...]
+    """How many failed units are in each stage of repair. Those that wait are in the first."""
+    mode: str = WORKING
+    """In any other mode, all else in the subsystem pauses."""
+
+    @property
+    def failed(self) -> int:
+        return sum(self.repairs)
+
+
+class Move(NamedTuple):
+    target: Condition
+    multiple: int
+    factors: tuple[str, ...]
+
+
+def _changed(counts: tuple[int, ...], stage: int, by: int) -> tuple[int, ...]:
+    return (*counts[:stage], counts[stage] + by, *counts[stage + 1 :])
+
+
+def new_condition(part: Subsystem) -> Condition:
+    return _refilled(part, (0,) * part.life_stages, (0,) * part.repair_stages)
+
+
+def is_up(part: Subsystem, now: Condition) -> bool:
+    paused_but_up = now.mode == MAINTENANCE and part.maintenance_is_up
+    return part.units - now.failed >= part.needed and (now.mode == WORKING or paused_but_up)
+
+
+def _refilled(part: Subsystem, ages: tuple[int, ...], repairs: tuple[int, ...]) -> Condition:
+    """Spares move up at once: cold to warm, warm to hot, hot into use. Each starts as new."""
+    running = min(part.units - sum(repairs), part.needed + part.hot)
+    return Condition(_changed(ages, 0, running - sum(ages)), repairs)
+
+
+def resumptions(part: Subsystem, now: Condition) -> Iterator[Move]:
+    if now.mode == MAINTENANCE:
+        yield Move(new_condition(part), 1, (part.maintenance_end,))
+    else:
+        yield Move(
+            now._replace(mode=WORKING),
+            1,
+            (part.recovery if now.mode == RECOVERING else part.activation,),
+        )
+
+
+def repairs(part: Subsystem, now: Condition, crews: int) -> Iterator[Move]:
+    """Crews take the repairs that are furthest along; one that is interrupted keeps its stage."""
+    for stage in reversed(range(part.repair_stages)):
+        if served := min(crews, now.repairs[stage]):
+            crews -= served
+            after = _changed(now.repairs, stage, -1)
+            if stage + 1 < part.repair_stages:
+                after = _changed(after, stage + 1, 1)
+            yield Move(
+                _refilled(part, now.ages, after), served * part.repair_stages, (part.repair,)
+            )
+
+
+def failures(part: Subsystem, now: Condition) -> Iterator[Move]:
+    running, stages = sum(now.ages), part.life_stages
+    # With one unit and one stage, its own failure and the common one are the same move.
+    common = part.common_cause if running > 1 or (running and stages > 1) else ""
+    own = (f"1-({common})", part.failure) if common else (part.failure,)
+    for stage, count in enumerate(now.ages):
+        ages = _changed(now.ages, stage, -1)
+        if count and stage + 1 < stages:
+            yield Move(now._replace(ages=_changed(ages, stage + 1, 1)), count * stages, own)
+        elif count:
+            yield from _losses(part, now, ages, count * stages, own)
+    if common:
+        yield from _losses(part, now, (0,) * stages, 1, (common, part.failure))
+    if warm := min(part.warm, part.units - now.failed - running):
+        yield Move(now._replace(repairs=_changed(now.repairs, 0, 1)), warm, (part.dormant,))
+
+
+def maintenance(part: Subsystem, now: Condition) -> Iterator[Move]:
+    if part.maintenance and not now.failed:
+        yield Move(new_condition(part)._replace(mode=MAINTENANCE), 1, (part.maintenance,))
+
+
+def _losses(
+    part: Subsystem, now: Condition, ages: tuple[int, ...], multiple: int, factors: tuple[str, ...]
+) -> Iterator[Move]:
+    """Running units fail, leaving those of `ages`. If enough units remain, the switch must work."""
+    after = _refilled(part, ages, _changed(now.repairs, 0, sum(now.ages) - sum(ages)))
+    if is_up(part, after):
+        if part.coverage:
+            yield Move(
+                after._replace(mode=RECOVERING), multiple, (f"1-({part.coverage})", *factors)
+            )
+            factors = (part.coverage, *factors)
+        if part.activation and sum(ages) < part.needed:
+            after = after._replace(mode=SWITCHING)
+    yield Move(after, multiple, factors)
+
+
+def stage_suffix(now: Condition) -> str:
+    """Empty unless some unit is past a first stage."""
+    parts = [
+        f"{word} {stages}"
+        for word, counts in (("age", now.ages), ("repair", now.repairs))
+        if (
+            stages := ",".join(
+                f"{stage}×{n}" if n > 1 else str(stage)
+                for stage, n in enumerate(counts[1:], 2)
+                if n
+            )
+        )
+    ]
+    return "".join(f", {part}" for part in parts)
+
+
+def describe(part: Subsystem, now: Condition) -> str:
+    working, running = part.units - now.failed, sum(now.ages)
+    warm = min(part.warm, working - running)
+    counts = {
+        "in use": min(running, part.needed), "hot": max(running - part.needed, 0), "warm": warm,
+        "cold": working - running - warm, "failed": now.failed,
+    }  # fmt: skip
+    modes = {
+        RECOVERING: "; recovering from a failure that was not covered",
+        SWITCHING: "; a spare is starting",
+        MAINTENANCE: "; in preventive maintenance",
+    }
+    listed = ", ".join(f"{count} {role}" for role, count in counts.items() if count)
+    return (
+        listed
+        + stage_suffix(now).replace("age", "life stage").replace("repair", "repair stage")
+        + modes.get(now.mode, "")
+    )

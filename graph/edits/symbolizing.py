@@ -1,0 +1,53 @@
+"""Turns rates that are plain numbers into parameters, so that they can be swept and ranked."""
+
+from dataclasses import replace
+from itertools import count
+
+import networkx as nx
+
+from graph.edits.elements import replace_elements
+from graph.edits.parameters import define
+from graph.errors import SojournError
+from graph.project import Model, Project
+from graph.rates.parser import parse, reading_error, symbols_in
+from graph.rates.tree import Node
+
+MOST_NUMBERS = 60
+
+
+def numeric_rates(model: Model) -> dict[int, tuple[str, Node]]:
+    """For each such transition, λ or μ and its number. A move towards the start is a repair."""
+    diagram = model.diagram
+    layers = nx.bfs_layers(diagram.graph, list(diagram.initial_weights))
+    depth = {state: index for index, layer in enumerate(layers) for state in layer}
+    found = {}
+    for key, transition in diagram.transitions.items():
+        if not (reading_error(transition.rate) or symbols_in(transition.rate)):
+            ends = transition.source, transition.target
+            source, target = (
+                (not diagram.states[end].up, depth.get(end, len(depth))) for end in ends
+            )
+            found[key] = "μ" if target < source else "λ", parse(transition.rate)
+    return found
+
+
+def symbolize(project: Project, index: int) -> Project:
+    """Equal numbers share a parameter. No rate changes its value."""
+    model = project.models[index]
+    numbers = numeric_rates(model)
+    if not 0 < len(set(numbers.values())) <= MOST_NUMBERS:
+        raise SojournError(f"This works for 1 to {MOST_NUMBERS} different numbers as rates.")
+    taken = {*project.parameters.definitions, *project.used_symbols, *model.measures_by_symbol}
+    names: dict[tuple[str, Node], str] = {}
+    definitions, changed = {}, {}
+    for key, number in numbers.items():
+        transition = model.diagram.transitions[key]
+        if number not in names:
+            names[number] = next(name for n in count(1) if (name := f"{number[0]}{n}") not in taken)
+            taken.add(names[number])
+            definitions[names[number]] = transition.rate
+        changed[key] = replace(transition, rate=names[number])
+    return define(
+        project.with_model(index, replace_elements(model, {}, changed)),
+        dict(sorted(definitions.items())),
+    )

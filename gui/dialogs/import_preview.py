@@ -1,0 +1,221 @@
+"""Shows how a file or pasted text was read, and asks what it does not say."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget, QWidget
+
+from graph.edits.elements import check_size
+from graph.edits.symbolizing import symbolize
+from graph.errors import SojournError
+from graph.exporting.tables import transition_table
+from graph.importing.assembly import assemble, up_states
+from graph.importing.imported import Imported, ImportOptions, TransposedError, UndecidedError
+from graph.layout.arrange import with_positions
+from graph.project import Project
+from graph.rates.parser import symbols_in
+from gui.dialogs.form import FormDialog, choice
+from gui.widgets.basics import column, heading, holding, label, named, row, single_shot, tick_box
+from gui.widgets.busy_bar import BusyBar
+from gui.widgets.preview import Preview
+from gui.widgets.tables import Rows, Table
+from gui.worker import Job, Worker
+
+Read = Callable[[ImportOptions], Imported]
+_ENCODINGS = (
+    "utf-8",
+    "cp1250",
+    "cp1251",
+    "cp1252",
+    "cp1253",
+    "cp1254",
+    "cp932",
+    "gb18030",
+    "mac_roman",
+)
+_MOST_NUMBERS = 20
+_TICK = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
+
+
+def _read_for_editor(read: Read, options: ImportOptions) -> Imported | TransposedError:
+    try:
+        imported = read(options)
+    except TransposedError as error:
+        return error
+    try:
+        check_size(imported.size)
+    except SojournError as error:
+        raise SojournError(f"{error} The command line solves larger chains.") from None
+    return imported
+
+
+class ImportPreview(FormDialog):
+    imported = Signal(object, str)
+    """The project, and the key of where it should go."""
+
+    def __init__(
+        self, name: str, read: Read, destinations: dict[str, str], worker: Worker, parent: QWidget
+    ) -> None:
+        super().__init__(parent, "Import", "Import")
+        self._name, self._read = name, read
+        self._found: Imported | None = None
+        self.project: Project | None = None
+        self._decided = False
+        self.summary, self.remarks = heading("Reading…"), label(tone="warning", wrap=True)
+        self.preview, self._rows = Preview(), Rows()
+        self.labels, self.states = (
+            choice("Up states", {"": "As ticked below"}),
+            named(QListWidget(), "States that are up"),
+        )
+        self.initial = choice("Initial state", {"": "As in the file"})
+        self.transposed = tick_box("Turn the matrix: columns are sources")
+        self.symbolic = tick_box("Make the numbers parameters", True)
+        self.encoding = choice("Encoding", {"": "Automatic"} | {name: name for name in _ENCODINGS})
+        self.destination = choice("Destination", destinations)
+        self.reading, self.assembling = Job(worker, self), Job(worker, self)
+        self._rest = single_shot(self, 0, self._assemble)
+        views = QTabWidget()
+        views.addTab(self.preview, "Diagram")
+        views.addTab(Table("Transitions", self._rows), "Transitions")
+        choices = holding(
+            column(
+                label("Which states are up?"), self.labels, self.states, row(label("Start in"), self.initial),
+                row(label("Encoding"), self.encoding), self.transposed, self.symbolic, self.destination,
+            )
+        )  # fmt: skip
+        choices.setFixedWidth(280)
+        self.transposed.hide()
+        self.symbolic.hide()
+        self.symbolic.toggled.connect(self._assemble)
+        busy = BusyBar(self.reading)
+        self.lay_out(row(choices, column(self.summary, busy, views, self.remarks), spacing=14))
+        self.resize(940, 560)
+        busy.cancelled.connect(self.reject)
+        self.reading.done.connect(self._take)
+        self.assembling.done.connect(lambda result: self._show(*result))
+        for job in (self.reading, self.assembling):
+            job.failed.connect(self._fail)
+            self.finished.connect(job.cancel)
+        self.transposed.toggled.connect(self._start)
+        self.encoding.activated.connect(self._start)
+        self.labels.activated.connect(self._tick_label)
+        self.states.itemChanged.connect(self._decide)
+        self.initial.activated.connect(self._assemble)
+        self._start()
+
+    def submit(self) -> None:
+        if self.project is None or not self._decided:
+            raise SojournError(
+                "Say which states are up: choose a label, or untick the down states."
+            )
+        self.imported.emit(self.project, self.destination.currentData())
+
+    def _start(self) -> None:
+        self.assembling.cancel()
+        self._fail("")
+        self.summary.setText("Reading…")
+        options = ImportOptions(
+            transpose=self.transposed.isChecked(), encoding=self.encoding.currentData() or None
+        )
+        self.reading.start(partial(_read_for_editor, self._read, options))
+
+    def _fail(self, message: str) -> None:
+        self.project = None
+        self.preview.show_model(None)
+        self._rows.fill([], [])
+        self.summary.setText(self._name)
+        self.remarks.clear()
+        self.fault.setText(f"{message[:1].upper()}{message[1:].rstrip('.')}." if message else "")
+        self.confirm.setEnabled(False)
+
+    def _take(self, found: Imported | TransposedError) -> None:
+        if isinstance(found, TransposedError):
+            self.transposed.show()
+            self._fail(f"{str(found).rpartition('. ')[0]}. Use the box on the left to turn it")
+            return
+        self._found = found
+        self.transposed.setVisible(
+            self.transposed.isChecked() or any("diagonal" in remark for remark in found.remarks)
+        )
+        try:
+            up, self._decided = up_states(found, ImportOptions(), []).tolist(), True
+        except UndecidedError:
+            up, self._decided = [found.up.get(place, True) for place in range(found.size)], False
+        for box in (self.labels, self.initial):
+            while box.count() > 1:
+                box.removeItem(1)
+        for name in found.labels:
+            for negated in (False, True):
+                self.labels.addItem(
+                    f"{'Not labelled' if negated else 'Labelled'} {name}", "!="[not negated] + name
+                )
+        self.labels.addItem("All of them", "*")
+        self.states.clear()
+        for name, is_up in zip(found.names, up, strict=True):
+            item = QListWidgetItem(name)
+            item.setCheckState(_TICK[is_up])
+            self.states.addItem(item)
+            self.initial.addItem(name, name)
+        self._rest.start()
+
+    def _tick_label(self) -> None:
+        key = self.labels.currentData()
+        if self._found and key:
+            members = self._found.mask(self._found.labels.get(key[1:], []))
+            for place in range(self.states.count()):
+                self.states.item(place).setCheckState(
+                    _TICK[key == "*" or bool(members[place]) == (key[0] == "=")]
+                )
+            self._decide()
+
+    def _decide(self) -> None:
+        self._decided = True
+        self.confirm.setEnabled(False)
+        self._rest.start()
+
+    def _assemble(self) -> None:
+        if self._found is None:
+            return
+        found, name = self._found, self._name
+        up = {
+            place: self.states.item(place).checkState() == _TICK[True]
+            for place in range(self.states.count())
+        }
+        options = ImportOptions(initial=self.initial.currentData() or None)
+
+        numbers = [rate for rate in found.rates if not symbols_in(rate)]
+        possible = len(numbers) == len(found.rates) and 0 < len(numbers) <= _MOST_NUMBERS
+        self.symbolic.setVisible(possible)
+        symbolic = possible and self.symbolic.isChecked()
+
+        def work() -> tuple[Project, list[str]]:
+            found.up = up
+            project, remarks = assemble(found, name, options)
+            return with_positions(symbolize(project, 0) if symbolic else project), remarks
+
+        self.confirm.setEnabled(False)
+        self.assembling.start(work)
+
+    def _show(self, project: Project, remarks: list[str]) -> None:
+        self.project, model = project, project.models[0]
+        self.preview.show_model(model)
+        headings, *rows = transition_table(model)
+        self._rows.fill([str(title).capitalize() for title in headings], rows)
+        self.summary.setText(
+            f"{self._name}: {len(model.diagram.states):,} states, {len(rows):,} transitions"
+        )
+        if unset := [
+            name for name in project.used_symbols if name not in project.parameters.definitions
+        ]:
+            remarks = [
+                *remarks,
+                f"It gives no value for {', '.join(unset[:12])}: check them among the parameters.",
+            ]
+        self.remarks.setText("\n".join(remarks))
+        self.fault.setText(
+            ""
+            if self._decided
+            else "It does not say which states are up. Choose a label, or untick the down states."
+        )
+        self.confirm.setEnabled(self._decided)

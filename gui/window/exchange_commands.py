@@ -1,0 +1,203 @@
+"""Commands that import and export."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QMenu, QProgressDialog
+
+from graph.edits.models import add_models_from
+from graph.edits.panes import suggested_axis
+from graph.edits.rebuilding import with_free_names
+from graph.errors import SojournError
+from graph.formats.sources import opening
+from graph.importing.readers import READERS, read_chain, reader_for, split_name
+from graph.importing.tables import read_text_table
+from graph.panes import RHO, TIME, Pane
+from graph.project import Project
+from gui.dialogs import messages
+from gui.dialogs.import_preview import ImportPreview, Read
+from gui.document import editable
+from gui.exports.artist import QtArtist
+from gui.exports.drawings import diagram_picture, plot_picture
+from gui.plots.pane_card import PaneCard
+from gui.project_file import ProjectFile
+from gui.window.clipboard import Clipboard
+from gui.window.commands import Commands
+from gui.window.workspace import Workspace
+from gui.worker import Job
+from solver.exports.catalog import FORMATS, Format, Source
+from solver.exports.plots import gather_plot
+
+_DESTINATIONS = {"new": "Open it as a new project", "add": "Add it to this project"}
+
+
+class ExchangeCommands:
+    def __init__(
+        self, commands: Commands, workspace: Workspace, file: ProjectFile, clipboard: Clipboard
+    ) -> None:
+        self._workspace, self._file, self._clipboard = workspace, file, clipboard
+        self._document = document = workspace.canvas.document
+        self._window = commands.window
+        add = partial(commands.add, when=lambda: document.model.diagram.states)
+        commands.add("import", "&Import…", self._choose_import, "Ctrl+I")
+        add(
+            "export_diagram", "&Diagram…", partial(self._export, "Diagram", ("diagram",)), "Ctrl+E"
+        ).setIconText("Export Diagram")
+        add(
+            "export_plot",
+            "&Plot or Its Data…",
+            self._export_plot_in_sight,
+            when=lambda: document.project.panes,
+        )
+        add("export_report", "&Report…", partial(self._export, "Report", ("report",)))
+        add(
+            "export_model",
+            "&Model for Other Programs…",
+            partial(self._export, "Model", ("model", "matrix", "symbolic")),
+        )
+        add("copy_image", "Copy as &Image", self._copy_diagram, "Ctrl+Shift+C")
+        workspace.panes.menu_extensions.append(self._offer_for_pane)
+        clipboard.text_pasted.connect(self._paste)
+
+    def open_any(self, source: str) -> None:
+        """A project opens; any other format goes through the preview."""
+        path = Path(source)
+        try:
+            with opening(source):
+                reader = reader_for(path)
+        except SojournError as error:
+            messages.tell(self._window, str(error))
+            return
+        if reader:
+            self._preview(split_name(path)[0], partial(read_chain, path, reader), _DESTINATIONS)
+        else:
+            self._file.open(source)
+
+    def _choose_import(self) -> None:
+        patterns = {r.description: " ".join(f"*{e} *{e}.gz" for e in r.extensions) for r in READERS}
+        filters = {"Everything that Sojourn reads": " ".join(patterns.values()), **patterns}
+        if path := messages.ask_file_to_open(
+            self._window, "Import", [f"{name} ({each})" for name, each in filters.items()]
+        ):
+            self.open_any(str(path))
+
+    def _paste(self, text: str) -> None:
+        read = partial(read_text_table, text.encode("utf-8", "replace"))
+        self._preview("Pasted", read, {"paste": "Paste it into this model", **_DESTINATIONS})
+
+    def _preview(self, name: str, read: Read, destinations: dict[str, str]) -> None:
+        dialog = ImportPreview(
+            name.strip() or "Imported", read, destinations, self._workspace.background, self._window
+        )
+        dialog.imported.connect(self._take)
+        dialog.open()
+
+    def _take(self, imported: Project, destination: str) -> None:
+        document = self._document
+        if destination == "new":
+            if self._file.may_discard():
+                x = suggested_axis(imported, RHO if editable(imported).parameters.has_rho else TIME)
+                self._file.adopt(replace(imported, panes=(Pane(x=x),)), modified=True)
+            return
+        imported, renamed = with_free_names(document.project, imported)
+        if destination == "paste":
+            self._clipboard.insert("Paste", imported)
+        else:
+            document.edit(
+                "Import",
+                lambda project: add_models_from(project, imported),
+                show=len(document.project.models),
+            )
+        if renamed:
+            changes = ", ".join(f"{old} as {new}" for old, new in renamed.items())
+            messages.inform(
+                self._window,
+                f"This project has other values for some of its parameters, so they came in under new names: {changes}.",
+            )
+
+    def _offer_for_pane(self, card: PaneCard, menu: QMenu) -> None:
+        menu.addAction("Export…", partial(self._export, "Plot", ("plot",), card.index))
+        work = partial(gather_plot, self._document.project, card.pane, self._document.model)
+        menu.addAction(
+            "Copy as Image",
+            lambda: self._gather(
+                work, lambda plot: QGuiApplication.clipboard().setImage(plot_picture(plot).image())
+            ),
+        )
+
+    def _export_plot_in_sight(self) -> None:
+        panes = self._workspace.panes
+        middle = panes.area.verticalScrollBar().value() + panes.area.viewport().height() // 3
+        self._export(
+            "Plot",
+            ("plot",),
+            max((card.index for card in panes.cards if card.y() <= middle), default=0),
+        )
+
+    def _copy_diagram(self) -> None:
+        shading = self._workspace.canvas.style_in_use.shading
+        QGuiApplication.clipboard().setImage(diagram_picture(self._document.model, shading).image())
+
+    def _export(self, title: str, subjects: tuple[str, ...], pane: int = 0) -> None:
+        project, model = self._document.project, self._document.model
+        formats = [each for each in FORMATS if each.subject in subjects]
+        name = re.sub(
+            r'[\\/:*?"<>|.]',
+            "_",
+            (project.panes[pane].title or "plot") if title == "Plot" else model.name,
+        )
+        answer = messages.ask_file_to_write(
+            self._window, f"Export {title}", name, [(f.description, f.extension) for f in formats]
+        )
+        if answer is None:
+            return
+        path, filtered = answer
+        # A typed extension overrules the filter, which only decides among formats that share one.
+        chosen = next(
+            (
+                each
+                for each in (formats[filtered], *formats)
+                if each.extension == split_name(path)[1]
+            ),
+            None,
+        )
+        if chosen is None:
+            extensions = ", ".join(dict.fromkeys(each.extension for each in formats))
+            messages.tell(self._window, f"Cannot write {path.name}. Use one of: {extensions}.")
+            return
+        drawn = tuple(each for each in project.models if each.diagram.states)
+        source = Source(project, drawn if title == "Report" else (model,), pane)
+        self._gather(partial(chosen.gather, source), partial(self._save, chosen, path))
+
+    def _gather(self, work: Callable[[], object], then: Callable[..., object]) -> None:
+        progress = QProgressDialog("Preparing the export…", "Cancel", 0, 1000, self._window)
+        progress.setWindowTitle("Sojourn")
+        progress.setMinimumDuration(500)
+        progress.setValue(0)
+        progress.setWindowFlag(Qt.WindowType.WindowContextHelpButtonHint, False)
+        job = Job(self._workspace.background, progress)
+        progress.canceled.connect(job.cancel)
+        job.progressed.connect(lambda done: progress.setValue(min(999, round(1000 * done))))
+        job.busy_changed.connect(lambda busy: None if busy else progress.reset())
+        job.done.connect(then)
+        job.failed.connect(partial(messages.tell, self._window))
+        for ended in (job.done, job.failed, progress.canceled):
+            ended.connect(progress.deleteLater)
+        job.start(work)
+
+    def _save(self, chosen: Format, path: Path, gathered: object) -> None:
+        try:
+            remarks = chosen.save(
+                gathered, QtArtist(self._workspace.canvas.style_in_use.shading), path
+            )
+        except SojournError as error:
+            messages.tell(self._window, str(error))
+            return
+        self._workspace.canvas.hinted.emit(f"Exported {path}")
+        if remarks:
+            messages.inform(self._window, "\n\n".join([f"{path.name} is written.", *remarks]))

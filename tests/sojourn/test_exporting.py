@@ -1,0 +1,278 @@
+import base64
+import csv
+import json
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from PySide6.QtGui import QImage
+
+import sojourn
+from graph.drawing import Note
+from graph.edits import elements
+from graph.formats.project_reader import project_from_text
+from graph.layout.arrange import with_positions
+from graph.panes import Axis, Pane
+from graph.project import MEASURE_KEYS
+from solver.evaluation import MEASURE_SYMBOLS
+from tests.support import close, document
+from tests.test_templates import VALUES
+
+pytestmark = pytest.mark.usefixtures("qapp")
+NAMES = ["=1+1", "<b>", "50%_up", 'a "b" \\c{d}#$&~^', "予備 é", "-x, 'y'"]
+MUNDA, PRINTED = (
+    sojourn.load("template:munda-mixed-standby"),
+    VALUES["munda-mixed-standby"]["As printed"],
+)
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"needs {program}")
+
+
+def run(*command, **options):
+    result = subprocess.run(
+        [*map(str, command)],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        timeout=300,
+        **options,
+    )
+    assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+    return result.stdout
+
+
+@pytest.fixture
+def awkward():
+    """Hostile names, parallel transitions, a loop, an absorbing state, and parameters named like keywords."""
+    edges = (
+        "0>1 2λ, 0>1 .5rate, 1>0 μ, 1>2 λ², 2>3 1e-3, 3>0 1/end, 3>3 4, 3>4 1.125, 4>0 μc, 2>5 0"
+    )
+    parameters = {"λ": "0.25", "μ": "1/end", "end": "4", "rate": "3", "μc": "max(Q, 2)", "Q": "7"}
+    data = document(edges, [3, 4], {1: 1}, parameters)
+    project = with_positions(project_from_text(json.dumps(data)))
+    model = elements.set_note(project.models[0], 0, Note("\n".join(NAMES), 200j))
+    for key, name in enumerate(NAMES):
+        model = elements.change_states(model, [key], name=name, note=name)
+    panes = (
+        Pane(title=NAMES[2]),
+        Pane("sensitivity"),
+        Pane("heatmap", x=Axis("λ", 0.1, 1, True), y=Axis("rate", 1, 5), target="0.999"),
+    )
+    return replace(
+        project,
+        models=(replace(model, name=NAMES[0] + NAMES[1]),),
+        panes=panes,
+        title=NAMES[3],
+        notes="\n".join(NAMES),
+    )
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "a.csv",
+        "a.tsv",
+        "a.xlsx",
+        "m.xlsx",
+        "a.graphml",
+        "a.dot",
+        "a.tra",
+        "a.drn",
+        "a.tra.gz",
+        "a.csv.gz",
+        "a.sojourn",
+    ],
+)
+def test_what_is_written_reads_back_the_same(awkward, tmp_path, name):
+    remarks = sojourn.export(awkward, tmp_path / name, what="matrix" if name[0] == "m" else None)
+    before, after = sojourn.solve(awkward), sojourn.solve(sojourn.load(tmp_path / name))
+    assert list(after.states.values()) == close(list(before.states.values()), 1e-14)
+    assert (after.availability, after.mttf) == close((before.availability, before.mttf), 1e-14)
+    assert list(after.states) == (list("012345") if "tra" in name or "drn" in name else NAMES)
+    assert bool(remarks) == (name != "a.sojourn")
+
+
+def test_a_matrix_and_symbolic_drn_read_back_once_told_the_rest(tmp_path):
+    down = ["9", "10", "11", "12"]
+    for name, what, prefix in (("m.csv", "matrix", "S"), ("s.drn", "symbolic", "")):
+        sojourn.export(MUNDA, tmp_path / name, what=what)
+        project = sojourn.load(tmp_path / name, down=",".join(prefix + state for state in down))
+        values = {name: MUNDA.parameters.definitions[name] for name in project.used_symbols}
+        assert sojourn.solve(project, values=values).mttf == close(PRINTED["mttf"], 1e-14)
+
+
+@pytest.mark.parametrize("name", ["a.tra", "a.drn"])
+def test_rewards_are_carried(tmp_path, name):
+    sojourn.export(MUNDA, tmp_path / name, model="As printed")
+    measures = sojourn.solve(sojourn.load(tmp_path / name)).measures
+    assert measures == close(
+        {key: PRINTED[key] for key in ("busy_major", "busy_minor", "visits")}, 1e-14
+    )
+    assert MEASURE_SYMBOLS <= MEASURE_KEYS
+
+
+@pytest.mark.parametrize("name", ["a.drn", "a.prism"])
+def test_storm_agrees(awkward, tmp_path, name):
+    stormpy = pytest.importorskip("stormpy", reason="needs stormpy, which ./run bench installs")
+
+    def storm(project, *queries, **options):
+        sojourn.export(project, tmp_path / name, **options)
+        if name.endswith("drn"):
+            model = stormpy.build_model_from_drn[stormpy.Rational](tmp_path / name)
+        else:
+            model = stormpy.build_model[stormpy.Rational](
+                stormpy.parse_prism_program(tmp_path / name, prism_compatibility=True)
+            )
+        return [
+            float(
+                stormpy.model_checking(model, stormpy.parse_properties(q)[0]).at(
+                    model.initial_states[0]
+                )
+            )
+            for q in queries
+        ]
+
+    ours = sojourn.solve(awkward)
+    assert storm(awkward, 'LRA=? ["down"]', 'T=? [F "down"]') == close(
+        [ours.unavailability, ours.mttf], 1e-13
+    )
+    queries = ['R{"busy_minor"}=? [LRA]', 'R{"visits"}=? [LRA]']
+    assert storm(MUNDA, *queries, model="As printed") == close(
+        [PRINTED["busy_minor"], PRINTED["visits"]], 1e-13
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "program"),
+    [("a.py", sys.executable), pytest.param("a.m", "octave-cli", marks=needs("octave-cli"))],
+    ids=["python", "octave"],
+)
+def test_scripts_run(awkward, tmp_path, name, program):
+    sojourn.export(awkward, tmp_path / name)
+    assert float(run(program, tmp_path / name).split()[3]) == close(
+        sojourn.solve(awkward).unavailability, 1e-12
+    )
+
+
+@needs("dot")
+def test_graphviz_draws_our_dot(awkward, tmp_path):
+    sojourn.export(awkward, tmp_path / "a.dot")
+    assert set(NAMES) <= set(
+        ElementTree.fromstring(run("dot", "-Tsvg", tmp_path / "a.dot")).itertext()
+    )
+
+
+def test_spreadsheets_hold_no_formula(awkward, tmp_path):
+    for name, pane in (("a", None), ("p", 1)):
+        for extension in ("xlsx", "csv"):
+            sojourn.export(awkward, tmp_path / f"{name}.{extension}", pane=pane)
+        cells = [
+            cell
+            for sheet in openpyxl.load_workbook(tmp_path / f"{name}.xlsx")
+            for row in sheet
+            for cell in row
+        ]
+        assert any(str(cell.value).startswith("=1+1") for cell in cells)
+        assert "f" not in {cell.data_type for cell in cells}
+        rows = list(csv.reader((tmp_path / f"{name}.csv").read_text("utf-8-sig").splitlines()))
+        assert not any(cell.startswith(("=", "-x")) for row in rows for cell in row)
+    assert float(rows[1][1]) == close(sojourn.solve(awkward, values={"ρ": 1}).availability, 1e-14)
+
+
+def test_svg_and_html_keep_text_as_text(awkward, tmp_path):
+    for name in ("a.svg", "a.html"):
+        sojourn.export(awkward, tmp_path / name)
+    assert set(NAMES[:3]) <= {
+        text.strip() for text in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()
+    }
+    page, tags, texts = (tmp_path / "a.html").read_text("utf-8"), [], []
+    parser = HTMLParser()
+    parser.handle_starttag, parser.handle_data = lambda tag, _: tags.append(tag), texts.append
+    parser.feed(page)
+    assert set(NAMES) | {
+        "Equations",
+        "Formulas",
+        "Results",
+        "Method",
+        f"Computed by Sojourn {sojourn.__version__}.",
+    } <= set(texts)
+    assert not {"b", "script", "link"} & set(tags)
+    pictures = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', page)
+    assert len(pictures) == tags.count("img") == 4
+    assert all(
+        ElementTree.fromstring(base64.b64decode(picture)).tag.endswith("svg")
+        for picture in pictures
+    )
+
+
+@pytest.mark.parametrize(("pane", "colour"), [(None, 0xFFE3F1FB), (1, 0xFF0072B2), (2, 0xFF0072B2)])
+def test_pictures_are_drawn_on_white(awkward, tmp_path, pane, colour):
+    sojourn.export(awkward, tmp_path / "a.png", pane=pane)
+    image = QImage(tmp_path / "a.png").convertToFormat(QImage.Format.Format_RGB32)
+    pixels = image.constBits().cast("I").tolist()
+    assert (pixels[0], image.width() > 1000, pixels.count(colour) > 3000) == (
+        0xFFFFFFFF,
+        True,
+        True,
+    )
+
+
+@needs("pdftotext")
+def test_pdfs_hold_their_text(awkward, tmp_path):
+    for options, expected in (
+        ({}, "=1+1"),
+        ({"pane": 1}, "Availability"),
+        ({"what": "report"}, "Kolmogorov"),
+    ):
+        sojourn.export(awkward, tmp_path / "a.pdf", **options)
+        assert expected in run("pdftotext", tmp_path / "a.pdf", "-")
+
+
+@needs("pdflatex")
+@needs("pdftotext")
+@pytest.mark.parametrize("template", [None, *(template.id for template in sojourn.templates())])
+def test_latex_and_tikz_compile(awkward, tmp_path, template):
+    project = sojourn.load(f"template:{template}") if template else awkward
+    sojourn.export(project, tmp_path / "report.tex")
+    for index, name in enumerate(project.model_names):
+        sojourn.export(project, tmp_path / f"d{index}.tikz", model=name)
+    inputs = "\n\n".join(rf"\input{{d{index}.tikz}}" for index in range(len(project.models)))
+    (tmp_path / "paper.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{tikz}}\begin{{document}}{inputs}\end{{document}}"
+    )
+    sojourn.export(project, tmp_path / "alone.tex", what="diagram")
+    for name in ("report", "paper", *["alone"] * (template is None)):
+        log = run(
+            "pdflatex", "-halt-on-error", "-interaction=nonstopmode", f"{name}.tex", cwd=tmp_path
+        )
+        assert name != "report" or "Overfull \\hbox" not in log
+        text = run("pdftotext", tmp_path / f"{name}.pdf", "-")
+        assert all(
+            part in text
+            for part in (
+                ["=1+1", "<b>", "50%"]
+                if template is None
+                else ["λ" if "λ" in project.used_symbols else "α"]
+            )
+        )
+
+
+def test_the_command_refuses_what_it_cannot_write(command, tmp_path):
+    for arguments, cause in (
+        (["-o", "a.docx"], ".svg"),
+        (["--pane", 9, "-o", "a.png"], "no pane 9"),
+        (["--report", "-o", "a.svg"], ".html"),
+        (["--set", "λ=-1", "-o", "a.csv"], "negative"),
+    ):
+        status, _, errors = command(
+            "export", "template:one-unit", *arguments[:-1], tmp_path / arguments[-1]
+        )
+        assert (status, cause in errors, list(tmp_path.iterdir())) == (2, True, [])

@@ -1,0 +1,131 @@
+import math
+from functools import reduce
+
+import numpy as np
+import pytest
+import scipy.sparse
+from scipy.special import gammainc
+
+import sojourn
+from tests.support import Exact, close, ladder
+
+
+def write_tra(path, matrix, down):
+    listed = scipy.sparse.csr_array(matrix).tocoo()
+    rows = [
+        f"{a} {b} {rate!r}"
+        for a, b, rate in zip(listed.row, listed.col, listed.data.tolist(), strict=True)
+        if rate
+    ]
+    path.write_text("\n".join([f"{matrix.shape[0]} {len(rows)}", *rows]))
+    path.with_suffix(".lab").write_text(
+        '0="init" 1="down"\n0: 0\n' + "".join(f"{s}: 1\n" for s in np.flatnonzero(down))
+    )
+    return sojourn.load(path, down="down")
+
+
+def product_of(path, size, parts):
+    """Independent parts in series, each down in its last two states; and the exact long run."""
+    matrix = scipy.sparse.csr_array((1, 1))
+    for edges in parts:
+        sources, targets, rates = zip(*edges, strict=True)
+        part = scipy.sparse.csr_array(
+            (np.array(rates, dtype=float), (sources, targets)), shape=(size, size)
+        )
+        matrix = scipy.sparse.kronsum(part, matrix)
+    up = reduce(np.kron, [np.arange(size) < size - 2] * len(parts))
+    exact = reduce(
+        np.kron, [np.array(Exact(size, edges, []).long_run(), dtype=float) for edges in parts]
+    )
+    return write_tra(path / "product.tra", matrix, ~up), exact, up
+
+
+@pytest.mark.parametrize("decades", [0, 3, 6])
+@pytest.mark.parametrize("skips", [0, 1], ids=["reversible", "irreversible"])
+def test_products_of_ladders_on_time_scales_far_apart(tmp_path, decades, skips):
+    def part(scale):
+        return ladder(18, f"6e{scale}", f"1e{scale + 1}") + [
+            (i, i - 2, f"3e{scale}") for i in range(2, 18) if skips
+        ]
+
+    project, exact, up = product_of(tmp_path, 18, [part(-decades * k) for k in range(3)])
+    solution = sojourn.solve(project)
+    assert project.models[0].large_chain.size == 5832
+    assert list(solution.states.values()) == close(exact, 1e-8)
+    assert solution.unavailability == close(exact[~up].sum(), 1e-8)
+    assert solution.error_estimate <= 1e-9
+    assert ("multilevel" in solution.method) == bool(skips and decades)
+
+
+def test_a_stall_that_looks_settled_is_caught(tmp_path):
+    # Each state balances to 1e-15 from the first guess on, yet the slow part is far off.
+    fast, slow = (
+        ladder(18, "1", "2"),
+        [(i, (i + 1) % 18, f"{i + 1}e-17") for i in range(18)] + [(1, 0, "5e-17")],
+    )
+    project, exact, _ = product_of(tmp_path, 18, [fast, fast, slow])
+    assert list(sojourn.solve(project).states.values()) == close(exact, 1e-8)
+
+
+def test_accuracy_that_is_not_reached_is_an_error(tmp_path, monkeypatch):
+    parts = [
+        [*ladder(18, f"6e-{s}", f"9e-{s}"), (17, 0, f"1e-{s}"), (9, 2, f"1e-{s}")]
+        for s in (0, 5, 10)
+    ]
+    project, _, _ = product_of(tmp_path, 18, parts)
+    monkeypatch.setattr("solver.large.iteration._ROUNDS", 1)
+    with pytest.raises(sojourn.SojournError, match="did not reach"):
+        sojourn.solve(project)
+
+
+def test_a_long_ladder_far_beyond_the_range_of_a_double(tmp_path):
+    size = 20_000
+    matrix = scipy.sparse.diags_array([np.full(size - 1, 1e-3), np.ones(size - 1)], offsets=[1, -1])
+    solution = sojourn.solve(write_tra(tmp_path / "ladder.tra", matrix, np.arange(size) >= 50))
+    assert solution.unavailability == close(1e-150, 1e-8)
+    assert solution.mttf == close(sum((50 - k) * 1e3 ** (k + 1) for k in range(50)), 1e-8)
+
+
+def test_absorbing_states_and_values_over_time(tmp_path):
+    size = 7000
+    edges = (
+        np.append(np.ones(size - 2), 3.0),
+        (np.append(np.arange(size - 2), 0), np.arange(1, size)),
+    )
+    project = write_tra(
+        tmp_path / "line.tra",
+        scipy.sparse.csr_array(edges, shape=(size, size)),
+        np.arange(size) >= size - 2,
+    )
+    solution = sojourn.solve(project)
+    assert [solution.states[str(size - k)] for k in (2, 1)] == close([0.25, 0.75], 1e-8)
+    assert solution.mttf == close(0.25 + 0.25 * (size - 3), 1e-8)
+    assert sojourn.sweep(project, "t", [10], "P(1)")[0] == close(
+        (math.exp(-10) - math.exp(-40)) / 3, 1e-9
+    )
+    assert sojourn.sweep(project, "t", [1e5], "unreliability")[0] == close(
+        gammainc(size, 1e5), 1e-9
+    )
+
+
+def test_a_settled_chain_is_followed_to_late_times_at_once(tmp_path):
+    edges = ladder(9, "0.2", "1")
+    project, _, _ = product_of(tmp_path, 9, [edges] * 4)
+    one = Exact(9, edges, [7, 8])
+    for t in (3.0, 2e5):
+        (moment,) = sojourn.solve(project, at=t).at
+        for ours, absorbing in ((moment.unavailability, False), (moment.unreliability, True)):
+            assert ours == close(
+                -math.expm1(4 * math.log1p(-sum(one.at(t, absorbing=absorbing)[0][7:]))), 1e-9
+            )
+    assert moment.mean_unavailability == close(
+        4 * one.at(t)[1], 1e-4
+    )  # To first order in a part's 1e-5.
+
+
+@pytest.mark.parametrize(
+    ("name", "unavailability"), [("cluster16", 3.549111397e-4), ("cluster64", 1.29721929e-3)]
+)
+def test_the_workstation_clusters(outside, name, unavailability):
+    project = sojourn.load(outside / "files" / f"{name}.tra.gz", up="premium")
+    assert sojourn.solve(project).unavailability == close(unavailability, 1e-8)
