@@ -6,7 +6,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("sweeps", "over_time", "window", "canvas")
+NAMES = ("sweeps", "over_time", "window", "canvas", "formulas", "designs", "large")
 
 if __name__ == "__main__":
     chosen = sys.argv[1:]

@@ -1,45 +1,46 @@
-"""Storm as a peer. Each function runs in a process of its own, under a time limit."""
+"""Storm as a peer, on files that we export. Each function runs in a process of its own, under a
+time limit, and times the solving alone."""
 
+import tempfile
 import time
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 import stormpy
 
+import sojourn
 from benchmarks.chains import shared_repairer
-from benchmarks.generators import ExactEdges, chain_of, exact_edges
 
 
-def _model(edges: ExactEdges, down: list[int], size: int, *, exact: bool) -> Any:
-    builder = stormpy.ExactSparseMatrixBuilder() if exact else stormpy.SparseMatrixBuilder()
-    for source, target, rate in edges:
-        builder.add_next_value(
-            source, target, stormpy.Rational(str(rate)) if exact else float(rate)
+def _unavailability(path: Path, number_type: type) -> tuple[float, Any]:
+    if path.suffix == ".prism":
+        model = stormpy.build_model[number_type](
+            stormpy.parse_prism_program(path, prism_compatibility=True)
         )
-    labels = stormpy.StateLabeling(size)
-    for name, states in (("init", [0]), ("down", down)):
-        labels.add_label(name)
-        labels.set_states(name, stormpy.BitVector(size, states))
-    parts = stormpy.SparseExactModelComponents if exact else stormpy.SparseModelComponents
-    components = parts(
-        transition_matrix=builder.build(), state_labeling=labels, rate_transitions=True
-    )
-    return (stormpy.SparseExactCtmc if exact else stormpy.SparseCtmc)(components)
+    else:
+        model = stormpy.build_model_from_drn[number_type](path)
+    query = stormpy.parse_properties('LRA=? ["down"]')[0]
+    started = time.perf_counter()
+    result = stormpy.model_checking(model, query)
+    return time.perf_counter() - started, result.get_value(model.initial_states[0])
 
 
 def long_run(units: tuple[int, ...], points: list[float], exact: bool) -> tuple[float, list[float]]:
-    """Seconds a point for solving alone, and the unavailabilities."""
+    """Seconds a point, and the unavailabilities."""
+    runs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for rho in points:
+            sojourn.export(
+                shared_repairer(units), path := Path(folder) / "chain.drn", values={"ρ": rho}
+            )
+            runs.append(_unavailability(path, stormpy.Rational if exact else float))
+    return sum(spent for spent, _ in runs) / len(runs), [float(value) for _, value in runs]
 
-    project = shared_repairer(units)
-    chain = chain_of(project)
-    formula = stormpy.parse_properties('LRA=? ["down"]')[0]
-    spent, values = 0.0, []
-    for rho in points:
-        model = _model(
-            exact_edges(project, rho), np.flatnonzero(~chain.up).tolist(), chain.size, exact=exact
-        )
-        started = time.perf_counter()
-        result = stormpy.model_checking(model, formula)
-        spent += time.perf_counter() - started
-        values.append(float(result.at(0)))
-    return spent / len(points), values
+
+def of_file(path: Path) -> tuple[float, float]:
+    spent, value = _unavailability(path, float)
+    return spent, float(value)
+
+
+def formula_seconds(path: Path) -> float:
+    return _unavailability(path, stormpy.RationalFunction)[0]

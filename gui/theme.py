@@ -70,6 +70,7 @@ def text_font(pixels: int = 13, *, strong: bool = False) -> QFont:
     font = QFont("Inter")
     font.setPixelSize(pixels)
     font.setWeight(QFont.Weight.DemiBold if strong else QFont.Weight.Normal)
+    font.setFeature(QFont.Tag("calt"), 0)  # Inter would show -> as an arrow and 3x4 as 3×4.
     # Unhinted text keeps its width at every zoom and in exports.
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     return font

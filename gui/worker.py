@@ -105,7 +105,7 @@ class Worker(QObject):
             job.progressed.emit(payload)
             return
         job.cancel()
-        if isinstance(payload, Exception):
+        if event == "crashed" and isinstance(payload, Exception):
             job.failed.emit(f"An internal error stopped this: {payload!r}")
             raise payload
         (job.done if event == "done" else job.failed).emit(payload)

@@ -55,7 +55,15 @@ def designs(
     Each of `units` is (size, cost), or (size, cost, failure rate, repair rate).
     """
     search = Search(
-        demand=demand, units=tuple(Unit(*unit) for unit in units), crew_cost=crew_cost, target=target,
-        failure=failure, repair=repair, standby=standby, dormant=dormant, most_spares=most_spares, most_crews=most_crews,
-    )  # fmt: skip
+        demand=demand,
+        units=tuple(Unit(*unit) for unit in units),
+        crew_cost=crew_cost,
+        target=target,
+        failure=failure,
+        repair=repair,
+        standby=standby,
+        dormant=dormant,
+        most_spares=most_spares,
+        most_crews=most_crews,
+    )
     return search_designs(search)

@@ -72,7 +72,8 @@ def explore(system: System) -> dict[Situation, dict[Situation, _Terms]]:
                 found.append(target)
         if len(found) > EDITOR_STATES:
             raise SojournError(
-                f"This system has more than the limit of {EDITOR_STATES:,} states. Use fewer units, subsystems or stages."
+                f"This system has more than the limit of {EDITOR_STATES:,} states. "
+                "Use fewer units, subsystems or stages."
             )
     return onward
 
@@ -82,8 +83,8 @@ def _rate(terms: tuple[tuple[tuple[str, ...], int], ...]) -> str:
     products = []
     for texts, multiple in terms:
         nodes = [parse(text) for text in texts]
-        if isinstance(nodes[-1], Number) and len(nodes) == 1:
-            nodes, multiple = [number_node(multiple * nodes[0].value)], 1
+        if len(nodes) == 1 and isinstance(only := nodes[0], Number):
+            nodes, multiple = [number_node(multiple * only.value)], 1
         products.append(product_of([number_node(multiple), *nodes]))
     return plain_text(
         sum_of(
@@ -152,7 +153,7 @@ def build_project(system: System, name: str = "") -> Project:
         raise SojournError(
             "With these names for the subsystems, two states would be called the same."
         )
-    states = []
+    states: list[State] = []
     for label, now in zip(labels, onward, strict=True):
         parts = [
             subsystem.describe(part, condition)

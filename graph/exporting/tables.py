@@ -8,6 +8,7 @@ from graph.numbers import shortest
 from graph.parameters import Parameters
 from graph.project import Model
 from graph.rates.code import PYTHON
+from graph.rates.evaluate import as_float
 from graph.rates.parser import is_plain_number, parse
 from graph.rates.tree import Number
 
@@ -20,7 +21,7 @@ def _cell(text: str) -> Cell:
     short = (
         isinstance(node, Number)
         and len(text) < 16
-        and is_plain_number(digits := shortest(float(min(node.value, 10**300))))
+        and is_plain_number(digits := shortest(as_float(node.value)))
     )
     return float(digits) if short and parse(digits) == node else text
 

@@ -18,11 +18,8 @@ def read_drn(data: bytes) -> Imported:
     with lines.blamed("part of a DRN heading"):
         heading = _read_heading(rows)
         imported = Imported(int(heading["nr_states"][0]))
-    placeholders = dict(
-        map(str.strip, line.split(":", 1))
-        for line in heading.get("placeholders", ())
-        if ":" in line
-    )
+    pairs = (line.partition(":") for line in heading.get("placeholders", ()))
+    placeholders = {name.strip(): value.strip() for name, _, value in pairs}
     titles = " ".join(heading.get("reward_models", ())).split()
 
     def rewards(listed: str | None) -> dict[str, str]:

@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 
 from graph.errors import SojournError
-from graph.formats.reading import marked_encoding
+from graph.formats.reading import decode, marked_encoding
 from graph.importing.imported import Imported, ImportOptions, truth
 from graph.importing.text import at, decode_any
 from graph.rates.lists import read_number, split_assignments
@@ -21,7 +21,9 @@ _RATE_ATTRIBUTES = ("rate", "label", "weight")
 
 
 def read_graphml(data: bytes, _options: ImportOptions) -> Imported:
-    if "<!ENTITY" in data.decode(marked_encoding(data) or "utf-8", "replace"):
+    if marked_encoding(data):  # An editor that saves as UTF-16 leaves the declaration as it was.
+        data = re.sub(r"\A<\?xml.*?\?>", "", decode(data)).encode()
+    if b"<!ENTITY" in data:
         raise SojournError("it defines XML entities, which can expand without limit")
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import overload
 
@@ -43,6 +43,9 @@ class Numbered(Sequence[str]):
 
     def __len__(self) -> int:
         return len(self._numbers)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._numbers)
 
     @overload
     def __getitem__(self, index: int) -> str: ...
@@ -124,7 +127,7 @@ class Imported:
 
 
 def checked(text: str, what: str) -> str:
-    if not text:
+    if text.casefold() in ("", "n/a", "na", "null", "none", "tbd"):
         raise SojournError(f"{what} is missing")
     if not is_plain_number(text) and (cause := reading_error(text)):
         raise SojournError(f"{what} “{text[:60]}” cannot be read: {cause}")

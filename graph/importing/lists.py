@@ -2,10 +2,11 @@
 or side by side on one."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from graph.errors import SojournError
+from graph.errors import SojournError, listing
 from graph.importing.imported import Imported, checked, truth
 from graph.importing.sheets import DATE, Sheet
 from graph.importing.text import at
@@ -53,6 +54,8 @@ def find_headings(sheet: Sheet) -> tuple[int, Columns] | None:
                     raise SojournError(f"{sheet.place(number)}: two columns are headed “{meaning}”")
                 columns.setdefault(meaning, index)
         if {"from", "to"} <= columns.keys():
+            if "state" in columns and cells[columns["state"]].casefold() in ("id", "name"):
+                del columns["state"]  # Beside from and to, these are the transitions' own.
             if "rate" not in columns and "value" in columns and "parameter" not in columns:
                 columns["rate"] = columns.pop("value")
             if "rate" in columns:
@@ -68,11 +71,13 @@ def find_headings(sheet: Sheet) -> tuple[int, Columns] | None:
             "down",
         }:
             columns["parameter"] = columns.pop("state")
-        if {"parameter", "value"} <= columns.keys() or (
-            "state" in columns and columns.keys() & {"up", "down", "initial"}
-        ):
+        if {"parameter", "value"} <= columns.keys() or _lists_states(columns):
             return number, columns | {"width": len(cells)}
     return None
+
+
+def _lists_states(columns: Columns) -> bool:
+    return "state" in columns and bool(columns.keys() & {"up", "down", "initial"})
 
 
 def _records(
@@ -98,11 +103,7 @@ def _records(
 def read_lists(lists: list[tuple[Sheet, int, Columns]], imported: Imported) -> None:
     """States first, so that their list gives the order."""
     for sheet, heading, columns in lists:
-        if (
-            "state" in columns
-            and columns.keys() & {"up", "down", "initial"}
-            and not _is_about_transitions(columns)
-        ):
+        if _lists_states(columns):
             _read_states(sheet, heading, columns, imported)
         if {"parameter", "value"} <= columns.keys():
             _read_parameters(sheet, heading, columns, imported)
@@ -112,54 +113,44 @@ def read_lists(lists: list[tuple[Sheet, int, Columns]], imported: Imported) -> N
             _read_transitions(sheet, heading, columns, imported, listed)
 
 
-def _is_about_transitions(columns: Columns) -> bool:
-    """A column of ids or names in front of from and to belongs to the transitions."""
-    return columns["state"] < columns.get("from", -1)
-
-
 def _read_transitions(
     sheet: Sheet, heading: int, columns: Columns, imported: Imported, listed: int
 ) -> None:
     numbers: dict[str, str] = {}
-    number = heading
-    try:
-        for number, (source, target, rate) in _records(
-            sheet, heading, columns, ("from", "to", "rate")
-        ):
+    for number, (source, target, rate) in _records(sheet, heading, columns, ("from", "to", "rate")):
+        try:  # Not `at`, which would double the time for a million rows.
             if not (source and target) or DATE in (source, target):
-                raise _RowError("a transition needs a state in both “from” and “to”")
+                raise SojournError("a transition needs a state in both “from” and “to”")
             ends = imported.state(source), imported.state(target)
             if listed and max(ends) >= listed:
-                raise _RowError(
+                raise SojournError(
                     f"“{source if ends[0] >= listed else target}” is not in the list of states"
                 )
-            try:
-                imported.add(
-                    *ends, numbers.get(rate) or numbers.setdefault(rate, sheet.number(rate))
-                )
-            except SojournError as error:
-                raise _RowError(error) from None
-    except _RowError as error:
-        raise SojournError(f"{sheet.place(number)}: {error}") from None
-    _refuse_near_twins(imported)
+            imported.add(*ends, numbers.get(rate) or numbers.setdefault(rate, sheet.number(rate)))
+        except SojournError as error:
+            raise SojournError(f"{sheet.place(number)}: {error}") from None
+    _look_for_slips(imported)
 
 
-class _RowError(Exception):
-    pass
-
-
-def _refuse_near_twins(imported: Imported) -> None:
-    """“Failed” and “failed” as two states, one of them a dead end or never entered, is a slip of the hand."""
-    folded: dict[str, str] = {}
-    for name in imported.places:
-        if (twin := folded.setdefault(name.casefold(), name)) != name:
-            places = {imported.places[name], imported.places[twin]}
-            if len(name) > 3 and not places <= set(imported.sources) & set(imported.targets):
-                raise SojournError(
-                    f"“{twin}” and “{name}” differ only in case. If they are one state, spell it one way"
-                )
-            imported.remarks.append(f"“{twin}” and “{name}” are taken as different states.")
-            return
+def _look_for_slips(imported: Imported) -> None:
+    """A misspelt name makes a state of its own, which is then never left or never entered."""
+    names, left, entered = imported.names, set(imported.sources), set(imported.targets)
+    first_spelling: dict[str, int] = {}
+    for place, name in enumerate(names):
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;:")
+        twin = first_spelling.setdefault(key, place)
+        if twin != place and len(key) > 2 and not {twin, place} <= left & entered:
+            raise SojournError(
+                f"“{names[twin]}” and “{name}” are nearly the same name. If they are one state, spell it one way"
+            )
+    for fate, places in (
+        ("left", left),
+        ("entered", entered | {0, *(p for p, w in imported.initial.items() if w)}),
+    ):
+        if odd := listing(name for place, name in enumerate(names) if place not in places):
+            imported.remarks.append(
+                f"Never {fate}: {odd}. If that is not meant, check the spelling."
+            )
 
 
 def _read_states(sheet: Sheet, heading: int, columns: Columns, imported: Imported) -> None:

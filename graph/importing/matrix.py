@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from graph.errors import SojournError
+from graph.errors import SojournError, listing
 from graph.importing.imported import Imported, TransposedError, checked
 from graph.importing.sheets import Row, Sheet
 from graph.importing.text import at
 from graph.numbers import rounded
 from graph.rates.evaluate import Value, as_float, evaluate
-from graph.rates.parser import parse, symbols_in
+from graph.rates.parser import parse, reading_error, symbols_in
 
 _BLANKS = ("", "-", "–", "—", "−", "*", ".", "·", "0", "0.0")
 _NUMBER = re.compile(r"[-−+]?[\d.,]+(?:[eE][-−+]?\d+)?")
@@ -62,41 +62,65 @@ def _square(sheet: Sheet, rows: list[Row]) -> Matrix | None:
         )
 
     if (
-        height > 2
-        and height == width
-        and _are_names(side[1:])
-        and set(top[1:]) == set(side[1:])
+        min(height, width) > 2
         and not _is_diagonal(top[0])
+        and _are_names(side[1:])
+        and _are_names(top[1:])
     ):
-        order = [top.index(name, 1) for name in side[1:]]
-        return matrix(side[1:], [[cells[index] for index in order] for cells in grid[1:]])
-    if height == width + 1 > 2 and _are_names(top):
+        exact = set(top[1:]) == set(side[1:])
+        across, down = (
+            [name if exact else name.casefold() for name in names[1:]] for names in (top, side)
+        )
+        if sorted(across) == sorted(set(down)):
+            order = [across.index(name) + 1 for name in down]
+            return matrix(side[1:], [[cells[index] for index in order] for cells in grid[1:]])
+        if (
+            not top[0]
+            and 2 * len(set(across) & set(down)) >= len(down)
+            and not _may_be_generator_of_symbols(grid)
+        ):
+            odd = listing(sorted(set(across) ^ set(down)))
+            raise SojournError(
+                f"{sheet.place(numbers[0])}: these head a row or a column of the matrix, but not both: {odd}"
+            )
+    if height == width + 1 > 2 and _are_names(top) and (width != 3 or _may_be_generator(grid[1:])):
         return matrix(top, grid[1:])
     if height + 1 == width > 2 and _are_names(side):
         return matrix(side, [cells[1:] for cells in grid])
-    if height == width > 1 and all(
-        _is_diagonal(cells[index]) or cells[index] in _BLANKS or _NUMBER.fullmatch(cells[index])
-        for index, cells in enumerate(grid)
-    ):
+    if height == width > 1 and _may_be_generator(grid):
         return matrix([str(index) for index in range(height)], grid)
     return None
 
 
+def _may_be_generator(grid: list[list[str]]) -> bool:
+    return all(
+        cells[index] in _BLANKS or _is_diagonal(cells[index]) for index, cells in enumerate(grid)
+    )
+
+
+def _may_be_generator_of_symbols(grid: list[list[str]]) -> bool:
+    """Without names and diagonal, its first row and column could pass for names."""
+    return len(grid) == len(grid[0]) and not any(cells[index] for index, cells in enumerate(grid))
+
+
 def _is_diagonal(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) or (cell.startswith(("-", "−")) and cell not in _BLANKS))
+    return bool(_NUMBER.fullmatch(cell)) or _is_negation(cell)
+
+
+def _is_negation(cell: str) -> bool:
+    return cell.startswith(("-", "−")) and (
+        bool(_NUMBER.fullmatch(cell)) or not reading_error(cell)
+    )
 
 
 def _are_names(cells: list[str]) -> bool:
-    if (
-        not all(cells)
-        or len(set(cells)) < len(cells)
-        or any(cell.startswith(("-", "−")) for cell in cells)
-    ):
-        return False
-    if not any(map(_NUMBER.fullmatch, cells)):
-        return True
-    return all(cell.isdigit() for cell in cells) or not any(
-        re.search("[.,]", cell) for cell in cells
+    """States may be numbered, but not with fractions or below zero."""
+    fractional = any(_NUMBER.fullmatch(cell) and not cell.isdigit() for cell in cells)
+    return (
+        all(cells)
+        and len(set(cells)) == len(cells)
+        and not fractional
+        and not any(map(_is_negation, cells))
     )
 
 

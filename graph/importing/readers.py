@@ -53,7 +53,10 @@ def reader_for(path: Path) -> Reader | None:
 
 
 def read_chain(path: Path, reader: Reader, options: ImportOptions) -> Imported:
-    imported = reader.read(read_bytes(path), options)
+    data = read_bytes(path)
+    if not data or data.isspace():
+        raise SojournError("it is empty")
+    imported = reader.read(data, options)
     if reader.companions:
         reader.companions(path, imported)
     return imported

@@ -19,8 +19,8 @@ from graph.progress import checkpoint
 Row = tuple[int, list[str]]
 """Its number in the file, and its cells."""
 
-DATE = "\0date"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f\x1a"))
+DATE = "\ufffedate"
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f\x1a\x00"))
 _SEPARATOR_LINE = re.compile(r'\A\s*"?sep=(.)"?[^\r\n]*', re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(
     r"[-−+]?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,})|\d+,\d+[eE][-−+]?\d+|[\d.]+\.\d{3},\d+)"
@@ -82,7 +82,7 @@ class Sheet:
 
 
 def _trimmed(cell: str) -> str:
-    if not cell.isascii() or "\x1a" in cell:
+    if not (cell.isascii() and cell.isprintable()):
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).replace("\u00a0", " ")
     cell = cell.strip()
     if cell.startswith('="') and cell.endswith(
@@ -139,7 +139,7 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
             workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             tables = {}
             for sheet in workbook.worksheets:
-                sheet.reset_dimensions()  # type: ignore[union-attr]
+                sheet.reset_dimensions()
                 numbered = enumerate(sheet.iter_rows(values_only=True), 1)
                 tables[sheet.title] = [(n, [*map(_cell_text, row)]) for n, row in numbered if row]
     except SojournError:

@@ -36,7 +36,14 @@ def decode_any(data: bytes, encoding: str | None, remarks: list[str]) -> str:
     try:
         return decode(data)
     except SojournError as error:
-        if marked_encoding(data) or b"\0" in data:
+        # Whole UTF-8 sequences do not come about by chance: this is UTF-8 with a damaged byte.
+        salvaged = data[:1_000_000].decode("utf-8", "replace")
+        damaged = salvaged.count("\ufffd")
+        if (
+            marked_encoding(data)
+            or b"\0" in data
+            or sum(not c.isascii() for c in salvaged) >= 2 * damaged + 1
+        ):
             raise
         page = _code_page(data[:1_000_000])
         with suppress(UnicodeError, TypeError):
@@ -49,6 +56,14 @@ def decode_any(data: bytes, encoding: str | None, remarks: list[str]) -> str:
 
 
 def _code_page(data: bytes) -> str | None:
+    for page in ("gb18030", "cp949", "cp932", "cp950"):
+        if any(
+            re.search(rb"(?<![\x80-\xff])" + re.escape(letter.encode(page)), data)
+            for letter in "λμ"
+        ):
+            with suppress(UnicodeError):
+                data.rpartition(b"\n")[0].decode(page)
+                return page
     if _GREEK_RATE.search(data):  # A lone ë or ì is a λ or μ.
         return "cp1253"
     if not _LONG_FOREIGN_WORD.search(data):

@@ -83,7 +83,8 @@ def _avoiding(words: str) -> Callable[[str], str]:
 
 PYTHON = Language(lambda name: name + "_" * (name.rstrip("_") in kwlist), "{}**{}")
 MATLAB = Language(
-    _avoiding("break case catch continue else elseif end for function global if otherwise return switch try while min max"),
+    _avoiding("break case catch continue else elseif end for function global "
+"if otherwise return switch try while min max"),
     "{}.^{}", ".*", "./",
 )  # fmt: skip
 PRISM = Language(

@@ -159,7 +159,7 @@ def _call(node: Call, arguments: list[Value], doubts: list[Mask] | None) -> Valu
             result = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt}[function](floats[0])
         if function == "log" and doubts is not None:
             _doubt(np.abs(result) < _CANCELLATION, doubts)
-        return result
+        return np.asarray(result)
     if function in ("min", "max"):
         return min(constants) if function == "min" else max(constants)
     if function == "exp":

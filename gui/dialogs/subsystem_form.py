@@ -26,10 +26,15 @@ class SubsystemForm(QWidget):
         self.counts: dict[str, QSpinBox] = {
             name: counter(name.replace("_", " "), getattr(part, name), least, most)
             for name, least, most in (
-                ("needed", 1, 99_999), ("units", 1, 99_999), ("hot", 0, 99_999), ("warm", 0, 99_999), ("crews", 0, 99_999),
-                ("life_stages", 1, MOST_STAGES), ("repair_stages", 1, MOST_STAGES),
+                ("needed", 1, 99_999),
+                ("units", 1, 99_999),
+                ("hot", 0, 99_999),
+                ("warm", 0, 99_999),
+                ("crews", 0, 99_999),
+                ("life_stages", 1, MOST_STAGES),
+                ("repair_stages", 1, MOST_STAGES),
             )
-        }  # fmt: skip
+        }
         names = ("name", "failure", "repair", "dormant", "recovery", "maintenance_end", *_FEATURES)
         self.texts: dict[str, QLineEdit] = {
             name: line(name.replace("_", " "), getattr(part, name)) for name in names

@@ -6,6 +6,7 @@ import os
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
+    QImage,
     QPageLayout,
     QPageSize,
     QTextBlock,
@@ -76,7 +77,8 @@ def _pdf(report: Report) -> bytes:
     writer.setTitle(report.title)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(20, 18, 20, 18), QPageLayout.Unit.Millimeter)
-    page, images = QSizeF(writer.width(), writer.height()), {}
+    page = QSizeF(writer.width(), writer.height())
+    images: dict[str, QImage] = {}
 
     def illustrate(subject: Model | Plot) -> str:
         picture, name = _picture(subject), f"picture{len(images)}"

@@ -79,7 +79,15 @@ class DesignsView(PlotView):
         if design is None:
             return ""
         availability = near_one(design.availability, design.unavailability)
-        return f"<b>{html.escape(str(design))}</b><br>Cost {rounded(design.cost, 10)}<br>Availability {availability}<br>Click to open it"
+        cost = f"Cost {rounded(design.cost, 10)}"
+        return "<br>".join(
+            [
+                f"<b>{html.escape(str(design))}</b>",
+                cost,
+                f"Availability {availability}",
+                "Click to open it",
+            ]
+        )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)

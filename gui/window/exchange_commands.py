@@ -117,7 +117,8 @@ class ExchangeCommands:
             changes = ", ".join(f"{old} as {new}" for old, new in renamed.items())
             messages.inform(
                 self._window,
-                f"This project has other values for some of its parameters, so they came in under new names: {changes}.",
+                f"This project has other values for some of its parameters, "
+                f"so they came in under new names: {changes}.",
             )
 
     def _offer_for_pane(self, card: PaneCard, menu: QMenu) -> None:

@@ -7,6 +7,7 @@ from sojourn._commands import (
     export,
     formula,
     root,
+    self_test,
     sensitivity,
     solve,
     sweep,
@@ -24,4 +25,5 @@ COMMANDS = {
     "design": design,
     "export": export,
     "templates": templates,
+    "self-test": self_test,
 }

@@ -1,5 +1,6 @@
 """The three kinds of number that one elimination plan runs on."""
 
+import threading
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +13,8 @@ from solver.elimination.wide import Wide
 
 Number: TypeAlias = Any
 """A non-negative number, or one for each point of a sweep, that supports +, * and /."""
+
+_thread = threading.local()
 
 
 class Doubles:
@@ -31,6 +34,14 @@ class Doubles:
 
     def zeros(self, shape: tuple[int, ...]) -> Number:
         return np.zeros(shape)
+
+    def scratch(self, shape: tuple[int, int]) -> Number:
+        """Room that is this thread's until it asks again. Touching fresh memory would take a fifth
+        of the time of a large sweep."""
+        size = shape[0] * shape[1]
+        if len(getattr(_thread, "room", ())) < size:
+            _thread.room = np.empty(size)
+        return _thread.room[:size].reshape(shape)
 
     def table(self, numbers: Sequence[Number]) -> Number:
         """A row for each number and a column for each point."""
@@ -52,6 +63,9 @@ class Doubles:
 
 
 class _Unbounded(Doubles):
+    def scratch(self, shape: tuple[int, int]) -> Number:
+        return self.zeros(shape)
+
     def dot(self, left: Number, right: Number) -> Number:
         return (left * right).sum(0)
 
@@ -84,7 +98,7 @@ class WideRange(_Unbounded):
 class Decimals(_Unbounded):
     """One point at the precision of the current decimal context."""
 
-    one = Decimal(1)
+    one: Number = Decimal(1)
 
     def lift(self, value: Value | float) -> Number:
         return as_decimal(value) if isinstance(value, Fraction) else Decimal(repr(float(value)))

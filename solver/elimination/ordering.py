@@ -12,9 +12,9 @@ _NEVER_DENSE = 32
 
 # Failures fan out and repairs do not, or the reverse, so no single greedy rule suits all chains.
 _RULES: tuple[Callable[[int, int, int], tuple[int, int, int]], ...] = (
-    lambda ways_in, ways_out, state: ((ways_in - 1) * (ways_out - 1) * ways_out, 0, -state),
-    lambda ways_in, ways_out, state: (ways_in * ways_out**2, 0, -state),
-    lambda ways_in, ways_out, state: (ways_in, ways_out, state),
+    lambda ways_in, ways_out, state: (ways_in * (ways_out - 1) * ways_out**3, ways_in, -state),
+    lambda ways_in, ways_out, state: (ways_out * (ways_in - 1) * ways_in**3, ways_out, state),
+    lambda ways_in, ways_out, state: ((ways_in - 1) * (ways_out - 1), 0, -state),
 )
 
 

@@ -33,24 +33,34 @@ def _record(size: int, edges: tuple[Edge, ...], inputs: int) -> Program:
         rows[source][target].append((ONE, FIRST_INPUT + rate))
         sources[target].add(source)
 
-    multipliers: dict[int, dict[int, int]] = {}
+    inflows: list[tuple[int, dict[int, int], int]] = []
     for state in elimination_order(size, edges):
         onward = {target: program.record(terms) for target, terms in rows.pop(state).items()}
         leaving = program.record((ONE, rate) for rate in onward.values())
-        multipliers[state] = {}
+        # Either side can be divided by what leaves the state; take the one with fewer entries.
+        divide_inflow = len(sources[state]) <= len(onward)
+        if not divide_inflow:
+            onward = {
+                target: ONE if rate == leaving else program.record([(ONE, rate)], leaving)
+                for target, rate in onward.items()
+            }
+        entering = {}
         for source in sources[state]:
             row = rows[source]
-            multiplier = multipliers[state][source] = program.record(row.pop(state), leaving)
+            entering[source] = program.record(row.pop(state), leaving if divide_inflow else ONE)
             for target, rate in onward.items():
                 if target != source:
-                    row[target].append((multiplier, rate))
+                    row[target].append((rate, entering[source]))
+        inflows.append((state, entering, ONE if divide_inflow else leaving))
         for target in onward:
             sources[target] |= sources[state]
             sources[target] -= {state, target}
 
     weight = _core_weights(program, rows)
-    for state, entering in reversed(multipliers.items()):
-        weight[state] = program.record((weight[source], by) for source, by in entering.items())
+    for state, entering, divisor in reversed(inflows):
+        weight[state] = program.record(
+            ((weight[source], by) for source, by in entering.items()), divisor
+        )
     program.outputs = [weight[state] for state in range(size)]
     return program
 

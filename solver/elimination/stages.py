@@ -13,8 +13,8 @@ from solver.elimination.arithmetic import Arithmetic, Number
 from solver.elimination.dense import dense_weights
 from solver.elimination.program import ONE, ZERO, Program, Step
 
-_TERMS_IN_CACHE = 192
-_PADDING_WORTH_A_STAGE = 16
+_TERMS_IN_CACHE = 96
+_PADDING_WORTH_A_STAGE = 12
 
 
 class _Stage(NamedTuple):
@@ -47,7 +47,7 @@ class Stages:
     def weights(self, rates: Sequence[Number], arithmetic: Arithmetic) -> Number:
         inputs = arithmetic.table([arithmetic.one, arithmetic.lift(0.0), *rates])
         count, points = inputs.shape
-        table = arithmetic.zeros((self.registers, points))
+        table = arithmetic.scratch((self.registers, points))
         table[:count] = inputs
         for index, (results, left, right, divisors, is_core) in enumerate(self._stages):
             if not index % 256:

@@ -127,16 +127,30 @@ def _delimited(extension: str, mark: str) -> list[Format]:
     name = extension[1:].upper()
     return [
         Format(
-            "model", extension, f"{name} lists",
-            lambda s, _: delimited_bytes(tables.side_by_side(tables.transition_table(s.model), *_lists(s).values()), mark),
+            "model",
+            extension,
+            f"{name} lists",
+            lambda s, _: delimited_bytes(
+                tables.side_by_side(tables.transition_table(s.model), *_lists(s).values()), mark
+            ),
             _NO_MEASURES,
         ),
         Format(
-            "matrix", extension, f"{name} matrix", lambda s, _: delimited_bytes(tables.matrix_table(s.model), mark),
+            "matrix",
+            extension,
+            f"{name} matrix",
+            lambda s, _: delimited_bytes(tables.matrix_table(s.model), mark),
             "A matrix carries no parameter values, measures or layout, nor which states are up or initial.",
         ),
-        Format("plot", extension, f"{name} data", lambda plot, _: delimited_bytes(plot.sheets()["Data"], mark), "", True),
-    ]  # fmt: skip
+        Format(
+            "plot",
+            extension,
+            f"{name} data",
+            lambda plot, _: delimited_bytes(plot.sheets()["Data"], mark),
+            "",
+            True,
+        ),
+    ]
 
 
 def _pictures(extension: str) -> list[Format]:
@@ -151,54 +165,92 @@ def _pictures(extension: str) -> list[Format]:
 
 
 _NO_MEASURES = "This format carries no measures, layout or panes."
-_NUMBERS_ONLY = "This format carries rates and rewards as numbers, and no state names, initial weights, expression measures or layout."
+_NUMBERS_ONLY = (
+    "This format carries rates and rewards as numbers, "
+    "and no state names, initial weights, expression measures or layout."
+)
 _SCRIPT = "The script computes the long run. It carries no measures of your own, layout or panes."
 
 FORMATS = (
     Format("project", ".sojourn", "Sojourn project", lambda project, _: project_to_bytes(project)),
-    *_pictures(".svg"), *_pictures(".pdf"), *_pictures(".png"),
+    *_pictures(".svg"),
+    *_pictures(".pdf"),
+    *_pictures(".png"),
     Format("diagram", ".tikz", "TikZ picture", lambda model, _: tikz_picture(model)),
     Format("report", ".html", "HTML", lambda report, artist: artist.report(report, ".html")),
     Format("report", ".pdf", "PDF", lambda report, artist: artist.report(report, ".pdf")),
     Format("report", ".tex", "LaTeX", lambda report, _: report_latex(report)),
     Format("diagram", ".tex", "TikZ document", lambda model, _: tikz_document(model)),
-    *_delimited(".csv", ","), *_delimited(".tsv", "\t"),
+    *_delimited(".csv", ","),
+    *_delimited(".tsv", "\t"),
     Format(
-        "model", ".xlsx", "Workbook of lists",
-        lambda s, _: workbook_bytes({"Transitions": tables.transition_table(s.model), **_lists(s)}), _NO_MEASURES,
+        "model",
+        ".xlsx",
+        "Workbook of lists",
+        lambda s, _: workbook_bytes({"Transitions": tables.transition_table(s.model), **_lists(s)}),
+        _NO_MEASURES,
     ),
     Format(
-        "matrix", ".xlsx", "Workbook with a matrix",
-        lambda s, _: workbook_bytes({"Matrix": tables.matrix_table(s.model), **_lists(s)}), _NO_MEASURES,
+        "matrix",
+        ".xlsx",
+        "Workbook with a matrix",
+        lambda s, _: workbook_bytes({"Matrix": tables.matrix_table(s.model), **_lists(s)}),
+        _NO_MEASURES,
     ),
     Format("plot", ".xlsx", "XLSX data", lambda plot, _: workbook_bytes(plot.sheets()), "", True),
     Format(
-        "model", ".tra", "PRISM explicit files", _explicit("prism_files"),
-        f"{_NUMBERS_ONLY} Give PRISM the switch -ctmc, or it may take the chain for a discrete-time one.", True,
+        "model",
+        ".tra",
+        "PRISM explicit files",
+        _explicit("prism_files"),
+        f"{_NUMBERS_ONLY} Give PRISM the switch -ctmc, or it may take the chain for a discrete-time one.",
+        True,
     ),
     Format(
-        "model", ".drn", "Storm DRN", _explicit("drn_bytes"),
-        f"{_NUMBERS_ONLY} A transition's reward becomes the equivalent reward of its source state.", True,
+        "model",
+        ".drn",
+        "Storm DRN",
+        _explicit("drn_bytes"),
+        f"{_NUMBERS_ONLY} A transition's reward becomes the equivalent reward of its source state.",
+        True,
     ),
     Format(
-        "symbolic", ".drn", "Storm DRN with symbols", _explicit("symbolic_drn_bytes"),
+        "symbolic",
+        ".drn",
+        "Storm DRN with symbols",
+        _explicit("symbolic_drn_bytes"),
         "This format carries no parameter values, state names, initial weights, measures or layout.",
     ),
     *(
         Format(
-            "model", extension, "PRISM language", _of_model(scripts.prism_program),
+            "model",
+            extension,
+            "PRISM language",
+            _of_model(scripts.prism_program),
             "This format carries no initial weights, expression measures or layout; state names are comments.",
         )
         for extension in (".prism", ".sm")
     ),
-    Format("model", ".graphml", "GraphML", _of_model(graphs.graphml_bytes), "This format carries no measures, bends or panes."),
+    Format(
+        "model",
+        ".graphml",
+        "GraphML",
+        _of_model(graphs.graphml_bytes),
+        "This format carries no measures, bends or panes.",
+    ),
     *(
-        Format("model", extension, "Graphviz DOT", _of_model(graphs.dot_bytes), "This format carries no measures, bends or panes.")
+        Format(
+            "model",
+            extension,
+            "Graphviz DOT",
+            _of_model(graphs.dot_bytes),
+            "This format carries no measures, bends or panes.",
+        )
         for extension in (".dot", ".gv")
     ),
     Format("model", ".m", "MATLAB or Octave script", _of_model(scripts.matlab_script), _SCRIPT),
     Format("model", ".py", "Python script", _of_model(scripts.python_script), _SCRIPT),
-)  # fmt: skip
+)
 
 
 def format_for(path: Path, subject: str | None = None) -> Format:

@@ -25,7 +25,8 @@ sub, sup { line-height: 0; }
 
 
 def math(node: Node, pixels: int = 17) -> str:
-    return f"<span style=\"font-family: STIX, Cambria, 'Times New Roman', serif; font-size: {pixels}px\">{html_text(node)}</span>"
+    fonts = "STIX, Cambria, 'Times New Roman', serif"
+    return f'<span style="font-family: {fonts}; font-size: {pixels}px">{html_text(node)}</span>'
 
 
 def _fraction(node: Node) -> tuple[Node, Node] | None:
@@ -69,7 +70,8 @@ def equation(left: Node, right: Node, relation: str, ink: str, pixels: int = 17)
         if below
         else f"<tr>{''.join(above).replace(' rowspan=2', '')}</tr>"
     )
-    return f"<table cellpadding=2 cellspacing=0 style='border-collapse: collapse; margin: 4px 0 4px 12px'>{rows}</table>"
+    style = "border-collapse: collapse; margin: 4px 0 4px 12px"
+    return f"<table cellpadding=2 cellspacing=0 style='{style}'>{rows}</table>"
 
 
 def _content(content: Content, pixels: int) -> str:

@@ -28,7 +28,7 @@ _PREAMBLE = rf"""\documentclass[a4paper]{{article}}
 def report_latex(report: Report) -> str:
     title = f"\\begin{{center}}\\LARGE {latex_text(report.title)}\\end{{center}}"
     body = "\n\n".join(map(_block, report.blocks))
-    return f"{_PREAMBLE}\\begin{{document}}\n{title}\n\n{body}\n\\end{{document}}\n"
+    return f"{_PREAMBLE}\\begin{{document}}\n\\raggedright\n{title}\n\n{body}\n\\end{{document}}\n"
 
 
 def _block(block: Block) -> str:

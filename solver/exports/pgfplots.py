@@ -88,7 +88,8 @@ def _curves(plot: Plot, result: Curves) -> tuple[list[str], list[str]]:
     values = (
         ["ymode=log"] if pane.log_values else ["yticklabel style={/pgf/number format/precision=8}"]
     )
-    legend = "legend style={at={(0.5,-0.2)}, anchor=north, draw=none, font=\\small}, legend columns=2, legend cell align=left"
+    legend = "legend style={at={(0.5,-0.2)}, anchor=north, draw=none, font=\\small}"
+    legend += ", legend columns=2, legend cell align=left"
     return [
         *_axis("x", pane.x),
         f"ylabel={{{latex_text(label_of(pane.measure, plot.project.time_unit))}}}",

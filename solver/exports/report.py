@@ -72,7 +72,8 @@ def gather_report(project: Project, models: Sequence[Model]) -> Report:
     def section(part: Model | Pane) -> list[Block]:
         return _model(project, part) if isinstance(part, Model) else _pane(project, part, models[0])
 
-    for found in in_steps(section, [*models, *project.panes]):
+    parts: list[Model | Pane] = [*models, *project.panes]
+    for found in in_steps(section, parts):
         blocks += found
     if project.notes.strip():
         blocks += [Heading("Notes"), *filter(str.strip, project.notes.splitlines())]

@@ -86,5 +86,6 @@ def _difference(over: str, x: Floats, ours: Floats, theirs: Floats) -> str:
         )
     return (
         f"It differs from the diagram's formula, by up to {rounded(gaps[worst], 4)} in this range: at "
-        f"{over} = {rounded(x[worst], 4)} it gives {rounded(theirs[worst], 8)}, and the diagram {rounded(ours[worst], 8)}."
+        f"{over} = {rounded(x[worst], 4)} it gives {rounded(theirs[worst], 8)}, "
+        f"and the diagram {rounded(ours[worst], 8)}."
     )

@@ -26,7 +26,7 @@ TOLERANCE = 1e-9
 _MEMORY = 8
 _COARSEST = 40
 _ROUNDS = 30
-_REACH = 100
+_REACH = 150
 _LOG_RANGE = 750
 
 
@@ -164,7 +164,8 @@ class _Sweep:
         if not np.abs(offsets).max() < _REACH:
             self._base, offsets = weights, np.zeros(len(weights))
             self._relax = self._level.relaxer(self._level.shares(self._rates, self._exits, weights))
-        return self._base + self._relax(offsets)
+        improved: Floats = self._base + self._relax(offsets)
+        return improved
 
 
 class _Cycle:

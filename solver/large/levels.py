@@ -27,7 +27,7 @@ def log_sums(logs: Floats, starts: Indices, group: Indices) -> Floats:
 
 
 def run_starts(sorted_keys: Indices) -> Indices:
-    return np.flatnonzero(np.diff(sorted_keys, prepend=-1))
+    return np.append(0, np.flatnonzero(sorted_keys[1:] != sorted_keys[:-1]) + 1)
 
 
 class Level:

@@ -101,16 +101,17 @@ class _Probe:
                 self._centres[digits] = precise_value(self._model, self._scope, self._key, digits)
             centre = self._centres[digits]
             assert isinstance(centre, Fraction)
+            scale = abs(centre)
             step = (abs(here) or Fraction(1)) / 10 ** (digits // 3)
             slopes = self._slopes(name, here, centre, step, digits)
             if len(slopes) < 2:
                 return None
             size = max(map(abs, slopes))
-            rounding = abs(centre) / step / 10 ** (digits - 5)
+            rounding = scale / step / 10 ** (digits - 5)
             if size * _AGREEMENT > rounding and abs(slopes[0] - slopes[1]) <= size * _AGREEMENT:
                 return (slopes[0] + slopes[1]) / 2
         # Slopes that shrink with the step belong to a flat point; those that stay, to a corner.
-        flat = size <= (abs(centre) + 1) / (abs(here) or 1) / 10**150
+        flat = size <= (scale + 1) / (abs(here) or 1) / 10**150
         return Fraction(0) if flat else None
 
     def _slopes(

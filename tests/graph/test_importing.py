@@ -46,6 +46,7 @@ SAVED_AS = {
     "blank separated": CLEAN.replace(",", "   "),
     "cp1252": CLEAN.replace("one", "dégradé").encode("cp1252"),
     "matrix": MATRIX,
+    "matrix, capitals above": MATRIX.replace(",ok,one,both", ",OK,One,Both"),
     "matrix, titled": "Generator\n" + MATRIX.replace(",", ";").replace(".", ",").replace("-", "−"),
     "matrix, columns shuffled": "Q,both,ok,one\nok,0,-0.02,0.02\none,0.0015,0.2,-0.2015\nboth,-0.2,0,0.2\n",
     "matrix, no diagonal": ",ok,one,both\nok,,0.02\none,0.2,-,0.0015\nboth,,0.2,\n",
@@ -71,10 +72,16 @@ def test_a_bare_matrix(read, diagonal):
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("cp1253", "βλάβη"), ("cp1251", "отказ обоих насосов"), ("cp1252", "Störung")],
+    [
+        ("cp1253", "βλάβη"),
+        ("cp1251", "отказ обоих насосов"),
+        ("cp1252", "Störung"),
+        ("gb18030", "故障"),
+        ("cp949", "고장"),
+    ],
 )
 def test_code_pages_are_inferred_and_reported(read, encoding, name, caplog):
-    rate = "2λ" if encoding == "cp1253" else "2lambda"
+    rate = "2lambda" if encoding in ("cp1251", "cp1252") else "2λ"
     project = read(f"from;to;rate\nok;{name};{rate}\n{name};ok;1\n".encode(encoding), down=name)
     assert sojourn.solve(project, values={"λ": 1}).unavailability == close(2 / 3, 1e-15)
     assert encoding in caplog.text
@@ -84,7 +91,7 @@ def test_a_transposed_matrix_is_noticed_and_can_be_turned(read):
     text = ",a,b\na,-λ,μ\nb,λ,-μ\n"
     with pytest.raises(sojourn.SojournError, match=r"transposed.*--transpose"):
         read(text, down="b")
-    assert sojourn.formula(read(text, down="b", transpose=True)).text == "μ/(λ + μ)"
+    assert sojourn.formula(read(text, down="b", transpose=True)).text == "μ/(μ + λ)"
     with pytest.raises(sojourn.SojournError, match="transposed"):
         read("-1,1e-9,0\n1,-1.000000001,1\n0,1,-1\n", down="2")
 
@@ -105,9 +112,17 @@ def test_a_transposed_matrix_is_noticed_and_can_be_turned(read):
         ("a.csv", CLEAN.replace("0.02", "0,02"), "line 2 has more cells"),
         ("a.csv", CLEAN.replace("0.0015", "1/2λ"), "line 4.*ambiguous"),
         ("a.csv", CLEAN.replace(",0.0015", ""), "line 4: the rate is missing"),
-        ("a.csv", CLEAN.replace("both,one", "Both,one"), "differ only in case"),
+        ("a.csv", CLEAN.replace("both,one", "Both,one"), "nearly the same name"),
+        (
+            "a.csv",
+            CLEAN.replace("one,ok", "one.,ok").replace("one,both", "one.,both"),
+            "nearly the same name",
+        ),
+        ("a.csv", CLEAN.replace("0.0015", "n/a"), "line 4: the rate is missing"),
+        ("a.csv", "from,to,rate\nà,é,1\né,à,1\n".encode() + b"\xff,x,1", "line 4 is not UTF-8"),
+        ("a.csv", MATRIX.replace("\nboth,", "\nall,"), "not both: all, both"),
         ("a.csv", "alpha,beta,gamma\nx,y,1\ny,x,2\nx,z,3\n", "neither the headings"),
-        ("a.csv", "", "neither the headings"),
+        ("a.csv", "", "is empty"),
         ("a.xlsx", "text", "not a readable XLSX"),
         ("a.xls", "", "save it as XLSX"),
         ("a.tra", "1000000000 5\n", "past the limit of 1,000,000"),
@@ -176,7 +191,8 @@ def test_a_workbook_with_states_and_parameters(tmp_path):
 def test_drn_with_parameters_placeholders_and_rewards(read):
     text = (
         "// a comment\n@type: CTMC\n@value_type: parametric\n@parameters\nlam mu\n@placeholders\n$0 : 2*lam\n"
-        '@reward_models\ncost\n@nr_states\n2\n@nr_choices\n2\n@model\nstate 0 !9 [0] "all well"\n action 0 [5]\n  1 : $0\n'
+        "@reward_models\ncost\n@nr_states\n2\n@nr_choices\n2\n@model\n"
+        'state 0 !9 [0] "all well"\n action 0 [5]\n  1 : $0\n'
         "state 1 !mu [3] init\n action 0 [0]\n  0 : mu\n"
     )
     solution = sojourn.solve(read(text, "a.drn", up="all well"), values={"lam": 1, "mu": 6})
@@ -196,6 +212,8 @@ def test_the_command_line_tells_what_it_assumed(command, tmp_path):
     (path := tmp_path / "a.csv").write_text(CLEAN)
     status, _, errors = command("solve", path, "--down", "one,both")
     assert (status, "the first is taken: ok" in errors) == (0, True)
+    (typo := tmp_path / "b.csv").write_text(CLEAN.replace("one,both", "one,bth"))
+    assert "Never left: bth" in command("solve", typo, "--down", "both")[2]
     assert command("solve", path, "--down", "both", "--initial", "ok")[2] == ""
     assert "no label or state “bth”" in command("solve", path, "--down", "bth")[2]
 

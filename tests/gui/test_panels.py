@@ -17,6 +17,7 @@ from graph.drawing import of_states, of_transitions
 from graph.edits import elements, models
 from gui.appearance import appearance
 from gui.theme import DARK, LIGHT, theme
+from resources import MANUAL
 from tests.gui.user import LEFT, User, pixels_of
 
 
@@ -148,3 +149,12 @@ def test_shortcuts_are_unique_and_on_the_sheet(user):
     assert len(keys) == len(set(keys))
     user.press("Ctrl+/")
     assert "Add the Way Back" in user.dialog.layout().itemAt(0).widget().toPlainText()
+
+
+def test_help_opens_every_page_of_the_manual(user):
+    user.press("F1")
+    manual = user.dialog
+    assert manual.contents.count() == len(list(MANUAL.glob("*.md"))) - 1
+    for row in range(manual.contents.count()):
+        manual.contents.setCurrentRow(row)
+        assert manual.page.toPlainText().startswith(manual.contents.item(row).text())

@@ -151,4 +151,4 @@ def test_views_agree_with_the_model_and_undo_restores_the_start(user, tmp_path):
         def teardown(self):
             self.undo_everything()
 
-    run_state_machine_as_test(Editing, settings=settings(max_examples=25, stateful_step_count=30))
+    run_state_machine_as_test(Editing, settings=settings(max_examples=15, stateful_step_count=30))

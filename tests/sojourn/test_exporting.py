@@ -133,7 +133,7 @@ def test_storm_agrees(awkward, tmp_path, name):
             )
         return [
             float(
-                stormpy.model_checking(model, stormpy.parse_properties(q)[0]).at(
+                stormpy.model_checking(model, stormpy.parse_properties(q)[0]).get_value(
                     model.initial_states[0]
                 )
             )

@@ -60,7 +60,10 @@ def test_every_legible_formula_of_the_papers(template, model, measure, printed):
 def test_notations_lowest_terms_and_the_leading_term():
     formula = sojourn.formula(GRIDA, model="3-out-of-4", in_rho=True)
     assert formula.text == "(ρ^4 + 3ρ^3)/(ρ^4 + 3ρ^3 + 9ρ^2 + 18ρ + 18)"
-    assert formula.factored.latex.startswith(r"\frac{\rho^{3} (\rho + 3)}{\rho^{4} + 3 \rho^{3}")
+    assert (
+        formula.factored.latex
+        == r"\frac{\rho^{3} (\rho + 3)}{(\rho^{2} + 6) (\rho^{2} + 3 \rho + 3)}"
+    )
     assert formula.matlab.startswith("(rho.^4 + 3.*rho.^3)./(")
     assert "positive" in formula.assumptions
     assert (
@@ -132,7 +135,7 @@ def test_fixed_parameters_and_rates_that_are_not_rational():
     assert value_of(formula, **project.parameters.definitions) == close(
         4 / (4 + 0.5 / math.e), 1e-15
     )
-    assert sojourn.formula(project, fixed=["n", "mu"], values={"x": 2}).text == "8/(λ·exp(−2) + 8)"
+    assert sojourn.formula(project, fixed=["n", "mu"], values={"x": 2}).text == "4/(λ·exp(−2) + 4)"
     assert value_of(sojourn.formula(project, in_rho=True), ρ=4) == close(
         4 / (4 + 0.5 / math.e), 1e-15
     )

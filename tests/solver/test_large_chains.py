@@ -54,7 +54,7 @@ def test_products_of_ladders_on_time_scales_far_apart(tmp_path, decades, skips):
     assert list(solution.states.values()) == close(exact, 1e-8)
     assert solution.unavailability == close(exact[~up].sum(), 1e-8)
     assert solution.error_estimate <= 1e-9
-    assert ("multilevel" in solution.method) == bool(skips and decades)
+    assert ("multilevel" if decades else "Gauss–Seidel") in solution.method
 
 
 def test_a_stall_that_looks_settled_is_caught(tmp_path):

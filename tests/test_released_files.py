@@ -1,0 +1,39 @@
+"""Files as a release saved them. They are never edited: every later release must open them whole."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import sojourn
+from graph.builder.description import system_from
+from graph.builder.system import build_project
+from graph.formats.project_writer import project_to_bytes
+from solver.studies.tables import compute_pane
+from tests.support import close
+
+FIXTURES = Path(__file__).with_name("fixtures")
+
+
+@pytest.mark.parametrize(
+    "path", sorted(FIXTURES.glob("version-1/*.sojourn")), ids=lambda path: path.stem
+)
+def test_nothing_of_version_1_is_lost(path):
+    project = sojourn.load(path)
+    assert json.loads(project_to_bytes(project)) | {"version": 1} == json.loads(path.read_bytes())
+    assert all(compute_pane(project, pane, project.models[0]) for pane in project.panes)
+
+
+def test_version_1_keeps_its_meaning():
+    project = sojourn.load(FIXTURES / "version-1" / "everything.sojourn")
+    solution = sojourn.solve(project, "Drawn")
+    assert (solution.availability, solution.mttf) == close((0.8, 0.75 * 20), 1e-15)
+    assert solution.measures == close(
+        {"busy": 0.2, "visits": 0.04, "cost": 2 + 0.2, "profit": 80 - 2.2}, 1e-15
+    )
+    assert sojourn.solve(project, "Drawn", {"ρ": 9}).availability == close(0.9, 1e-15)
+    built = project.model("Built")
+    assert (
+        build_project(system_from(built.recipe)).models[0].diagram.transitions
+        == built.diagram.transitions
+    )
