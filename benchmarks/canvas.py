@@ -16,7 +16,7 @@ from benchmarks.chains import lattice
 from benchmarks.desktop import application, pause, settle, window_on
 from benchmarks.measuring import print_heading, print_row, seconds, span
 from graph.drawing import of_states
-from graph.edits.elements import everything
+from graph.edits.elements import everything, toggle_up
 from graph.project import Project
 from gui.canvas.canvas import Canvas
 from gui.canvas.scene import Scene
@@ -95,7 +95,7 @@ def _stock_zoom(project: Project) -> str:
 def run() -> None:
     print_heading(
         "The canvas, with everything in view: median (and longest) frame",
-        "States", "Transitions", "Open", "Drag one", "Drag all", "Zoom", "Zoom in QGraphicsView",
+        "States", "Transitions", "Open", "Edit", "Drag one", "Drag all", "Zoom", "Zoom in QGraphicsView",
     )  # fmt: skip
     for columns, rows in ((25, 20), (100, 50)):
         project = lattice(columns, rows)
@@ -104,6 +104,15 @@ def run() -> None:
             sojourn.save(project, path)
             opening = seconds(partial(window.file.open, str(path))) + seconds(window.repaint)
             settle(window)
-            cells = [span(opening), _drag(canvas), _drag(canvas, select_all=True), _zoom(canvas)]
+            edit = partial(window.document.edit_model, "Edit", partial(toggle_up, keys=[1]))
+            editing = seconds(edit) + seconds(window.repaint)
+            settle(window)
+            cells = [
+                span(opening),
+                span(editing),
+                _drag(canvas),
+                _drag(canvas, select_all=True),
+                _zoom(canvas),
+            ]
         diagram = project.models[0].diagram
         print_row([len(diagram.states), len(diagram.transitions), *cells, _stock_zoom(project)])

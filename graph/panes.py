@@ -10,6 +10,14 @@ ALL_STATES = "states"
 """In place of a measure: a curve for each state's probability."""
 
 
+def state_key(name: str) -> str:
+    return f"P({name})"
+
+
+def state_of(key: str) -> str | None:
+    return key[2:-1] if key.startswith("P(") and key.endswith(")") else None
+
+
 class Record(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """Unknown keys are refused: a misspelt one would otherwise be dropped at the next save."""
 

@@ -9,19 +9,19 @@ from PySide6.QtGui import QUndoStack
 from graph.drawing import Selection
 from graph.edits.elements import check_size, existing
 from graph.edits.parameters import define, follow_symbols, missing_parameters
+from graph.edits.renaming import follow_state_names
 from graph.errors import SojournError
 from graph.layout.arrange import with_positions
 from graph.parameters import starting_value
 from graph.project import Model, Project
 from gui.history import Situation, Step
-from solver.evaluation import MEASURE_SYMBOLS
 
 
 def editable(project: Project) -> Project:
     """A project from outside, with every state placed and every symbol given a value."""
     for model in project.models:
         check_size(model.large_chain.size if model.large_chain else len(model.diagram.states))
-    missing = missing_parameters(project, MEASURE_SYMBOLS)
+    missing = missing_parameters(project)
     return with_positions(define(project, {name: starting_value(name) for name in missing}))
 
 
@@ -83,7 +83,7 @@ class Document(QObject):
             return False
         if project == before.project:
             return True
-        project = follow_symbols(before.project, project, MEASURE_SYMBOLS)
+        project = follow_state_names(before.project, follow_symbols(before.project, project))
         index = min(before.model_index if show is None else show, len(project.models) - 1)
         if select is None:
             same_model = show is None and len(project.models) == len(before.project.models)

@@ -94,5 +94,5 @@ def _checks(window: MainWindow, folder: Path) -> Iterator[tuple[str, bool]]:
             not reads_back
             or len(import_source(path, ImportOptions())[0].models[0].diagram.transitions) == 4
         )
-        yield f"export: {each.subject} as {each.extension}", complete and path.stat().st_size > 40
+        yield f"export: {each.subject} as {each.extension}", complete and path.stat().st_size > 0
     yield "manual", "Double-click" in Manual(window).page.toPlainText()

@@ -1,5 +1,6 @@
 """PyInstaller's description of the bundle, for Linux, Windows and macOS. Build with `./run bundle`."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -42,9 +43,9 @@ analysis = Analysis(
         "setuptools",
     ],
 )
-# Qt's GTK theme would bring all of GTK along; without it, dialogs come from Qt or the desktop's portal.
-if sys.platform == "linux":
-    analysis.binaries = [entry for entry in analysis.binaries if "libqgtk" not in entry[0]]
+# Without Qt's GTK theme, and the GTK that it brings along, dialogs come from Qt or the desktop's portal.
+GTK = re.compile(r"lib(qgtk|gtk|gdk|atk|atspi|cairo|pango|epoxy|thai|datrie|fribidi|pixman)")
+analysis.binaries = [entry for entry in analysis.binaries if not GTK.match(Path(entry[0]).name)]
 archive = PYZ(analysis.pure)
 
 

@@ -4,19 +4,17 @@ from fractions import Fraction
 
 from graph.chain import indices
 from graph.errors import SojournError, listing
-from graph.panes import RHO
+from graph.panes import RHO, state_of
 from graph.project import Model, OwnMeasure
 from graph.rates.evaluate import Value, add, evaluate, multiply
 from graph.rates.parser import parse, reading_error, symbol_name
 from graph.scope import Scope
 from solver.long_run import LongRun
-from solver.measures import MEASURES, own_keys, state_of
+from solver.measures import MEASURES, own_keys
 from solver.over_time import OverTime
 from solver.prepared import prepare
 
 _ALIASES = {"MTTF": "mttf", "MTSF": "mttf", "mtsf": "mttf"}
-MEASURE_SYMBOLS = frozenset(MEASURES) | frozenset(_ALIASES)
-"""What stands for a built-in measure in the expression of a measure."""
 
 
 class MeasureError(SojournError):

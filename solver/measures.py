@@ -110,14 +110,6 @@ LONG_RUN_KEYS = [key for key, measure in MEASURES.items() if measure.long_run]
 TIME_KEYS = [key for key, measure in MEASURES.items() if measure.at_time]
 
 
-def state_key(name: str) -> str:
-    return f"P({name})"
-
-
-def state_of(key: str) -> str | None:
-    return key[2:-1] if key.startswith("P(") and key.endswith(")") else None
-
-
 def own_keys(model: Model) -> list[str]:
     return [measure.name for measure in model.measures]
 

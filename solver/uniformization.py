@@ -217,6 +217,8 @@ def _short_step(jumps: Any, mean: float, rewards: Floats) -> Floats:
 
 
 def _doubled(step: Floats, size: int) -> Floats:
+    if size > _DENSE_STATES:
+        checkpoint()
     doubled = step @ step
     # Left alone, rounding in a row's sum would double with every squaring.
     moves = doubled[:size, :size]

@@ -1,6 +1,6 @@
 """Edits to a model's own measures."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from msgspec.structs import replace as replace_record
@@ -8,8 +8,8 @@ from msgspec.structs import replace as replace_record
 from graph.edits.elements import replace_elements
 from graph.edits.renaming import rename_plotted_measure
 from graph.errors import SojournError
-from graph.panes import ALL_STATES, RHO
-from graph.project import Model, OwnMeasure, Project
+from graph.panes import RHO
+from graph.project import MEASURE_KEYS, Model, OwnMeasure, Project
 from graph.rates.parser import symbol_name, symbols_in
 from graph.rates.rename import rename_symbol
 
@@ -31,13 +31,12 @@ def set_measure(
     old: str | None,
     measure: OwnMeasure,
     rewards: tuple[Rewards, Rewards],
-    reserved: Container[str],
 ) -> Project:
     """Add a measure, or put it in the place of the one called `old`."""
     model = project.models[index]
     symbol = symbol_name(measure.name)
     twin = model.measures_by_symbol.get(symbol)
-    if symbol in reserved or symbol in (RHO, ALL_STATES) or (twin and twin.name != old):
+    if symbol in MEASURE_KEYS or symbol == RHO or (twin and twin.name != old):
         raise SojournError(f"There is already a measure called {symbol}.")
     if symbol in project.parameters.definitions:
         raise SojournError(f"{symbol} is the name of a parameter.")

@@ -1,6 +1,6 @@
 """Edits to parameters."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,7 +9,7 @@ from graph.edits.renaming import rekeyed, rename_in_studies, rewrite_expressions
 from graph.errors import SojournError
 from graph.panes import RHO
 from graph.parameters import Role, default_role, starting_value
-from graph.project import Project
+from graph.project import MEASURE_KEYS, Project
 from graph.rates.parser import symbol_name, symbols_in
 from graph.rates.rename import rename_symbol
 from graph.rho import definitions_for_rho
@@ -105,7 +105,7 @@ def studied_symbols(project: Project) -> set[str]:
     return names
 
 
-def missing_parameters(project: Project, measure_keys: Container[str]) -> list[str]:
+def missing_parameters(project: Project) -> list[str]:
     """Symbols that are used and have no value. In an expression measure, a symbol may be a measure."""
     parameters = project.parameters
     texts = [text for model in project.models for text in model.diagram.expressions]
@@ -117,17 +117,17 @@ def missing_parameters(project: Project, measure_keys: Container[str]) -> list[s
             name
             for measure in model.measures
             for name in symbols_in(measure.expression)
-            if name not in measure_keys and name not in model.measures_by_symbol
+            if name not in MEASURE_KEYS and name not in model.measures_by_symbol
         ]
     missing = [name for name in dict.fromkeys(names) if name not in parameters.definitions]
     # Beside λ and μ, ρ already has a meaning.
     return [name for name in missing if name != RHO or not parameters.rho_pair]
 
 
-def follow_symbols(before: Project, after: Project, measure_keys: Container[str]) -> Project:
+def follow_symbols(before: Project, after: Project) -> Project:
     """New symbols become parameters. One that came about that way and was never given a value
     of its own leaves with its last use, so that a slip of the finger leaves nothing behind."""
-    if missing := missing_parameters(after, measure_keys):
+    if missing := missing_parameters(after):
         after = define(after, {name: starting_value(name) for name in missing})
     parameters = after.parameters
     for name in before.used_symbols.keys() - after.used_symbols.keys() - studied_symbols(after):

@@ -7,7 +7,7 @@ from typing import TypeVar
 from msgspec.structs import replace as replace_record
 
 from graph.edits.elements import replace_elements
-from graph.panes import Pane, Reference
+from graph.panes import Pane, Reference, state_key, state_of
 from graph.project import Model, Project
 
 T = TypeVar("T")
@@ -80,3 +80,18 @@ def rename_plotted_measure(project: Project, old: str, new: str) -> Project:
         replace_record(renamed(p), frozen=tuple(map(renamed, p.frozen))) for p in project.panes
     )
     return replace(project, panes=tuple(panes), references=tuple(map(renamed, project.references)))
+
+
+def follow_state_names(before: Project, after: Project) -> Project:
+    """A pane that plots a state's probability keeps to that state when it is renamed."""
+    plotted = {pane.measure for pane in after.panes}
+    if len(before.models) != len(after.models) or not any(map(state_of, plotted)):
+        return after
+    for old, new in zip(before.models, after.models, strict=True):
+        for key, state in old.diagram.states.items():
+            gone = not any(state.name in model.diagram.ids_by_name for model in after.models)
+            if gone and state_key(state.name) in plotted and key in new.diagram.states:
+                after = rename_plotted_measure(
+                    after, state_key(state.name), state_key(new.diagram.states[key].name)
+                )
+    return after

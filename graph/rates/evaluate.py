@@ -80,6 +80,8 @@ def as_decimal(value: Fraction) -> decimal.Decimal:
 def multiply(left: Value, right: Value) -> Value:
     if type(left) is Fraction and type(right) is Fraction:
         return _bounded(left * right)
+    if any(type(side) is Fraction and not side for side in (left, right)):
+        return Fraction(0)  # Exactly, so that a sweep need not look at each point.
     product: Floats = as_float(left) * as_float(right)
     return product
 

@@ -11,7 +11,6 @@ from gui.dialogs.form import FormDialog, choice, line
 from gui.document import Document
 from gui.widgets.basics import label
 from gui.widgets.rate_helper import RateHelper
-from solver.evaluation import MEASURE_SYMBOLS
 from solver.measures import LONG_RUN_KEYS, own_keys
 
 KINDS = {
@@ -90,9 +89,7 @@ class MeasureSettings(FormDialog):
         document = self._document
         measure = OwnMeasure(name, kind, expression, self.note.text().strip())
         old = self._old.name if self._old else None
-        project = set_measure(
-            document.project, document.model_index, old, measure, rewards, MEASURE_SYMBOLS
-        )
+        project = set_measure(document.project, document.model_index, old, measure, rewards)
         document.edit("Define Measure", lambda _: project)
 
     def _cells(self, index: int) -> tuple[QTableWidgetItem, QTableWidgetItem]:

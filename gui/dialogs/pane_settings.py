@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QListWidgetIt
 from graph.edits.panes import suggested_axis
 from graph.errors import SojournError
 from graph.numbers import shortest
-from graph.panes import ALL_STATES, RHO, TIME, Axis, Family, Pane
+from graph.panes import ALL_STATES, RHO, TIME, Axis, Family, Pane, state_key
 from graph.project import Project
 from graph.rates.lists import readable, split_assignments, split_values
 from gui.dialogs.form import FormDialog, choice, line, number_in
 from gui.widgets.basics import label, named, row, tick_box
-from solver.measures import MEASURES, own_keys, state_key
+from solver.measures import MEASURES, own_keys
 from solver.question import parameter_name
 from solver.studies.curves import MOST_STATE_CURVES, axis_points
 

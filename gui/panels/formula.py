@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QTextBrowser, QWidget
 
 from graph.errors import SojournError
 from graph.numbers import exact_text
-from graph.panes import RHO
+from graph.panes import RHO, state_key
 from graph.rates.tree import Node, Symbol, walk
 from graph.scope import Scope
 from gui.dialogs.check_formula import CheckFormula
@@ -23,7 +23,7 @@ from solver.exports.html import blocks_html, equation
 from solver.exports.report import Grid, derivation_blocks
 from solver.formulas.derivation import MOST_STATES
 from solver.formulas.formula import Formula, Options, derive, measure_symbol, tree_of
-from solver.measures import LONG_RUN_KEYS, label_of, own_keys, state_key
+from solver.measures import LONG_RUN_KEYS, label_of, own_keys
 
 _MOST_SHOWN = 12_000
 _MOST_LISTED_STATES = 500

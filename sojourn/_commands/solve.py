@@ -4,10 +4,11 @@ from argparse import ArgumentParser, Namespace
 
 import sojourn
 from graph.numbers import rounded
+from graph.panes import state_key
 from graph.project import Project
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models, print_table
-from solver.measures import LONG_RUN_KEYS, TIME_KEYS, label_of, state_key
+from solver.measures import LONG_RUN_KEYS, TIME_KEYS, label_of
 
 EXAMPLES = (
     "template:grida-cold-standby",

@@ -4,6 +4,8 @@ import heapq
 import math
 from collections.abc import Callable, Sequence
 
+from graph.progress import checkpoint
+
 Edge = tuple[int, int, int]
 """Source, target and the place of the rate among the inputs."""
 
@@ -55,6 +57,7 @@ def _greedy(
         saved = _dense_cost(left) - _dense_cost(left - 1)
         if left > _NEVER_DENSE and (products > saved or cost + products > _MOST_PRODUCTS):
             return cost + _dense_cost(left), order
+        checkpoint()
         cost += products
         order.append(state)
         del rank[state]

@@ -7,6 +7,7 @@ ever subtracted, so every weight keeps a small relative error however stiff the 
 from collections import defaultdict
 from functools import lru_cache
 
+from graph.progress import checkpoint
 from solver.elimination.ordering import Edge, elimination_order
 from solver.elimination.program import FIRST_INPUT, ONE, Program, Term
 from solver.elimination.stages import Stages
@@ -35,6 +36,7 @@ def _record(size: int, edges: tuple[Edge, ...], inputs: int) -> Program:
 
     inflows: list[tuple[int, dict[int, int], int]] = []
     for state in elimination_order(size, edges):
+        checkpoint()
         onward = {target: program.record(terms) for target, terms in rows.pop(state).items()}
         leaving = program.record((ONE, rate) for rate in onward.values())
         # Either side can be divided by what leaves the state; take the one with fewer entries.

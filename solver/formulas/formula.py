@@ -10,7 +10,7 @@ from fractions import Fraction
 from graph.drawing import Drawing
 from graph.formats.project_writer import project_to_bytes
 from graph.latex import latex_math
-from graph.panes import RHO
+from graph.panes import RHO, state_of
 from graph.parameters import Parameters
 from graph.project import Model, Project
 from graph.rates.build import product_of, quotient, raised, sum_of
@@ -20,7 +20,6 @@ from graph.rates.tree import Node, Number, Symbol, symbols
 from graph.rates.typeset import plain_text
 from solver.formulas.messages import Factors, Polynomial, Request
 from solver.formulas.process import Limits, ask
-from solver.measures import state_of
 from solver.multiples import is_multiple
 from solver.prepared import prepare
 

@@ -9,13 +9,13 @@ from msgspec.structs import replace as replace_record
 
 from graph.errors import SojournError
 from graph.numbers import exact_text, shortest
-from graph.panes import ALL_STATES, RHO, TIME, Axis, FrozenCurve, Pane
+from graph.panes import ALL_STATES, RHO, TIME, Axis, FrozenCurve, Pane, state_key
 from graph.progress import in_steps
 from graph.project import Model, Project
 from graph.rates.evaluate import Floats, as_float
 from graph.rates.parser import symbol_name, symbols_in
 from graph.scope import Scope, Settings
-from solver.measures import complement_of, state_key
+from solver.measures import complement_of
 from solver.prepared import prepare
 from solver.question import Question, axis_name, parameter_name, spaced
 from solver.sweep import Gaps

@@ -1,11 +1,16 @@
+from dataclasses import replace
+
 import pytest
 
 import sojourn
 from graph.drawing import of_states
 from graph.edits import elements, measures, models, parameters, placement
 from graph.edits.fragments import copy_fragment, paste_fragment
+from graph.edits.renaming import follow_state_names
 from graph.layout.arrange import with_positions
+from graph.panes import Pane
 from graph.project import OwnMeasure, Project
+from solver.measures import MEASURES
 from solver.studies.curves import compute_curves
 from tests.support import chain
 
@@ -43,9 +48,7 @@ def test_names_in_use_are_guarded(munda):
 
 def test_renaming_a_measure_carries_its_uses(munda):
     rewards = measures.rewards_of(munda.models[0], "visits")
-    renamed = measures.set_measure(
-        munda, 0, "visits", OwnMeasure("calls", "frequency"), rewards, ()
-    )
+    renamed = measures.set_measure(munda, 0, "visits", OwnMeasure("calls", "frequency"), rewards)
     before, after = (sojourn.solve(p, "As described").measures for p in (munda, renamed))
     assert (after["calls"], after["profit"]) == (before["visits"], before["profit"])
 
@@ -79,3 +82,15 @@ def test_align_and_distribute():
         placement.align(model, states, placement.DOWN), states, placement.ACROSS
     )
     assert model.drawing.positions == {0: 40j, 1: 100 + 40j, 2: 200 + 40j}
+
+
+def test_no_own_measure_can_shadow_a_built_in_one(munda):
+    for name in MEASURES:
+        with pytest.raises(sojourn.SojournError, match="already a measure"):
+            measures.set_measure(munda, 0, None, OwnMeasure(name, "share"), ({0: "1"}, {}))
+
+
+def test_a_pane_follows_a_renamed_state():
+    before = replace(chain("0>1 1, 1>0 1"), panes=(Pane(measure="P(1)"),))
+    after = before.with_model(0, elements.rename_state(before.models[0], 1, "worn"))
+    assert follow_state_names(before, after).panes[0].measure == "P(worn)"

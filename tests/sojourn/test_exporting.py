@@ -19,8 +19,6 @@ from graph.edits import elements
 from graph.formats.project_reader import project_from_text
 from graph.layout.arrange import with_positions
 from graph.panes import Axis, Pane
-from graph.project import MEASURE_KEYS
-from solver.evaluation import MEASURE_SYMBOLS
 from tests.support import close, document
 from tests.test_templates import VALUES
 
@@ -116,7 +114,6 @@ def test_rewards_are_carried(tmp_path, name):
     assert measures == close(
         {key: PRINTED[key] for key in ("busy_major", "busy_minor", "visits")}, 1e-14
     )
-    assert MEASURE_SYMBOLS <= MEASURE_KEYS
 
 
 @pytest.mark.parametrize("name", ["a.drn", "a.prism"])

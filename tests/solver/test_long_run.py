@@ -176,7 +176,7 @@ def test_rewards_on_states_and_transitions():
 
     project = chain("0>1 1, 1>0 3, 0>0 2", [1], parameters={"C": "10"})
     project = set_measure(
-        project, 0, None, OwnMeasure("cost", "reward"), ({0: "-2", 1: "C"}, {1: "4C", 2: "1"}), ()
+        project, 0, None, OwnMeasure("cost", "reward"), ({0: "-2", 1: "C"}, {1: "4C", 2: "1"})
     )
     solution = sojourn.solve(project, at=0)
     assert solution.measures["cost"] == close(-2 * 0.75 + 10 * 0.25 + 40 * 0.75 + 1.5, 1e-15)
