@@ -59,7 +59,7 @@ def _write(node: Node, *, styled: bool) -> list[Run]:
                     bracket = any(over for over, _ in factor.factors)  # 2λ/μ needs none.
                 if divides:
                     written.append(Run("/"))
-                elif index and (divided or not _adjoins(factors[index - 1][1], factor)):
+                elif index and (divided or not _adjoins(factors[index - 1][1], factor, styled)):
                     written.append(Run("·"))
                 written += part(factor, bracket=bracket)
                 divided = divides
@@ -93,7 +93,7 @@ def _number(text: str) -> list[Run]:
     return [Run("10" if mantissa == "1" else f"{mantissa}×10"), power]
 
 
-def _adjoins(left: Node, right: Node) -> bool:
+def _adjoins(left: Node, right: Node, styled: bool) -> bool:
     """Whether two factors still read as two without a dot between them."""
     while isinstance(right, Power) and isinstance(right.base, Symbol):
         right = right.base
@@ -105,4 +105,6 @@ def _adjoins(left: Node, right: Node) -> bool:
         return False
     if isinstance(left, Number):
         return right.name[0] not in "eExX"
+    if styled and isinstance(left, Symbol) and left.name[0] in GREEK_NAMES:
+        return len(split_subscript(right.name)[0]) == 1  # Typeset, λP cannot pass for a subscript.
     return isinstance(left, Sum | Product) or right.name[0] in GREEK_NAMES

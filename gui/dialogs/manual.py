@@ -45,7 +45,22 @@ class _Page(QTextBrowser):
                 style.setBorderBrush(QColor(theme().border))
                 style.setBottomMargin(12)
                 table.setFormat(style)
+        self._space_out()
         self.moveCursor(QTextCursor.MoveOperation.Start)
+
+    def _space_out(self) -> None:
+        block = self.document().begin()
+        while block.isValid():
+            cursor, style = QTextCursor(block), block.blockFormat()
+            if not cursor.currentTable():
+                is_code = style.nonBreakableLines()
+                style.setNonBreakableLines(False)
+                style.setTopMargin(18 if style.headingLevel() > 1 else 0 if is_code else 7)
+                style.setBottomMargin(0 if is_code else 7)
+                if is_code:
+                    style.setBackground(QColor(theme().window))
+                cursor.setBlockFormat(style)
+            block = block.next()
 
 
 class Manual(QDialog):

@@ -91,7 +91,11 @@ def pdf_writer(buffer: QBuffer) -> QPdfWriter:
     return writer
 
 
-def diagram_picture(model: Model, shading: Shading | None = None) -> Picture:
+def picture_of(subject: Model | Plot, shading: Shading | None = None) -> Picture:
+    return _diagram(subject, shading) if isinstance(subject, Model) else _plot(subject)
+
+
+def _diagram(model: Model, shading: Shading | None) -> Picture:
     scene = Scene(model)
     area = scene.bounds.adjusted(-8, -8, 8, 8).toAlignedRect()
 
@@ -102,7 +106,7 @@ def diagram_picture(model: Model, shading: Shading | None = None) -> Picture:
     return Picture(area.size(), paint)
 
 
-def plot_picture(plot: Plot) -> Picture:
+def _plot(plot: Plot) -> Picture:
     def paint(painter: QPainter) -> None:
         view = make_view(plot.pane, PAPER, interactive=False)
         view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)

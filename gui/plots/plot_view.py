@@ -70,9 +70,10 @@ class PlotView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             # What is left of cosmetic pens would otherwise be a hairline in a large image.
             if isinstance(item, pg.InfiniteLine):
                 item.setPen(_widened(item.pen, scale))
+            elif isinstance(item, pg.ScatterPlotItem):
+                item.setPen(_widened(item.opts["pen"], scale))
             elif isinstance(item, Axis):
                 item.setTickPen(_widened(item.tickPen(), scale))
-                item.setPen(_widened(item.pen(), scale))
         self.scene().render(painter, area, area)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -23,7 +23,7 @@ from gui.dialogs import messages
 from gui.dialogs.import_preview import ImportPreview, Read
 from gui.document import editable
 from gui.exports.artist import QtArtist
-from gui.exports.drawings import diagram_picture, plot_picture
+from gui.exports.drawings import picture_of
 from gui.plots.pane_card import PaneCard
 from gui.project_file import ProjectFile
 from gui.window.clipboard import Clipboard
@@ -127,7 +127,7 @@ class ExchangeCommands:
         menu.addAction(
             "Copy as Image",
             lambda: self._gather(
-                work, lambda plot: QGuiApplication.clipboard().setImage(plot_picture(plot).image())
+                work, lambda plot: QGuiApplication.clipboard().setImage(picture_of(plot).image())
             ),
         )
 
@@ -142,7 +142,7 @@ class ExchangeCommands:
 
     def _copy_diagram(self) -> None:
         shading = self._workspace.canvas.style_in_use.shading
-        QGuiApplication.clipboard().setImage(diagram_picture(self._document.model, shading).image())
+        QGuiApplication.clipboard().setImage(picture_of(self._document.model, shading).image())
 
     def _export(self, title: str, subjects: tuple[str, ...], pane: int = 0) -> None:
         project, model = self._document.project, self._document.model

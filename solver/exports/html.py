@@ -16,8 +16,6 @@ _STYLE = """
 body { font-family: Inter, 'Segoe UI', Helvetica, Arial, sans-serif; color: #1b232e; }
 h1, h2, h3 { font-weight: 600; }
 h2 { margin-top: 28px; }
-"""
-_BROWSER_STYLE = """
 body { max-width: 52em; margin: 2em auto; padding: 0 1em; line-height: 1.45; background: #fff; }
 img { max-width: 100%; height: auto; }
 sub, sup { line-height: 0; }
@@ -114,13 +112,13 @@ def blocks_html(
     return "\n".join(parts)
 
 
-def report_html(report: Report, illustrate: Illustrate, *, for_print: bool = False) -> str:
+def report_html(report: Report, illustrate: Illustrate) -> str:
     title, body = (
         escape(report.title),
-        blocks_html(report.blocks, illustrate, pixels=14 if for_print else 17),
+        blocks_html(report.blocks, illustrate),
     )
     return (
         f"<!DOCTYPE html>\n<html lang=en><head><meta charset=utf-8><title>{title}</title>\n"
-        f"<style>{_STYLE}{'' if for_print else _BROWSER_STYLE}</style></head>\n"
+        f"<style>{_STYLE}</style></head>\n"
         f"<body><h1>{title}</h1>\n{body}\n</body></html>\n"
     )

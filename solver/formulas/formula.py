@@ -13,10 +13,10 @@ from graph.latex import latex_math
 from graph.panes import RHO, state_of
 from graph.parameters import Parameters
 from graph.project import Model, Project
-from graph.rates.build import product_of, quotient, raised, sum_of
+from graph.rates.build import negated, product_of, quotient, raised, sum_of
 from graph.rates.code import MATLAB, PYTHON
 from graph.rates.parser import parse, symbol_name, symbols_in
-from graph.rates.tree import Node, Number, Symbol, symbols
+from graph.rates.tree import Node, Number, Sum, Symbol, symbols
 from graph.rates.typeset import plain_text
 from solver.formulas.messages import Factors, Polynomial, Request
 from solver.formulas.process import Limits, ask
@@ -155,15 +155,20 @@ def _reading_order(variable: Node) -> tuple[bool, str]:
 
 
 def _polynomial(terms: Polynomial, variables: list[Node]) -> Node:
-    return sum_of(_monomial(digits, powers, variables) for digits, powers in terms)
+    signed = [_monomial(digits, powers, variables) for digits, powers in terms]
+    first = next((index for index, (minus, _) in enumerate(signed) if not minus), 0)
+    return sum_of([*signed[first : first + 1], *signed[:first], *signed[first + 1 :]])
+
+
+def _product(factors: Factors, variables: list[Node]) -> Node:
+    first, *others = (raised(_polynomial(terms, variables), power) for terms, power in factors)
+    if isinstance(first, Sum) and len(first.terms) == 1:
+        return negated(product_of([first.terms[0][1], *others]))
+    return product_of([first, *others])
 
 
 def _fraction(parts: tuple[Factors, Factors], variables: list[Node]) -> Node:
-    above, below = (
-        product_of(raised(_polynomial(terms, variables), power) for terms, power in side)
-        for side in parts
-    )
-    return quotient(above, below)
+    return quotient(*(_product(side, variables) for side in parts))
 
 
 def _leading(above: dict[int, int], below: dict[int, int]) -> Node:

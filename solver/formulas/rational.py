@@ -65,19 +65,33 @@ class Rational:
         )
 
     def parts(self, *, factored: bool) -> tuple[Factors, Factors]:
-        """Numerator and denominator; the latter starts with a positive term."""
-        sign = -1 if self.below.leading_coefficient() < 0 else 1
-        return self._factors(sign * self.above, factored), self._factors(
-            sign * self.below, factored
+        """Numerator and denominator. Factored, each starts with a number."""
+        sides = (
+            [self.above, self.below]
+            if self._is_positive(self.below)
+            else [-self.above, -self.below]
         )
+        above, below = (
+            self._factors(side) if factored else [(self.field.terms(side), 1)] for side in sides
+        )
+        return above, below
 
-    def _factors(self, polynomial: Any, factored: bool) -> Factors:
-        if not factored or polynomial.is_constant():
-            return [(self.field.terms(polynomial), 1)]
+    def _factors(self, polynomial: Any) -> Factors:
         content, factors = polynomial.factor()
-        listed = [(self.field.terms(factor), int(power)) for factor, power in factors]
+        listed = []
+        for factor, power in factors:
+            sign = 1 if self._is_positive(factor) else -1
+            content *= sign**power
+            listed.append((self.field.terms(sign * factor), int(power)))
         listed.sort(key=lambda factor: (len(factor[0]), [-power for power in factor[0][0][1]]))
         return [(self.field.terms(self.field.one.above * content), 1), *listed]
+
+    @staticmethod
+    def _is_positive(polynomial: Any) -> bool:
+        """Where all its symbols are 1; failing that, 1 − c is and c − 1 is not."""
+        coefficients = [c for c in polynomial.coeffs() if c]
+        lowest = coefficients[0 if isinstance(polynomial, flint.fmpz_poly) else -1]
+        return bool((sum(coefficients) or lowest) > 0)
 
 
 class Field(Decimals):

@@ -233,6 +233,16 @@ def test_pdfs_hold_their_text(awkward, tmp_path):
         assert expected in run("pdftotext", tmp_path / "a.pdf", "-")
 
 
+@needs("pdftotext")
+def test_a_pdf_report_of_several_pages_loses_nothing(tmp_path):
+    sojourn.export(sojourn.load("template:grida-cold-standby"), tmp_path / "a.pdf", what="report")
+    text = run("pdftotext", tmp_path / "a.pdf", "-")
+    assert [
+        text.count(part)
+        for part in ("The Kolmogorov equations", "The balance equations", "Results")
+    ] == [3, 3, 3]
+
+
 @needs("pdflatex")
 @needs("pdftotext")
 @pytest.mark.parametrize("template", [None, *(template.id for template in sojourn.templates())])

@@ -10,7 +10,7 @@ from benchmarks.chains import shared_repairer
 from graph.progress import CancelledError, watched
 from graph.scope import Scope
 from tests.papers import FORMULAS, GRIDA_43, GRIDA_47
-from tests.support import Exact, chain, close, random_chain
+from tests.support import Exact, chain, close, random_chain, with_expression
 
 GRIDA = sojourn.load("template:grida-cold-standby")
 
@@ -71,6 +71,14 @@ def test_notations_lowest_terms_and_the_leading_term():
         == "9/ρ^2"
     )
     assert sojourn.formula(chain("0>1 2a(a+b), 1>0 4b(a+b)", [1])).text == "2b/(a + 2b)"
+
+
+def test_signs_read_as_in_a_paper():
+    duplex = sojourn.load("template:duplex-imperfect-coverage")
+    assert sojourn.formula(duplex, "mttf").text == "(μ + 2cλ + λ)/(2λμ − 2cλμ + 2λ^2)"
+    assert sojourn.formula(chain("0>1 (1-c)λ", [1]), "mttf").factored.text == "1/(λ(1 − c))"
+    assert sojourn.formula(with_expression("-2x(x+1)"), "f").factored.text == "−2·x·(x + 1)"
+    assert sojourn.formula(with_expression("x-x"), "f").factored.text == "0"
 
 
 def test_gridas_equation_47_fails_and_43_passes():
