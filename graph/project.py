@@ -16,13 +16,7 @@ from graph.limits import EDITOR_STATES
 from graph.panes import Pane, Record, Reference
 from graph.parameters import Parameters
 from graph.rates.parser import symbol_name, symbols_in
-
-TimeUnit = Literal["second", "minute", "hour", "day", "week", "month", "year"]
-HOURS_A_YEAR = 8760
-UNITS_A_YEAR: dict[TimeUnit, float] = {
-    "second": HOURS_A_YEAR * 3600, "minute": HOURS_A_YEAR * 60, "hour": HOURS_A_YEAR,
-    "day": 365, "week": 365 / 7, "month": 12, "year": 1,
-}  # fmt: skip
+from graph.time_units import TimeUnit
 
 MEASURE_KEYS = frozenset(
     [

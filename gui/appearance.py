@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QSettings, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
 from gui.theme import DARK, LIGHT, load_fonts, palette, set_theme, text_font
+from resources import ICONS
 
 MODES = ("System", "Light", "Dark")
 
@@ -27,7 +28,12 @@ QLineEdit:disabled { background: $window; }
 QLineEdit[bad="true"] { border-color: $error; color: $error; }
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {
     width: 12px; height: 12px; border: 1px solid $muted; border-radius: 2px; background: $surface; }
-QCheckBox::indicator:unchecked:focus { border-color: $accent; }
+QCheckBox::indicator:checked, QAbstractItemView::indicator:checked { width: 12px; height: 12px;
+    border: 1px solid #2f76dc; border-radius: 2px; background: #2f76dc; image: url("$tick"); }
+QCheckBox::indicator:unchecked:focus, QCheckBox::indicator:checked:focus { border-color: $text; }
+QMenu { background: $window; border: 1px solid $muted; padding: 3px; }
+QMenu::item:selected { background: $accent_soft; }
+QInputDialog QLineEdit { min-width: 300px; }
 QCheckBox::indicator:unchecked:disabled { border-color: $border; }
 QSplitter::handle { background: $border; }
 QTabWidget::pane { border: none; border-top: 1px solid $border; }
@@ -92,7 +98,9 @@ class Appearance(QObject):
         )
         set_theme(colours)
         self._application.setPalette(palette(colours))
-        self._application.setStyleSheet(_STYLE.substitute(asdict(colours)))
+        self._application.setStyleSheet(
+            _STYLE.substitute(asdict(colours), tick=(ICONS / "tick.svg").as_posix())
+        )
         self.changed.emit()
 
 

@@ -8,11 +8,10 @@ from PySide6.QtGui import QUndoStack
 
 from graph.drawing import Selection
 from graph.edits.elements import check_size, existing
-from graph.edits.parameters import define, follow_symbols, missing_parameters
+from graph.edits.new_symbols import follow_symbols, with_all_defined
 from graph.edits.renaming import follow_state_names
 from graph.errors import SojournError
 from graph.layout.arrange import with_positions
-from graph.parameters import starting_value
 from graph.project import Model, Project
 from gui.history import Situation, Step
 
@@ -21,8 +20,7 @@ def editable(project: Project) -> Project:
     """A project from outside, with every state placed and every symbol given a value."""
     for model in project.models:
         check_size(model.large_chain.size if model.large_chain else len(model.diagram.states))
-    missing = missing_parameters(project)
-    return with_positions(define(project, {name: starting_value(name) for name in missing}))
+    return with_positions(with_all_defined(project))
 
 
 class Document(QObject):

@@ -30,6 +30,7 @@ class ProjectFile(QObject):
         super().__init__(window)
         self._document, self._window = document, window
         self.path: Path | None = None
+        self.suggested_name = ""
         self.on_disk = ""
         """The file's fingerprint when it was last read or written."""
 
@@ -74,7 +75,7 @@ class ProjectFile(QObject):
         modified: bool = False,
     ) -> None:
         self._document.load(project, modified=modified)
-        self.path, self.on_disk = path, on_disk
+        self.path, self.on_disk, self.suggested_name = path, on_disk, "Untitled"
         self.changed.emit()
 
     def save(self) -> bool:
@@ -88,7 +89,7 @@ class ProjectFile(QObject):
         return self.write(self.path)
 
     def save_as(self) -> bool:
-        name = self.path or self.name + EXTENSION
+        name = self.path or self.suggested_name + EXTENSION
         answer = messages.ask_file_to_write(
             self._window, "Save As", name, [("Sojourn project", EXTENSION)]
         )

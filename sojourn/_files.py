@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
+from graph.edits.symbolizing import symbolize
 from graph.formats.sources import (
     TEMPLATE_PREFIX,
     import_source,
@@ -34,17 +35,21 @@ def load(
     initial: str | None = None,
     transpose: bool = False,
     encoding: str | None = None,
+    name_rates: bool = False,
 ) -> Project:
     """Read a file in any format that Sojourn knows, or a template given as `template:ID`.
 
     `up`, `down` and `initial` are labels or names of states, separated by commas. Whatever had to be
-    assumed about the file goes to the logger "sojourn" as a warning.
+    assumed about the file goes to the logger "sojourn" as a warning. `name_rates` makes a parameter
+    (λ1, μ1…) of each different number among the rates.
     """
     options = ImportOptions(up, down, initial, transpose, encoding)
     with progress_bar():
         project, remarks = import_source(
             source if isinstance(source, str) else Path(source), options
         )
+    for index in range(len(project.models) * name_rates):
+        project = symbolize(project, index)
     for remark in remarks:
         logging.getLogger("sojourn").warning("%s: %s", source, remark)
     return project

@@ -8,8 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from graph.panes import ALL_STATES
-from graph.project import HOURS_A_YEAR, Model, TimeUnit
+from graph.project import Model
 from graph.rates.evaluate import Value, as_float
+from graph.time_units import HOURS_A_YEAR, TimeUnit
 from solver.long_run import INFINITE, LongRun
 from solver.over_time import OverTime
 

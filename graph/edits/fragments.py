@@ -78,9 +78,15 @@ def paste_fragment(
 
 
 def merged_parameters(ours: Parameters, theirs: Parameters) -> Parameters:
+    """What ρ means stays as it is."""
     new = {name: text for name, text in theirs.definitions.items() if name not in ours.definitions}
     roles = {name: role for name, role in theirs.roles.items() if name in new}
-    return replace(ours, definitions={**ours.definitions, **new}, roles={**ours.roles, **roles})
+    merged = replace(ours, definitions={**ours.definitions, **new}, roles={**ours.roles, **roles})
+    return (
+        merged
+        if ours.rho_pair in (None, merged.rho_pair)
+        else replace(merged, reference=ours.rho_pair)
+    )
 
 
 def _with_measures(model: Model, part: Model) -> Model:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from graph.errors import SojournError
 from graph.panes import RHO, TIME, Axis, Pane
@@ -25,12 +26,23 @@ def suggested_axis(project: Project, name: str) -> Axis:
         slowest = min((rate for rate in rates if rate > 0), default=0.01)
         return Axis(TIME, 0.0, float(f"{min(3 / slowest, 1e12):.1g}"))
     value = _value(project, name)
-    if project.parameters.role(name) != "neither" and value > 0:
+    if value > 0 and (project.parameters.role(name) != "neither" or _fails_at_zero(project, name)):
         return Axis(name, float(f"{value / 10:.1g}"), float(f"{value * 10:.1g}"), log=True)
     if 0 <= value <= 1:
         return Axis(name, 0.0, 1.0)
     low, high = sorted((0.0, float(f"{2 * value:.2g}")))
     return Axis(name, low, high)
+
+
+def _fails_at_zero(project: Project, name: str) -> bool:
+    scope = Scope(project.parameters, {name: Fraction(0)})
+    try:
+        for model in project.models:
+            for text in model.diagram.expressions:
+                scope.evaluate(text)
+    except SojournError:
+        return True
+    return False
 
 
 def _value(project: Project, text: str) -> float:

@@ -8,8 +8,8 @@ from functools import partial
 from graph.edits.renaming import rekeyed, rename_in_studies, rewrite_expressions
 from graph.errors import SojournError
 from graph.panes import RHO
-from graph.parameters import Role, default_role, starting_value
-from graph.project import MEASURE_KEYS, Project
+from graph.parameters import Role, default_role
+from graph.project import Project
 from graph.rates.parser import symbol_name, symbols_in
 from graph.rates.rename import rename_symbol
 from graph.rho import definitions_for_rho
@@ -103,37 +103,3 @@ def studied_symbols(project: Project) -> set[str]:
     for reference in project.references:
         names |= {reference.over, *reference.values}
     return names
-
-
-def missing_parameters(project: Project) -> list[str]:
-    """Symbols that are used and have no value. In an expression measure, a symbol may be a measure."""
-    parameters = project.parameters
-    texts = [text for model in project.models for text in model.diagram.expressions]
-    names = [
-        name for text in [*texts, *parameters.definitions.values()] for name in symbols_in(text)
-    ]
-    for model in project.models:
-        names += [
-            name
-            for measure in model.measures
-            for name in symbols_in(measure.expression)
-            if name not in MEASURE_KEYS and name not in model.measures_by_symbol
-        ]
-    missing = [name for name in dict.fromkeys(names) if name not in parameters.definitions]
-    # Beside λ and μ, ρ already has a meaning.
-    return [name for name in missing if name != RHO or not parameters.rho_pair]
-
-
-def follow_symbols(before: Project, after: Project) -> Project:
-    """New symbols become parameters. One that came about that way and was never given a value
-    of its own leaves with its last use, so that a slip of the finger leaves nothing behind."""
-    if missing := missing_parameters(after):
-        after = define(after, {name: starting_value(name) for name in missing})
-    parameters = after.parameters
-    for name in before.used_symbols.keys() - after.used_symbols.keys() - studied_symbols(after):
-        if (
-            parameters.definitions.get(name) == starting_value(name)
-            and name not in parameters.roles
-        ):
-            after = remove_parameter(after, name)
-    return after

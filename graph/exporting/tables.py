@@ -11,6 +11,7 @@ from graph.rates.code import PYTHON
 from graph.rates.evaluate import as_float
 from graph.rates.parser import is_plain_number, parse
 from graph.rates.tree import Number
+from graph.time_units import TimeUnit
 
 Table = list[list[Cell]]
 
@@ -26,13 +27,13 @@ def _cell(text: str) -> Cell:
     return float(digits) if short and parse(digits) == node else text
 
 
-def transition_table(model: Model) -> Table:
+def transition_table(model: Model, unit: TimeUnit = "hour") -> Table:
     states = model.diagram.states
     rows: Table = [
         [states[t.source].name, states[t.target].name, _cell(t.rate)]
         for t in model.diagram.transitions.values()
     ]
-    return [["from", "to", "rate"], *rows]
+    return [["from", "to", "rate" if unit == "hour" else f"rate (per {unit})"], *rows]
 
 
 def state_table(model: Model) -> Table:

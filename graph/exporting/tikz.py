@@ -11,9 +11,7 @@ _PIXEL = 0.6
 _FARTHEST = 15_000
 """TeX cannot measure past 16,384 pt."""
 
-_OPENING = r"""% Needs \usepackage{tikz}.
-\usetikzlibrary{arrows.meta}%
-\begin{tikzpicture}[x=UNITpt, y=-UNITpt, font=\normalsize,
+_OPENING = r"""\begin{tikzpicture}[x=UNITpt, y=-UNITpt, font=\normalsize,
   state/.style={line width=1pt, inner sep=0pt, font=\sffamily\footnotesize},
   up/.style={state, draw={rgb,255:red,0;green,114;blue,178}, fill={rgb,255:red,227;green,241;blue,251}},
   down/.style={state, draw={rgb,255:red,198;green,85;blue,0}, fill={rgb,255:red,253;green,233;blue,218}},
@@ -73,6 +71,15 @@ def tikz_picture(model: Model) -> str:
         )
         lines.append(f"  \\node[note{width}] at {_at(note.position)} {{{text}}};")
     return "\n".join([*lines, r"\end{tikzpicture}"]) + "\n"
+
+
+def tikz_fragment(model: Model) -> str:
+    """For \\input. It shrinks to the width of the text if it must."""
+    return (
+        "% Needs \\usepackage{tikz}.\n\\usetikzlibrary{arrows.meta}%\n"
+        "\\noindent\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n"
+        f"{tikz_picture(model).rstrip()}}}\n"
+    )
 
 
 def tikz_document(model: Model) -> str:

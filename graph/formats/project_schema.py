@@ -6,7 +6,8 @@ import msgspec
 
 from graph.panes import Pane, Record, Reference
 from graph.parameters import Role
-from graph.project import OwnMeasure, TimeUnit
+from graph.project import OwnMeasure
+from graph.time_units import TimeUnit
 
 FORMAT = "sojourn"
 VERSION = 1

@@ -99,7 +99,9 @@ def assemble(imported: Imported, name: str, options: ImportOptions) -> tuple[Pro
         for role in ROLES
         if role == text != default_role(n)
     }
-    return Project((model,), Parameters(imported.parameters, roles)), remarks
+    return Project(
+        (model,), Parameters(imported.parameters, roles), time_unit=imported.time_unit
+    ), remarks
 
 
 def overridden(model: Model, options: ImportOptions) -> Model:

@@ -15,6 +15,7 @@ from graph.errors import SojournError
 from graph.limits import IMPORTED_STATES
 from graph.rates.evaluate import Mask
 from graph.rates.parser import is_plain_number, reading_error
+from graph.time_units import TimeUnit
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ class Imported:
         self.parameters: dict[str, str] = {}
         self.roles: dict[str, str] = {}
         self.rewards: dict[str, Rewards] = defaultdict(Rewards)
+        self.time_unit: TimeUnit = "hour"
         self.remarks: list[str] = []
         """What was assumed, for the user to see."""
 

@@ -4,10 +4,12 @@ or side by side on one."""
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import islice
 
 from graph.errors import SojournError, listing
 from graph.importing.imported import Imported, checked, truth
+from graph.importing.rate_units import apply_unit
 from graph.importing.sheets import DATE, Sheet
 from graph.importing.text import at
 from graph.rates.lists import read_number
@@ -33,7 +35,7 @@ _ROWS_SEARCHED = 40
 
 
 def _meaning(heading: str) -> str | None:
-    words = re.sub(r"\(.*\)|\[.*\]|\bper .*|[\W_]", "", heading.casefold())
+    words = re.sub(r"\(.*\)|\[.*\]|[\s_](per[\s_]|1?/).*|[\W_]", "", heading.casefold())
     return _MEANINGS.get(words) or _MEANINGS.get(re.sub("state|node|transition|name", "", words))
 
 
@@ -116,7 +118,23 @@ def read_lists(lists: list[tuple[Sheet, int, Columns]], imported: Imported) -> N
 def _read_transitions(
     sheet: Sheet, heading: int, columns: Columns, imported: Imported, listed: int
 ) -> None:
-    numbers: dict[str, str] = {}
+    titles = next(cells for number, cells in sheet.rows() if number == heading) if heading else []
+    factor = apply_unit(titles[columns["rate"]], imported) if titles else ""
+    read = {place for name, place in columns.items() if name != "note" or _lists_states(columns)}
+    if unread := listing(
+        title for place, title in enumerate(titles) if title and place not in read
+    ):
+        imported.remarks.append(f"These columns are not read: {unread}.")
+
+    @cache
+    def rate_in(cell: str) -> str:
+        if not cell and sheet.name:
+            raise SojournError(
+                "the rate is missing, or is a formula that was saved without its value"
+            )
+        text = checked(sheet.number(cell), "the rate")
+        return f"{factor}*({text})" if factor else text
+
     for number, (source, target, rate) in _records(sheet, heading, columns, ("from", "to", "rate")):
         try:  # Not `at`, which would double the time for a million rows.
             if not (source and target) or DATE in (source, target):
@@ -126,7 +144,7 @@ def _read_transitions(
                 raise SojournError(
                     f"“{source if ends[0] >= listed else target}” is not in the list of states"
                 )
-            imported.add(*ends, numbers.get(rate) or numbers.setdefault(rate, sheet.number(rate)))
+            imported.add(*ends, rate_in(rate))
         except SojournError as error:
             raise SojournError(f"{sheet.place(number)}: {error}") from None
     _look_for_slips(imported)

@@ -22,6 +22,7 @@ from graph.geometry import (
 
 T = TypeVar("T")
 _CLEARANCE = 10.0
+_AIR = 12.0
 _SAMPLE_SPACING = 14.0
 _EXTRA_BENDS = (20, 36, 54, 76, 100, 130, 170, 220, 280)
 _SLIDES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)
@@ -147,13 +148,16 @@ class Router:
                 and abs(offset.imag) < (LABEL_HEIGHT + other_height) / 2
             )
 
-        box = centre, width + 8, LABEL_HEIGHT + 8
+        box = centre, width + 2 * _AIR, LABEL_HEIGHT + 2 * _AIR
         states = any(overlaps(s.centre, s.width, s.height) for s in self._states.near(*box))
-        others = sum(overlaps(at, size + 4, LABEL_HEIGHT + 1) for at, size in labels.near(*box))
-        crossed = {
-            line for line, point in lines.near(*box) if line != key and overlaps(point, 8, 4)
-        }
-        return 20 * (states + others) + len(crossed)
+        neighbours = set(labels.near(*box))
+        covered = sum(overlaps(at, size + 4, LABEL_HEIGHT + 1) for at, size in neighbours)
+        # Close beside another label or arrow, it could be taken for that one's.
+        beside = sum(overlaps(at, size + 2 * _AIR, LABEL_HEIGHT + 8) for at, size in neighbours)
+        foreign = [(line, point) for line, point in lines.near(*box) if line != key]
+        crossed = {line for line, point in foreign if overlaps(point, 8, 4)}
+        close = {line for line, point in foreign if overlaps(point, 2 * _AIR, 2 * _AIR)}
+        return 40 * (states + covered) + 4 * len(crossed) + 2 * beside + len(close)
 
 
 def _samples(curve: Arc) -> Iterator[Point]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from decimal import Decimal
 
 from graph.errors import SojournError
 from graph.limits import DECIMAL_EXPONENT
@@ -37,6 +38,7 @@ _OTHER_FUNCTION = re.compile(
     rf"|{'|'.join(FUNCTIONS)}|ln)(?=\()"
 )
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_PERCENT = re.compile(" ?%")
 _TIMES_TEN = re.compile(r"[xX](?=\s*10\s*(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]))")
 
 
@@ -81,6 +83,8 @@ def _scan(text: str, at: int, previous: str, *, in_call: bool) -> Token:
     if number := number or _POINT_NUMBER.match(text, at):
         if previous in ("NUMBER", "SYMBOL"):
             raise SojournError(f"an operator is missing before “{number[0]}” (character {at + 1})")
+        if "e" not in number[0].lower() and (percent := _PERCENT.match(text, number.end())):
+            return Token("NUMBER", f"{Decimal(_decimal(number[0]) + 'e-2'):f}", at, percent.end())
         return Token("NUMBER", _decimal(number[0]), at, number.end())
     if operator := _OPERATOR.match(text, at):
         return Token(_OPERATORS[operator[0]], operator[0], at, operator.end())

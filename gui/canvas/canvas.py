@@ -162,6 +162,7 @@ class Canvas(QWidget):
             before.name != model.name
             and (self._shown_index != self.document.model_index or before.drawing != model.drawing)
         )
+        is_twin = self._shown_index >= 0 and before.drawing == model.drawing
         if switched and self._shown_index >= 0 and not self._fits:
             self._cameras[before.name] = self.camera
         self._shown_index = self.document.model_index
@@ -172,7 +173,8 @@ class Canvas(QWidget):
             self.scene.model = model
         if switched:
             self.editor.close()
-            self.fit()
+            if not is_twin:
+                self.fit()
             if camera := self._cameras.pop(model.name, None):
                 self.look(camera)
         self.editor.follow()

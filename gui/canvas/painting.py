@@ -125,8 +125,12 @@ def paint_states(painter: QPainter, states: Iterable[tuple[int, StateShape]], st
             painter.setPen(ink)
             shape.name.paint(painter, shape.outline.centre - (6j if shading else 0))
             if shading:
-                share = plain_lettering(rounded(shading.probabilities[key], 2), 40, 10)
+                share = plain_lettering(_short_probability(shading.probabilities[key]), 40, 10)
                 share.paint(painter, shape.outline.centre + 8j)
+
+
+def _short_probability(value: float) -> str:
+    return "≈ 1" if 0.9999 < value < 1 else rounded(value, 4 if value > 0.99 else 2)
 
 
 def _paint_initial_arrow(painter: QPainter, shape: StateShape, colours: Theme) -> None:

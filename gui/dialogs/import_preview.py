@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget, QWidget
 
 from graph.edits.elements import check_size
+from graph.edits.new_symbols import missing_parameters
 from graph.edits.symbolizing import symbolize
 from graph.errors import SojournError
 from graph.exporting.tables import transition_table
@@ -200,14 +201,12 @@ class ImportPreview(FormDialog):
     def _show(self, project: Project, remarks: list[str]) -> None:
         self.project, model = project, project.models[0]
         self.preview.show_model(model)
-        headings, *rows = transition_table(model)
+        headings, *rows = transition_table(model, project.time_unit)
         self._rows.fill([str(title).capitalize() for title in headings], rows)
         self.summary.setText(
             f"{self._name}: {len(model.diagram.states):,} states, {len(rows):,} transitions"
         )
-        if unset := [
-            name for name in project.used_symbols if name not in project.parameters.definitions
-        ]:
+        if unset := missing_parameters(project):
             remarks = [
                 *remarks,
                 f"It gives no value for {', '.join(unset[:12])}: check them among the parameters.",

@@ -17,6 +17,7 @@ from solver.question import parameter_name
 from solver.studies.curves import MOST_STATE_CURVES, axis_points
 
 _KINDS = {"curves": "Curves", "sensitivity": "Sensitivity bars", "heatmap": "Heat map"}
+_FIVE_NINES = {"availability": "0.99999", "unavailability": "1e-5", "nines": "5"}
 _MOST_MEMBERS = 24
 
 
@@ -95,7 +96,7 @@ class PaneSettings(FormDialog):
         self.members = line(
             "Family values", ", ".join(pane.family.values) if pane.family else "", "300, 350, 400"
         )
-        self.target = line("Target", pane.target, "0 for break-even, 0.99999 for five nines")
+        self.target = line("Target", pane.target)
         self.crossings = tick_box("Where models cross", pane.crossings)
         self.best = choice(
             "Best value",
@@ -105,6 +106,8 @@ class PaneSettings(FormDialog):
         self._models_hint = label(tone="muted")
         self._build_form()
         self.kind.currentIndexChanged.connect(self._show_relevant_rows)
+        self.measure.currentIndexChanged.connect(self._suggest_target)
+        self._suggest_target()
         self._show_relevant_rows()
         self.setMinimumWidth(540)
 
@@ -139,6 +142,13 @@ class PaneSettings(FormDialog):
         if kind != "curves" and (len(pane.models) > 1 or pane.measure == ALL_STATES):
             raise SojournError("This kind of pane shows one measure of one model.")
         self.chosen.emit(pane)
+
+    def _suggest_target(self) -> None:
+        measure = self.measure.currentData()
+        other = "Optional" if measure in MEASURES else "0 for break-even"
+        self.target.setPlaceholderText(
+            f"{_FIVE_NINES[measure]} for five nines" if measure in _FIVE_NINES else other
+        )
 
     def _family(self) -> Family | None:
         if not self.family.currentData():

@@ -7,14 +7,16 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QWidget
 
 from graph.edits import parameters as edits
+from graph.edits.new_symbols import first_value
 from graph.errors import SojournError
 from graph.numbers import rounded
 from graph.panes import RHO
-from graph.parameters import ROLES, starting_value
-from graph.project import UNITS_A_YEAR, Project
+from graph.parameters import ROLES
+from graph.project import Project
 from graph.rates.evaluate import as_float
 from graph.rates.parser import symbols_in
 from graph.scope import Scope
+from graph.time_units import HOURS
 from gui.dialogs.form import choice
 from gui.dialogs.messages import ask_text
 from gui.document import Document
@@ -138,7 +140,7 @@ class ParametersPanel(QWidget):
         self._list = column(self._hint, spacing=3)
         self._area = scrolling(holding(column(self._list, None, spacing=0)))
         self._area.setMinimumHeight(24)
-        self.unit = choice("Time unit", {unit: unit for unit in UNITS_A_YEAR})
+        self.unit = choice("Time unit", {unit: unit for unit in HOURS})
         self.unit.activated.connect(
             lambda: document.edit(
                 "Set Time Unit", lambda project: replace(project, time_unit=self.unit.currentData())
@@ -164,7 +166,7 @@ class ParametersPanel(QWidget):
             self._document.edit(
                 "Add Parameter",
                 lambda p: edits.define(
-                    p, {(name := edits.new_parameter_name(p, typed)): starting_value(name)}
+                    p, {(name := edits.new_parameter_name(p, typed)): first_value(p, name)}
                 ),
             )
 

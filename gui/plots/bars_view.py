@@ -12,8 +12,6 @@ from gui.plots.plot_view import PlotView
 from gui.theme import Theme, text_font
 from solver.studies.sensitivity import Sensitivity
 
-_MOST_BARS = 14
-
 
 class BarsView(PlotView):
     def __init__(self, colours: Theme) -> None:
@@ -25,7 +23,7 @@ class BarsView(PlotView):
 
     def show_result(self, project: Project, pane: Pane, result: Sensitivity) -> None:
         self._result = result
-        names = result.ranked()[:_MOST_BARS]
+        names = result.charted()
         values = [result.elasticities[name] for name in names]
         widths = np.nan_to_num(values, posinf=0, neginf=0)
         self.plot.clear()
@@ -43,13 +41,17 @@ class BarsView(PlotView):
             text.setPos(0, place)
             self.plot.addItem(text)
         self.y_axis.setTicks([list(enumerate(names))])
-        more = f", the largest {_MOST_BARS}" if len(result.elasticities) > _MOST_BARS else ""
+        more = (
+            f"; {hidden} more in the table"
+            if (hidden := len(result.elasticities) - len(names))
+            else ""
+        )
         self.x_axis.describe(f"Elasticity (% change per %){more}")
         reach = 1.08 * float(np.abs(widths).max(initial=0)) or 1.0
         self.set_ranges((-reach, reach), (-0.6, max(len(names), 3) - 0.4))
 
     def read_at(self, x: float, y: float) -> str:
-        names = self._result.ranked()[:_MOST_BARS]
+        names = self._result.charted()
         if not 0 <= round(y) < len(names):
             return ""
         name = names[round(y)]

@@ -61,7 +61,7 @@ class PaneCard(QFrame):
         self.study = PaneStudy(document, worker, self)
         self.view: PlotView | None = None
         self._view_kind: object = None
-        self._headed: Pane | None = None
+        self._headed: object = None
         self._drag = object()
         self._rows = Rows()
         self.table = Table("Values", self._rows)
@@ -121,14 +121,21 @@ class PaneCard(QFrame):
         self._document.edit(text, lambda project: splice_panes(project, self.index, panes))
 
     def follow(self, *, visible: bool) -> None:
-        if self.pane is not self._headed:
+        if (self.pane, self._subject()) != self._headed:
             self._show_heading()
         self.study.follow(self.pane, visible=visible)
 
+    def _subject(self) -> str:
+        """Which model a pane without a legend is about."""
+        if self.pane.kind == "curves" or len(self._document.project.models) == 1:
+            return ""
+        return f"Of {next(iter(self.pane.models), self._document.model.name)}"
+
     def _show_heading(self) -> None:
-        pane = self._headed = self.pane
+        pane = self.pane
+        self._headed = pane, self._subject()
         self._title.setText(pane_title(pane))
-        self._conditions.setText(pane_conditions(pane))
+        self._conditions.setText(". ".join(filter(None, [self._subject(), pane_conditions(pane)])))
         self._conditions.setVisible(bool(self._conditions.text()))
         for measure, scale in self.scales.items():
             scale.setVisible(pane.measure in AVAILABILITY_SCALES and pane.kind != "sensitivity")

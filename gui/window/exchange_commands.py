@@ -103,6 +103,14 @@ class ExchangeCommands:
             if self._file.may_discard():
                 x = suggested_axis(imported, RHO if editable(imported).parameters.has_rho else TIME)
                 self._file.adopt(replace(imported, panes=(Pane(x=x),)), modified=True)
+                self._file.suggested_name = imported.models[0].name
+            return
+        if imported.time_unit not in ("hour", document.project.time_unit):
+            messages.tell(
+                self._window,
+                f"Its rates are per {imported.time_unit} and this project's per "
+                f"{document.project.time_unit}. Open it as a new project.",
+            )
             return
         imported, renamed = with_free_names(document.project, imported)
         if destination == "paste":
@@ -172,7 +180,12 @@ class ExchangeCommands:
             messages.tell(self._window, f"Cannot write {path.name}. Use one of: {extensions}.")
             return
         drawn = tuple(each for each in project.models if each.diagram.states)
-        source = Source(project, drawn if title == "Report" else (model,), pane)
+        source = Source(project, (model,), pane)
+        if title == "Report":
+            titled = replace(
+                project, title=project.title or (self._file.path.stem if self._file.path else "")
+            )
+            source = Source(titled, drawn, in_view=drawn.index(model))
         self._gather(partial(chosen.gather, source), partial(self._save, chosen, path))
 
     def _gather(self, work: Callable[[], object], then: Callable[..., object]) -> None:

@@ -39,6 +39,7 @@ def add_source(parser: ArgumentParser) -> None:
     add("--down", metavar="LABELS", help="the same, of the down states")
     add("--initial", metavar="LABELS", help="the same, of the initial states")
     add("--transpose", action="store_true", help="a matrix's columns are the rates out of a state")
+    add("--name-rates", action="store_true", help="make parameters λ1, μ1… of numeric rates")
     add("--encoding", metavar="NAME", help="such as cp1253, for text that is not Unicode")
 
 
@@ -57,7 +58,7 @@ def add_search(parser: ArgumentParser, form: str = "NAME=FROM:TO") -> None:
 
 
 def load(options: Namespace) -> Project:
-    names = ("up", "down", "initial", "transpose", "encoding")
+    names = ("up", "down", "initial", "transpose", "encoding", "name_rates")
     return sojourn.load(options.source, **{name: getattr(options, name) for name in names})
 
 

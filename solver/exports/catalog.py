@@ -12,7 +12,7 @@ from typing import Any, Literal, Protocol
 
 from graph.errors import SojournError
 from graph.exporting import graphs, scripts, tables
-from graph.exporting.tikz import tikz_document, tikz_picture
+from graph.exporting.tikz import tikz_document, tikz_fragment
 from graph.formats.project_writer import project_to_bytes
 from graph.formats.spreadsheet import delimited_bytes, workbook_bytes
 from graph.formats.writing import write_atomically
@@ -37,12 +37,13 @@ class Artist(Protocol):
 class Source:
     project: Project
     models: tuple[Model, ...]
-    """A report is about all of these, any other export about the first."""
+    """A report is about all of these, any other export about the one in view."""
     pane: int = 0
+    in_view: int = 0
 
     @property
     def model(self) -> Model:
-        return self.models[0]
+        return self.models[self.in_view]
 
     @property
     def scope(self) -> Scope:
@@ -67,7 +68,7 @@ class Format:
             return project
         prepared = prepare(model)
         if self.subject == "report":
-            return gather_report(project, [placed(each) for each in source.models])
+            return gather_report(project, [placed(each) for each in source.models], model)
         if self.subject == "plot":
             if not 0 <= source.pane < len(project.panes):
                 raise SojournError(
@@ -98,8 +99,11 @@ class Format:
         for target, data in files.items():
             write_atomically(target, gzip.compress(data, 6, mtime=0) if packed else data)
         others = [target.name for target in files if target != path]
-        return [f"Written beside it: {', '.join(others)}."] * bool(others) + [self.loses] * bool(
-            self.loses
+        unit = gathered.project.time_unit if isinstance(gathered, Source) else "hour"
+        return (
+            [f"Its rates are per {unit}."] * (unit != "hour")
+            + [f"Written beside it: {', '.join(others)}."] * bool(others)
+            + [self.loses] * bool(self.loses)
         )
 
 
@@ -131,7 +135,10 @@ def _delimited(extension: str, mark: str) -> list[Format]:
             extension,
             f"{name} lists",
             lambda s, _: delimited_bytes(
-                tables.side_by_side(tables.transition_table(s.model), *_lists(s).values()), mark
+                tables.side_by_side(
+                    tables.transition_table(s.model, s.project.time_unit), *_lists(s).values()
+                ),
+                mark,
             ),
             _NO_MEASURES,
         ),
@@ -176,7 +183,7 @@ FORMATS = (
     *_pictures(".svg"),
     *_pictures(".pdf"),
     *_pictures(".png"),
-    Format("diagram", ".tikz", "TikZ picture", lambda model, _: tikz_picture(model)),
+    Format("diagram", ".tikz", "TikZ picture", lambda model, _: tikz_fragment(model)),
     Format("report", ".html", "HTML", lambda report, artist: artist.report(report, ".html")),
     Format("report", ".pdf", "PDF", lambda report, artist: artist.report(report, ".pdf")),
     Format("report", ".tex", "LaTeX", lambda report, _: report_latex(report)),
@@ -187,7 +194,9 @@ FORMATS = (
         "model",
         ".xlsx",
         "Workbook of lists",
-        lambda s, _: workbook_bytes({"Transitions": tables.transition_table(s.model), **_lists(s)}),
+        lambda s, _: workbook_bytes(
+            {"Transitions": tables.transition_table(s.model, s.project.time_unit), **_lists(s)}
+        ),
         _NO_MEASURES,
     ),
     Format(

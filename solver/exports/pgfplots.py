@@ -99,7 +99,7 @@ def _curves(plot: Plot, result: Curves) -> tuple[list[str], list[str]]:
 
 
 def _bars(result: Sensitivity) -> tuple[list[str], list[str]]:
-    names = result.ranked()[:14]
+    names = result.charted()
     labels = ",".join(f"{{${latex_math(Symbol(name))}$}}" for name in names)
     values = np.nan_to_num([result.elasticities[name] for name in names], posinf=0, neginf=0)
     options = [

@@ -60,7 +60,7 @@ class Report:
     blocks: list[Block] = field(default_factory=list)
 
 
-def gather_report(project: Project, models: Sequence[Model]) -> Report:
+def gather_report(project: Project, models: Sequence[Model], in_view: Model) -> Report:
     blocks: list[Block] = [text for text in (project.summary, project.citation) if text]
     if project.parameters.definitions:
         blocks += [
@@ -70,7 +70,7 @@ def gather_report(project: Project, models: Sequence[Model]) -> Report:
         ]
 
     def section(part: Model | Pane) -> list[Block]:
-        return _model(project, part) if isinstance(part, Model) else _pane(project, part, models[0])
+        return _model(project, part) if isinstance(part, Model) else _pane(project, part, in_view)
 
     parts: list[Model | Pane] = [*models, *project.panes]
     for found in in_steps(section, parts):

@@ -23,6 +23,8 @@ from solver.large.levels import Grouping, Level, clusters, grouped, run_starts, 
 from solver.large.start import first_guess, search_order
 
 TOLERANCE = 1e-9
+_ACCEPTABLE = 5e-9
+"""Once rounding keeps it from getting better."""
 _MEMORY = 8
 _COARSEST = 40
 _ROUNDS = 30
@@ -63,9 +65,10 @@ def _converge(level: Level, rates: Floats, parents: Indices) -> Outcome:
     should_stop, stalls, least = _is_hopeless, 0, math.inf
     for _ in range(_ROUNDS):
         weights, error = _accelerate(step, weights, should_stop)
-        if error <= TOLERANCE:
+        enough = _ACCEPTABLE if stalls else TOLERANCE
+        if error <= enough:
             error = max(error, _worst_imbalance(level, rates, weights))
-        if error <= TOLERANCE:
+        if error <= enough:
             return Outcome(weights, method, error)
         if should_stop is _wants_new_groups:
             stalls, least = stalls + (least < 0.1 and error > least / 3), min(least, error)
@@ -74,7 +77,7 @@ def _converge(level: Level, rates: Floats, parents: Indices) -> Outcome:
         step, should_stop = _Cycle(level, rates, exits, weights, rng), _wants_new_groups
         method = "multilevel aggregation, checked across clusters"
     raise SojournError(
-        f"The iteration on {level.size:,} states did not reach a relative error of {TOLERANCE:g} "
+        f"The iteration on {level.size:,} states did not reach a relative error of {_ACCEPTABLE:g} "
         f"(its estimate is {error:.0e}), so there is no result."
     )
 

@@ -19,8 +19,10 @@ from graph.rho import definitions_for_rho
 from graph.scope import Scope, Settings
 from solver.measures import complement_of
 from solver.point import precise_value
+from solver.prepared import prepare
 
 _DIGITS = (60, 180, 700)
+_MOST_BARS = 14
 _AGREEMENT = Fraction(1, 10**12)
 
 
@@ -36,12 +38,24 @@ class Sensitivity:
         sizes = {name: abs(value) for name, value in self.elasticities.items()}
         return sorted(sizes, key=lambda name: 1 if math.isnan(sizes[name]) else -sizes[name])
 
+    def charted(self) -> list[str]:
+        """The largest, without those that have no effect at all."""
+        return ([name for name in self.ranked() if self.derivatives[name]] or self.ranked())[
+            :_MOST_BARS
+        ]
+
 
 def find_sensitivity(
     model: Model, parameters: Parameters, settings: Settings, measure: str
 ) -> Sensitivity:
     """Each parameter moves alone; those defined through it follow."""
     model.require_diagram("Sensitivity")
+    if not parameters.definitions:
+        prepare(model).rate_values(Scope(parameters))
+        raise SojournError(
+            "The rates are plain numbers, so there is no parameter to vary. "
+            "Choose Analyse ▸ Make the Numbers Parameters, or add --name-rates."
+        )
     held = _without_rho(parameters, settings)
     scope = Scope(parameters, held)
     value = precise_value(model, scope, measure)

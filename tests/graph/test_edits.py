@@ -6,6 +6,7 @@ import sojourn
 from graph.drawing import of_states
 from graph.edits import elements, measures, models, parameters, placement
 from graph.edits.fragments import copy_fragment, paste_fragment
+from graph.edits.new_symbols import follow_symbols
 from graph.edits.renaming import follow_state_names
 from graph.layout.arrange import with_positions
 from graph.panes import Pane
@@ -94,3 +95,23 @@ def test_a_pane_follows_a_renamed_state():
     before = replace(chain("0>1 1, 1>0 1"), panes=(Pane(measure="P(1)"),))
     after = before.with_model(0, elements.rename_state(before.models[0], 1, "worn"))
     assert follow_state_names(before, after).panes[0].measure == "P(worn)"
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "value"),
+    [("1/MTTR", "MTTR", "24"), ("2x", "x", "1/48"), ("2/year", "year", "365"), ("x+1", "x", "1")],
+)
+def test_a_new_symbol_gets_the_value_that_is_meant(text, name, value):
+    before = replace(chain("0>1 1/24, 1>0 μ", parameters={"μ": "1/24"}), time_unit="day")
+    on_the_arrow = before.with_model(
+        0, elements.change_transitions(before.models[0], [0], rate=text)
+    )
+    for after in (parameters.set_value(before, "μ", text), on_the_arrow):
+        assert follow_symbols(before, after).parameters.definitions[name] == value
+
+
+def test_adding_a_model_leaves_rho_as_it_was():
+    project = chain("0>1 λ1, 1>0 μ1", parameters={"λ1": "1", "μ1": "2"})
+    assert models.add_models_from(
+        project, sojourn.load("template:one-unit")
+    ).parameters.rho_pair == ("μ1", "λ1")

@@ -241,3 +241,36 @@ def test_other_outside_files(outside):
     assert len(sojourn.load(files / "cluster.sm.tra", up="premium").models[0].measures) == 3
     system = sojourn.load(files / "system.sm.tra", down="1").models[0].diagram
     assert any(t.source == t.target for t in system.transitions.values())
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit", "mttf", "remark"),
+    [
+        ("Rate (per year)", "year", 0.5, ""),
+        ("rate_per_day", "day", 0.5, ""),
+        ("Rate [1/min]", "minute", 0.5, ""),
+        ("Rate (failures/yr)", "year", 0.5, ""),
+        ("rate (h⁻¹)", "hour", 0.5, ""),
+        ("Rate (FIT)", "hour", 5e8, "multiplied"),
+        ("Rate (per shift)", "hour", 0.5, "not known"),
+    ],
+)
+def test_the_unit_in_the_heading_is_read_or_reported(
+    read, tmp_path, caplog, heading, unit, mttf, remark
+):
+    project = read(f"From,To,{heading},Comment\nUp,Down,2,as measured\nDown,Up,365\n", down="Down")
+    assert (project.time_unit, sojourn.solve(project).mttf) == (unit, close(mttf, 1e-15))
+    assert remark in caplog.text
+    assert "not read: Comment" in caplog.text
+    sojourn.export(project, tmp_path / "again.xlsx")
+    assert sojourn.load(tmp_path / "again.xlsx").time_unit == unit
+
+
+def test_numeric_rates_can_be_named_and_then_ranked(command, tmp_path):
+    (path := tmp_path / "a.csv").write_text(CLEAN)
+    assert "--name-rates" in command("sensitivity", path, "--down", "both")[2]
+    assert (
+        command("sensitivity", path, "--down", "both", "--name-rates")[1]
+        .splitlines()[2]
+        .startswith("  μ1")
+    )

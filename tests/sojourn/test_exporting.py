@@ -260,7 +260,7 @@ def test_latex_and_tikz_compile(awkward, tmp_path, template):
         log = run(
             "pdflatex", "-halt-on-error", "-interaction=nonstopmode", f"{name}.tex", cwd=tmp_path
         )
-        assert name != "report" or "Overfull \\hbox" not in log
+        assert "Overfull \\hbox" not in log
         text = run("pdftotext", tmp_path / f"{name}.pdf", "-")
         assert all(
             part in text
