@@ -3,6 +3,7 @@
 import statistics
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -98,7 +99,8 @@ def run() -> None:
         "States", "Transitions", "Open", "Edit", "Drag one", "Drag all", "Zoom", "Zoom in QGraphicsView",
     )  # fmt: skip
     for columns, rows in ((25, 20), (100, 50)):
-        project = lattice(columns, rows)
+        # No plot: waiting for 400 points of the larger lattice would take minutes.
+        project = replace(lattice(columns, rows), panes=())
         with tempfile.TemporaryDirectory() as folder, window_on(Project()) as window:
             path, canvas = Path(folder) / "large.sojourn", window.canvas
             sojourn.save(project, path)

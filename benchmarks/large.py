@@ -1,6 +1,5 @@
 """Large imported chains: the workstation cluster beside Storm, and how reading grows with a file."""
 
-import resource
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -9,13 +8,10 @@ import numpy as np
 
 import sojourn
 from benchmarks.measuring import print_heading, print_row, seconds, span, within
+from benchmarks.memory import peak_megabytes
 
 CLUSTER = Path(__file__).parents[2] / "shared" / "outside" / "files" / "cluster64.tra.gz"
 _UNAVAILABILITY = 1.29721929e-3
-
-
-def _megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def _solve_cluster(exported: Path) -> list[str]:
@@ -28,7 +24,7 @@ def _solve_cluster(exported: Path) -> list[str]:
     cells = [
         f"{spent}",
         f"{abs(found[0].unavailability / _UNAVAILABILITY - 1):.0e}",
-        f"{_megabytes():.0f} MB",
+        f"{peak_megabytes():.0f} MB",
     ]
     cells += [
         span(seconds(partial(sojourn.sweep, project, "t", [t], "unreliability")))
@@ -39,9 +35,9 @@ def _solve_cluster(exported: Path) -> list[str]:
 
 
 def _read_and_solve(path: Path) -> list[str]:
-    before, loaded = _megabytes(), list[sojourn.Project]()
+    before, loaded = peak_megabytes(), list[sojourn.Project]()
     reading = seconds(lambda: loaded.append(sojourn.load(path, down="down")))
-    memory = _megabytes() - before
+    memory = peak_megabytes() - before
     solving = seconds(lambda: sojourn.solve(loaded[0]))
     bare = seconds(partial(np.loadtxt, path, skiprows=1))
     return [span(reading), f"{memory:.0f} MB", span(bare), span(solving)]

@@ -1,14 +1,16 @@
 """Run as a program: starts as the editor does, and reports once the first curve is painted."""
 
-import resource
+import signal
 import sys
 from typing import Any
+
+from benchmarks.memory import peak_megabytes
 
 
 def report_and_quit() -> None:
     from PySide6.QtWidgets import QApplication
 
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, flush=True)
+    print(peak_megabytes(), flush=True)
     QApplication.closeAllWindows()
 
 
@@ -24,20 +26,22 @@ def peer() -> None:
 
 
 def editor() -> None:
-    import pyqtgraph as pg
+    from PySide6.QtCore import QTimer
 
+    from gui.plots.line import Line
     from sojourn._cli import main
 
-    paint = pg.PlotCurveItem.paint
+    paint = Line.paint
 
     def paint_once(*arguments: Any) -> None:
         paint(*arguments)
-        pg.PlotCurveItem.paint = paint
-        pg.QtCore.QTimer.singleShot(0, report_and_quit)
+        Line.paint = paint  # type: ignore[method-assign]
+        QTimer.singleShot(0, report_and_quit)
 
-    pg.PlotCurveItem.paint = paint_once
+    Line.paint = paint_once  # type: ignore[method-assign,assignment]
     main(["template:grida-cold-standby"])
 
 
 if __name__ == "__main__":
+    signal.alarm(30)  # A curve that never shows must fail the benchmark, not hang it.
     {"peer": peer, "editor": editor}[sys.argv[1]]()

@@ -7,13 +7,22 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 
-def median_seconds(work: Callable[[], object], budget: float = 1.0) -> float:
-    """Of as many runs as fit in the budget, after one to warm up; three at the least."""
+def median_seconds(work: Callable[[], object]) -> float:
+    return statistics.median(_timings(work))
+
+
+def least_seconds(work: Callable[[], object]) -> float:
+    """For ratios: on a shared machine, medians taken one after the other can differ twofold."""
+    return min(_timings(work))
+
+
+def _timings(work: Callable[[], object]) -> list[float]:
+    """Of as many runs as fit in a second, after one to warm up; three at the least."""
     work()
     times: list[float] = []
-    while len(times) < 3 or sum(times) < budget:
+    while len(times) < 3 or sum(times) < 1:
         times.append(seconds(work))
-    return statistics.median(times)
+    return times
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -8,7 +8,7 @@ from scipy.linalg import expm
 import sojourn
 from benchmarks.chains import SHAPES, shared_repairer
 from benchmarks.generators import chain_of, generator
-from benchmarks.measuring import median_seconds, print_heading, print_row, span
+from benchmarks.measuring import least_seconds, print_heading, print_row, span
 from graph.rates.evaluate import Floats, Mask
 
 TIMES = np.linspace(0, 1000, 400)
@@ -29,7 +29,7 @@ def run() -> None:
             _by_expm, generator(project, 20), chain_of(project).up, TIMES[every // 2 :: every]
         )
         ours = partial(sojourn.sweep, project, "t", TIMES)
-        our_time, peer_time = median_seconds(ours), median_seconds(peer) * every
+        our_time, peer_time = least_seconds(ours), least_seconds(peer) * every
         difference = np.abs(ours()[every // 2 :: every] - peer()).max()
         print_row(
             [

@@ -14,7 +14,7 @@ import sojourn
 from benchmarks import storm
 from benchmarks.chains import SHAPES, shared_repairer
 from benchmarks.generators import chain_of, exact_unavailability, generator
-from benchmarks.measuring import median_seconds, print_heading, print_row, seconds, span, within
+from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span, within
 from graph.project import Project
 from graph.rates.evaluate import Floats
 
@@ -78,7 +78,7 @@ def run() -> None:
         project = shared_repairer(units)
         truth = np.array([exact_unavailability(project, rho) for rho in RHO[_CHECKED]])
         first = seconds(partial(sojourn.sweep, project, "ρ", RHO, "unavailability"))
-        ours = median_seconds(
+        ours = least_seconds(
             partial(_sweep_anew, project, cycle([RHO, RHO * 1.001, RHO * 1.002]).__next__)
         )
         cells = [
@@ -88,7 +88,7 @@ def run() -> None:
         timed, fastest = RHO[:: 1 if size < 100 else 40], np.inf
         for peer in _peers(project).values():
             with warnings.catch_warnings(action="ignore"):
-                spent = median_seconds(partial(peer, timed)) * len(RHO) / len(timed)
+                spent = least_seconds(partial(peer, timed)) * len(RHO) / len(timed)
                 cells.append(f"{span(spent)}, {_error(peer(RHO[_CHECKED]), truth)}")
             fastest = min(fastest, spent)
         for exact in (False, True):

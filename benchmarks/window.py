@@ -1,5 +1,6 @@
 """From a slider move to the repainted curve, and from launch to the first one."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -82,6 +83,7 @@ def _bare_repaint() -> float:
 
 
 def _launch(program: str) -> tuple[float, float]:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed program is compiled already.
     runs = []
     for _ in range(5):
         started = time.perf_counter()

@@ -12,6 +12,8 @@ from graph.progress import checkpoint
 from graph.rates.evaluate import Floats
 
 _ZERO_EXPONENT = -(2**29)
+_DROPPED_EXPONENT = -500
+_TRUSTED_SUM = 2.0 ** (_DROPPED_EXPONENT + 80)
 
 
 class Wide:
@@ -51,11 +53,15 @@ class Wide:
         return Wide(self.mantissa / other.mantissa, self.exponent - other.exponent)
 
     def __matmul__(self, other: Wide) -> Wide:
-        total = self[..., :1] * other[..., :1, :]
-        for inner in range(1, self.shape[-1]):
-            checkpoint()
-            total = total + self[..., inner : inner + 1] * other[..., inner : inner + 1, :]
-        return total
+        """In doubles where scaling brings every term that counts into range, or else by halves."""
+        checkpoint()
+        inner = self.shape[-1]
+        if inner == 1:
+            return self * other
+        if inner > 2 and (product := _scaled_product(self, other)) is not None:
+            return product
+        half = inner // 2
+        return self[..., :half] @ other[..., :half, :] + self[..., half:] @ other[..., half:, :]
 
     def sum(self, axis: int, *, keepdims: bool = False) -> Wide:
         exponent = self.exponent.max(axis, keepdims=True)
@@ -78,6 +84,25 @@ class Wide:
     def _aligned(self, exponent: Any) -> Floats:
         aligned: Floats = np.ldexp(self.mantissa, self.exponent - exponent)
         return aligned
+
+
+def _scaled_product(left: Wide, right: Wide) -> Wide | None:
+    """None if a sum is so small that the terms which were dropped could show in it."""
+    inner = right.exponent.max(-1, keepdims=True)
+    left_part, rows = _scaled(left.mantissa, left.exponent + inner.swapaxes(-1, -2), -1)
+    right_part, columns = _scaled(right.mantissa, right.exponent - inner, -2)
+    product = left_part @ right_part
+    doubtful = product < _TRUSTED_SUM
+    if doubtful.any() and (np.sign(left.mantissa) @ np.sign(right.mantissa))[doubtful].any():
+        return None
+    return Wide(product, rows + columns)
+
+
+def _scaled(mantissa: Floats, exponent: Any, axis: int) -> tuple[Floats, Any]:
+    """Doubles of at most 1, and the exponent that was taken out along the axis."""
+    largest = exponent.max(axis, keepdims=True)
+    shift = exponent - largest
+    return np.ldexp(np.where(shift < _DROPPED_EXPONENT, 0.0, mantissa), shift), largest
 
 
 def _normalised(mantissa: Any, exponent: Any) -> Wide:
