@@ -48,9 +48,11 @@ def wait_for(condition: Callable[[], object]) -> None:
 
 
 def settle(window: MainWindow) -> None:
-    pause(300)
-    while any(job.busy for job in window.findChildren(Job)):
-        pause(200)
+    """Idle for a while, since searches start after a rest and their findings move the panes."""
+    idle = 0
+    while idle < 8:
+        pause(50)
+        idle = 0 if any(job.busy for job in window.findChildren(Job)) else idle + 1
 
 
 @contextmanager
