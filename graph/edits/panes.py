@@ -23,8 +23,7 @@ def suggested_axis(project: Project, name: str) -> Axis:
         rates = [
             _value(project, text) for model in project.models for text in model.diagram.expressions
         ]
-        slowest = min((rate for rate in rates if rate > 0), default=0.01)
-        return Axis(TIME, 0.0, float(f"{min(3 / slowest, 1e12):.1g}"))
+        return _time_axis([rate for rate in rates if rate > 0] or [0.01])
     value = _value(project, name)
     if value > 0 and (project.parameters.role(name) != "neither" or _fails_at_zero(project, name)):
         return Axis(name, float(f"{value / 10:.1g}"), float(f"{value * 10:.1g}"), log=True)
@@ -32,6 +31,12 @@ def suggested_axis(project: Project, name: str) -> Axis:
         return Axis(name, 0.0, 1.0)
     low, high = sorted((0.0, float(f"{2 * value:.2g}")))
     return Axis(name, low, high)
+
+
+def _time_axis(rates: list[float]) -> Axis:
+    """Logarithmic where the quickest rate would be done within the first few pixels."""
+    start, stop = (float(f"{min(t, 1e12):.1g}") for t in (0.1 / max(rates), 3 / min(rates)))
+    return Axis(TIME, start, stop, log=True) if stop > 1000 * start else Axis(TIME, 0.0, stop)
 
 
 def _fails_at_zero(project: Project, name: str) -> bool:

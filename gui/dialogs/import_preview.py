@@ -209,7 +209,7 @@ class ImportPreview(FormDialog):
         if unset := missing_parameters(project):
             remarks = [
                 *remarks,
-                f"It gives no value for {', '.join(unset[:12])}: check them among the parameters.",
+                f"It gives no value for {', '.join(unset[:12])}: see Parameters once it is open.",
             ]
         self.remarks.setText("\n".join(remarks))
         self.fault.setText(

@@ -31,7 +31,10 @@ class PaneStack(QWidget):
         bar = self.area.verticalScrollBar()
         bar.valueChanged.connect(self._follow)
         bar.rangeChanged.connect(self._follow_later)
+        self._end = 0
+        bar.rangeChanged.connect(self._stay_at_end)
         document.replaced.connect(self._clear)
+        document.replaced.connect(self._scroll_to_top)
         document.changed.connect(self._follow)
 
     def add(self, pane: Pane) -> None:
@@ -60,6 +63,16 @@ class PaneStack(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._follow_later()
+
+    def _scroll_to_top(self) -> None:
+        self.area.verticalScrollBar().setValue(0)
+
+    def _stay_at_end(self) -> None:
+        """So that the last pane's findings, which come after its curves, arrive in sight."""
+        bar = self.area.verticalScrollBar()
+        was_at_end, self._end = bar.value() == self._end > 0, bar.maximum()
+        if was_at_end:
+            bar.setValue(self._end)
 
     def _follow_later(self) -> None:
         QTimer.singleShot(0, self, self._follow)

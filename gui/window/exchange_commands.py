@@ -101,7 +101,8 @@ class ExchangeCommands:
         document = self._document
         if destination == "new":
             if self._file.may_discard():
-                x = suggested_axis(imported, RHO if editable(imported).parameters.has_rho else TIME)
+                valued = editable(imported)
+                x = suggested_axis(valued, RHO if valued.parameters.has_rho else TIME)
                 self._file.adopt(replace(imported, panes=(Pane(x=x),)), modified=True)
                 self._file.suggested_name = imported.models[0].name
             return

@@ -3,14 +3,16 @@ from dataclasses import replace
 import pytest
 
 import sojourn
+from graph.diagram import Diagram, State, Transition
 from graph.drawing import of_states
 from graph.edits import elements, measures, models, parameters, placement
 from graph.edits.fragments import copy_fragment, paste_fragment
 from graph.edits.new_symbols import follow_symbols
+from graph.edits.panes import suggested_axis
 from graph.edits.renaming import follow_state_names
 from graph.layout.arrange import with_positions
-from graph.panes import Pane
-from graph.project import OwnMeasure, Project
+from graph.panes import TIME, Axis, Pane
+from graph.project import Model, OwnMeasure, Project
 from solver.measures import MEASURES
 from solver.studies.curves import compute_curves
 from tests.support import chain
@@ -115,3 +117,12 @@ def test_adding_a_model_leaves_rho_as_it_was():
     assert models.add_models_from(
         project, sojourn.load("template:one-unit")
     ).parameters.rho_pair == ("μ1", "λ1")
+
+
+@pytest.mark.parametrize(
+    ("repair", "expected"), [("0.01", Axis(TIME, 0, 3000)), ("2", Axis(TIME, 0.05, 3000, log=True))]
+)
+def test_the_time_axis_shows_both_the_quickest_and_the_slowest_rate(repair, expected):
+    states = [State("up"), State("down", up=False)]
+    diagram = Diagram.numbered(states, [Transition(0, 1, "0.001"), Transition(1, 0, repair)])
+    assert suggested_axis(Project((Model("Unit", diagram),)), TIME) == expected

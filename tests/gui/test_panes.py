@@ -229,3 +229,16 @@ def test_a_long_study_shows_progress_and_can_be_cancelled(user, qtbot, monkeypat
     user.card.busy_bar.cancel()
     user.settle()
     assert user.card.message.text() == "Cancelled."
+
+
+def test_a_new_panes_findings_arrive_in_sight_and_the_next_project_starts_at_the_top(grida):
+    panes = grida.workspace.panes
+    for pane in (Pane(), Pane(), Pane(target="0.999")):
+        panes.add(pane)
+        card = last_card(grida)
+    grida.qtbot.waitUntil(lambda: "reaches" in card.findings.text())
+    last_card(grida)
+    assert card.findings.visibleRegion().boundingRect().height() == card.findings.height() > 0
+    grida.window.file.adopt(sojourn.load("template:munda-mixed-standby"))
+    last_card(grida)
+    assert panes.area.verticalScrollBar().value() == 0
