@@ -36,6 +36,7 @@ from gui.widgets.basics import (
     tooltip,
 )  # fmt: skip
 from gui.widgets.busy_bar import BusyBar
+from gui.widgets.menu import Menu
 from gui.widgets.tables import Rows, Table
 from gui.worker import Worker
 from solver.measures import label_of
@@ -226,7 +227,7 @@ class PaneCard(QFrame):
             )
 
     def _pop_up(self, position: QPoint) -> None:
-        menu = QMenu(self)
+        menu = Menu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.menu_wanted.emit(self, menu)
         menu.popup(self.mapToGlobal(position))

@@ -22,6 +22,7 @@ from graph.rates.parser import parse, reading_error
 from graph.rates.typeset import html_text
 from gui.icons import set_icon
 from gui.theme import text_font
+from gui.widgets.menu import Menu
 
 Widget = TypeVar("Widget", bound=QWidget)
 Part = QWidget | QLayout | None
@@ -105,7 +106,7 @@ def menu_button(icon: str, name: str, fill: Callable[[QMenu], object]) -> QToolB
 
 
 def filled_menu(title: str, parent: QWidget, fill: Callable[[QMenu], object]) -> QMenu:
-    menu = QMenu(title, parent)
+    menu = Menu(title, parent)
     menu.aboutToShow.connect(menu.clear)
     menu.aboutToShow.connect(lambda: fill(menu))
     return menu

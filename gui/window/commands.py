@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 from gui.document import Document
 from gui.icons import set_icon
 from gui.widgets.basics import tooltip
+from gui.widgets.menu import Menu
 
 SEPARATOR = "-"
 
@@ -66,7 +67,7 @@ class Commands(dict[str, QAction]):
                 target.addAction(self[entry])
 
     def menu(self, title: str, *entries: str | QMenu) -> QMenu:
-        menu = QMenu(title, self.window)
+        menu = Menu(title, self.window)
         self.fill(menu, entries)
         return menu
 

@@ -237,3 +237,17 @@ def test_nothing_overlaps_in_a_template_as_shipped_or_arranged(template):
     for model in sojourn.load(f"template:{template.id}").models:
         assert_tidy(model)
         assert_tidy(arranged(model))
+
+
+def test_letters_go_to_an_open_menu_and_not_to_the_diagram(grida):
+    grida.click(grida.state(1))
+    before = grida.document.project
+    menu = grida.window.menuBar().actions()[0].menu()
+    menu.popup(grida.window.pos())
+    QTest.keyClick(menu, Qt.Key.Key_D)
+    QTest.keyClick(menu, Qt.Key.Key_E)
+    opened = QApplication.activePopupWidget()
+    opened.close()
+    menu.close()
+    assert opened.title() == "&Export"
+    assert grida.document.project is before
