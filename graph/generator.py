@@ -16,12 +16,12 @@ def transitions_at(diagram: Diagram, row: int, column: int) -> list[int]:
 
 def total_rate(diagram: Diagram, transitions: list[int]) -> Node | None:
     """Their sum, with like terms collected: λ + 2λ is 3λ."""
+    if len(transitions) == 1:
+        return parse(diagram.transitions[transitions[0]].rate)
     multiples: dict[Node, Fraction] = {}
     for key in transitions:
         factor, rest = _split(parse(diagram.transitions[key].rate))
         multiples[rest] = multiples.get(rest, 0) + factor
-    if len(transitions) == 1:
-        return parse(diagram.transitions[transitions[0]].rate)
     terms: list[tuple[bool, Node]] = []
     for rest, factor in multiples.items():
         term = product_of([number_node(factor), rest])

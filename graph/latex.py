@@ -24,7 +24,7 @@ _MATH |= {c: f"^{i}" for i, c in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")} | {
 _TEXT = (
     {c: f"\\ensuremath{{{code}}}" for c, code in _MATH.items()}
     | {c: f"\\{c}" for c in "#$%&_{}"}
-    | {c: f"{{{c}}}" for c in "[]*-!?'`,"}  # Braced, these form no ligature and no option.
+    | {c: f"{{{c}}}" for c in "[]*-!?'`"}  # Braced, these form no ligature and no option.
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -42,7 +42,6 @@ _TEXT = (
         "Ł": r"\L{}",
     }
 )
-del _TEXT[","]
 _ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",

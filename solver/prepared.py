@@ -19,7 +19,7 @@ from solver.multiples import Multiples
 from solver.structure import Circuit, Structure
 
 _MOST_STRUCTURES = 32
-_SMALLEST_DOUBLE = np.finfo(float).tiny
+SMALLEST_DOUBLE = np.finfo(float).tiny
 
 
 class Prepared:
@@ -88,7 +88,7 @@ class Prepared:
 
 def rate_fault(value: Fraction) -> str | None:
     number = as_float(value)
-    if _SMALLEST_DOUBLE <= number < np.inf or not value:
+    if SMALLEST_DOUBLE <= number < np.inf or not value:
         return None
     if value < 0:
         return f"it is negative ({number:.6g})"

@@ -16,11 +16,10 @@ from graph.rates.evaluate import Floats, Mask, Value, as_float
 from graph.scope import Scope, Settings
 from solver.evaluation import Evaluation
 from solver.point import in_doubles, is_light, number, over_time, precise_value
-from solver.prepared import Prepared, prepare
+from solver.prepared import SMALLEST_DOUBLE, Prepared, prepare
 
 _POINTS_AT_ONCE = 1024
 _NUMBERS_AT_ONCE = 16_000_000
-_SMALLEST_DOUBLE = np.finfo(float).tiny
 
 
 @dataclass
@@ -132,12 +131,12 @@ def _batch(
         return _solve(model, scope, rates, keys, count)
     swept = [index for index, rate in enumerate(rates) if type(rate) is np.ndarray]
     table = np.array([rates[index] for index in swept]) if swept else np.ones((1, count))
-    if not scope.doubts and table.min() >= _SMALLEST_DOUBLE and table.max() < np.inf:
+    if not scope.doubts and table.min() >= SMALLEST_DOUBLE and table.max() < np.inf:
         return _solve(model, scope, rates, keys, count)
 
     # Zero, bad and cancelled rates are settled exactly, and zeros change the chain's classes.
     usable = np.ones(count, dtype=bool)
-    unsure = ~((table >= _SMALLEST_DOUBLE) & (table < np.inf)).all(0) | _doubted(scope, count)
+    unsure = ~((table >= SMALLEST_DOUBLE) & (table < np.inf)).all(0) | _doubted(scope, count)
     for point in np.flatnonzero(unsure).tolist():
         exact = _exact_rates(prepared, scope, point, gaps)
         usable[point] = exact is not None

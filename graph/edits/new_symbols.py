@@ -51,8 +51,8 @@ def with_all_defined(project: Project) -> Project:
 def follow_symbols(before: Project, after: Project) -> Project:
     """New symbols become parameters. One that came about that way and was never given a value
     of its own leaves with its last use, so that a slip of the finger leaves nothing behind."""
-    missing = missing_parameters(after)
-    after = with_all_defined(after)
+    if missing := missing_parameters(after):
+        after = with_all_defined(after)
     if len(missing) == 1 and missing[0] not in UNIT_WORDS:
         for old, new in _rewritten_numbers(before, after):
             if value := _value_that_keeps(before, after, missing[0], old, new):

@@ -29,6 +29,13 @@ def quotient(above: Node, below: Node) -> Node:
     return above if below == ONE else Product(((False, above), (True, below)))
 
 
+def quotient_parts(node: Node) -> tuple[Node, Node] | None:
+    """Above and below, if it is one thing over another."""
+    if isinstance(node, Product) and [divides for divides, _ in node.factors] == [False, True]:
+        return node.factors[0][1], node.factors[1][1]
+    return None
+
+
 def raised(base: Node, exponent: int) -> Node:
     return ONE if exponent == 0 else base if exponent == 1 else Power(base, number_node(exponent))
 

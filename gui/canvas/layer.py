@@ -31,9 +31,9 @@ class Layer:
         only: Selection | None = None,
         hidden: Selection = NOTHING,
         hurry: bool = False,
-    ) -> bool:
+    ) -> None:
         """Paint in screen coordinates. In a `hurry`, a picture that is slow to make is stretched
-        to the new view instead; the result says whether what is shown is sharp."""
+        to the new view instead."""
         ratio = painter.device().devicePixelRatioF()
         content = scene, style, only, hidden, size, ratio
         stretch = hurry and self._seconds > _QUICK_SECONDS
@@ -50,7 +50,6 @@ class Layer:
             self._seconds = time.perf_counter() - started
         if camera == self._camera:
             painter.drawPixmap(QPointF(), self._pixmap)
-            return True
+            return
         target = camera.transform.mapRect(self._camera.visible(size))
         painter.drawPixmap(target, self._pixmap, QRectF(self._pixmap.rect()))
-        return False

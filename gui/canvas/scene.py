@@ -163,11 +163,11 @@ class Scene:
         if state is not None:
             inside = self.states[state].outline.distance(point) < -min(7 * pixel, 8)
             return Hit(Part.BODY if inside or pixel > 3 else Part.RIM, state)
-        near = self.near(box(point, 12 * pixel, 12 * pixel))
+        reach = box(point, 12 * pixel, 12 * pixel)
+        near = self.near(reach)
         for key in near.transitions:
             if self.edges[key].label_rect.contains(qpoint(point)):
                 return Hit(Part.LABEL, key)
-        reach = box(point, 12 * pixel, 12 * pixel)
         lines = {
             k: self.edges[k].distance(point)
             for k in near.transitions

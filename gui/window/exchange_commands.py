@@ -30,7 +30,7 @@ from gui.window.clipboard import Clipboard
 from gui.window.commands import Commands
 from gui.window.workspace import Workspace
 from gui.worker import Job
-from solver.exports.catalog import FORMATS, Format, Source
+from solver.exports.catalog import FORMATS, Format, Source, format_for
 from solver.exports.plots import gather_plot
 
 _DESTINATIONS = {"new": "Open it as a new project", "add": "Add it to this project"}
@@ -103,7 +103,7 @@ class ExchangeCommands:
             if self._file.may_discard():
                 valued = editable(imported)
                 x = suggested_axis(valued, RHO if valued.parameters.has_rho else TIME)
-                self._file.adopt(replace(imported, panes=(Pane(x=x),)), modified=True)
+                self._file.adopt(replace(valued, panes=(Pane(x=x),)), modified=True)
                 self._file.suggested_name = imported.models[0].name
             return
         if imported.time_unit not in ("hour", document.project.time_unit):
@@ -168,17 +168,10 @@ class ExchangeCommands:
             return
         path, filtered = answer
         # A typed extension overrules the filter, which only decides among formats that share one.
-        chosen = next(
-            (
-                each
-                for each in (formats[filtered], *formats)
-                if each.extension == split_name(path)[1]
-            ),
-            None,
-        )
-        if chosen is None:
-            extensions = ", ".join(dict.fromkeys(each.extension for each in formats))
-            messages.tell(self._window, f"Cannot write {path.name}. Use one of: {extensions}.")
+        try:
+            chosen = format_for(path, among=formats, preferred=formats[filtered])
+        except SojournError as error:
+            messages.tell(self._window, str(error))
             return
         drawn = tuple(each for each in project.models if each.diagram.states)
         source = Source(project, (model,), pane)

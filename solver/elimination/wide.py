@@ -26,6 +26,10 @@ class Wide:
         self.mantissa, shift = np.frexp(mantissa)
         self.exponent = np.where(mantissa, exponent + shift, _ZERO_EXPONENT)
 
+    @staticmethod
+    def from_log2(powers: Floats) -> Wide:
+        return Wide(np.exp2(powers % 1), (powers // 1).astype(np.int32))
+
     @property
     def shape(self) -> tuple[int, ...]:
         return np.shape(self.mantissa)

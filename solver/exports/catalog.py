@@ -5,7 +5,7 @@ by an `Artist`, which the window or the command line supplies.
 """
 
 import gzip
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Protocol
@@ -262,10 +262,15 @@ FORMATS = (
 )
 
 
-def format_for(path: Path, subject: str | None = None) -> Format:
+def format_for(
+    path: Path,
+    subject: str | None = None,
+    among: Sequence[Format] = FORMATS,
+    preferred: Format | None = None,
+) -> Format:
     """Without a subject, the first that has the extension."""
-    possible = [each for each in FORMATS if subject in (None, each.subject)]
-    for each in possible:
+    possible = [each for each in among if subject in (None, each.subject)]
+    for each in (*filter(None, [preferred]), *possible):
         if each.extension == split_name(path)[1]:
             return each
     extensions = ", ".join(dict.fromkeys(each.extension for each in possible))

@@ -5,7 +5,8 @@ from html import escape
 
 from graph.numbers import rounded
 from graph.project import Model
-from graph.rates.tree import Node, Product, Sum
+from graph.rates.build import quotient_parts
+from graph.rates.tree import Node, Sum
 from graph.rates.typeset import html_text
 from solver.exports.plots import Plot
 from solver.exports.report import Block, Content, Equations, Grid, Heading, Report
@@ -27,18 +28,12 @@ def math(node: Node, pixels: int = 17) -> str:
     return f'<span style="font-family: {fonts}; font-size: {pixels}px">{html_text(node)}</span>'
 
 
-def _fraction(node: Node) -> tuple[Node, Node] | None:
-    if isinstance(node, Product) and [divides for divides, _ in node.factors] == [False, True]:
-        return node.factors[0][1], node.factors[1][1]
-    return None
-
-
 def equation(left: Node, right: Node, relation: str, ink: str, pixels: int = 17) -> str:
     """A table of two rows, in which a fraction takes both and wraps within its cells."""
     above, below = [], []
 
     def add(node: Node | str, *, wraps: bool = False) -> None:
-        parts = None if isinstance(node, str) else _fraction(node)
+        parts = None if isinstance(node, str) else quotient_parts(node)
         if parts:
             above.append(
                 f"<td align=center valign=bottom style='border-bottom: 1px solid {ink}'>{math(parts[0], pixels)}</td>"
@@ -55,7 +50,7 @@ def equation(left: Node, right: Node, relation: str, ink: str, pixels: int = 17)
     if (
         isinstance(right, Sum)
         and len(right.terms) <= 2
-        and any(_fraction(term) for _, term in right.terms)
+        and any(quotient_parts(term) for _, term in right.terms)
     ):
         for index, (minus, term) in enumerate(right.terms):
             if minus or index:

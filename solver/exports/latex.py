@@ -4,7 +4,8 @@ from graph.exporting.tikz import tikz_picture
 from graph.latex import latex_math, latex_text
 from graph.numbers import rounded
 from graph.project import Model
-from graph.rates.tree import Node, Product
+from graph.rates.build import quotient_parts
+from graph.rates.tree import Node
 from graph.rates.typeset import plain_text
 from solver.exports import pgfplots
 from solver.exports.report import Block, Content, Equations, Grid, Heading, Report
@@ -56,8 +57,8 @@ def _equation(left: Node, right: Node, relation: str) -> str:
         return f"{{\\raggedright\\hangindent=3em\\hspace*{{1em}}$\\displaystyle {text}$\\par}}"
 
     name = latex_math(left)
-    if isinstance(right, Product) and [divides for divides, _ in right.factors] == [False, True]:
-        (_, above), (_, below) = right.factors
+    if parts := quotient_parts(right):
+        above, below = parts
         if max(len(plain_text(above)), len(plain_text(below))) > _LONGEST_STACKED:
             return "\n".join(
                 map(line, [f"{name} = N/D", f"N = {latex_math(above)}", f"D = {latex_math(below)}"])

@@ -217,8 +217,6 @@ def _exactly(level: Level, rates: Floats, exits: Floats) -> Floats:
         visits: Floats = np.log(stationary(matrix, DOUBLES)[0, 0])
     else:
         wide = WIDE_RANGE.zeros((1, level.size, level.size))
-        wide[0, level.sources, level.targets] = Wide(
-            np.exp2(jumps % 1), (jumps // 1).astype(np.int32)
-        )
+        wide[0, level.sources, level.targets] = Wide.from_log2(jumps)
         visits = stationary(wide, WIDE_RANGE)[0, 0].log10() * math.log(10)
     return visits - exits

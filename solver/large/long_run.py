@@ -68,4 +68,4 @@ class LargeLongRun(LongRun):
         if outcome.error_estimate >= (self.error_estimate or 0):
             self.method, self.error_estimate = outcome.method, outcome.error_estimate
         powers = np.maximum(outcome.log_weights / math.log(2), -1e8)
-        return Wide(np.exp2(powers % 1), (powers // 1).astype(np.int32))
+        return Wide.from_log2(powers)
