@@ -17,6 +17,10 @@ from graph.rates.evaluate import Mask
 from graph.rates.parser import is_plain_number, reading_error
 from graph.time_units import TimeUnit
 
+_CONDITIONS = dict.fromkeys(("up", "ok", "working", "operational"), True) | dict.fromkeys(
+    ("down", "failed"), False
+)
+
 
 @dataclass(frozen=True)
 class ImportOptions:
@@ -139,22 +143,15 @@ def checked(text: str, what: str) -> str:
 def truth(text: str) -> bool:
     """Whether a cell or attribute says up."""
     word = text.strip().casefold()
-    if word in (
-        "up",
-        "true",
-        "yes",
-        "y",
-        "1",
-        "1.0",
-        "x",
-        "ok",
-        "working",
-        "operational",
-        "wahr",
-        "ja",
-        "vrai",
-    ):
+    if word in _CONDITIONS:
+        return _CONDITIONS[word]
+    if word in ("true", "yes", "y", "1", "1.0", "x", "wahr", "ja", "vrai"):
         return True
-    if word in ("down", "false", "no", "n", "0", "0.0", "failed", "falsch", "nein", "faux"):
+    if word in ("false", "no", "n", "0", "0.0", "falsch", "nein", "faux"):
         return False
     raise SojournError(f"“{text}” says neither up nor down")
+
+
+def up_in_down_column(text: str) -> bool:
+    """Yes and no answer the heading, but a condition such as "ok" means what it says."""
+    return _CONDITIONS.get(text.strip().casefold(), not truth(text))

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import islice
 
 from graph.errors import SojournError, listing
-from graph.importing.imported import Imported, checked, truth
+from graph.importing.imported import Imported, checked, truth, up_in_down_column
 from graph.importing.rate_units import apply_unit
 from graph.importing.sheets import DATE, Sheet
 from graph.importing.text import at
@@ -184,11 +184,7 @@ def _read_states(sheet: Sheet, heading: int, columns: Columns, imported: Importe
                 )
             place = imported.state(name)
             if up or down:
-                imported.up[place] = (
-                    truth(up)
-                    if up
-                    else down.casefold() not in ("down", "failed") and not truth(down)
-                )
+                imported.up[place] = truth(up) if up else up_in_down_column(down)
             if initial:
                 imported.initial[place] = (
                     float(truth(initial)) if initial.isalpha() else _weight(sheet.number(initial))
