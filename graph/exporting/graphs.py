@@ -1,19 +1,13 @@
 """GraphML and Graphviz DOT, through networkx."""
 
 import io
-import re
 
 import networkx as nx
 
+from graph.formats.xml_text import xml_safe
 from graph.numbers import shortest
 from graph.parameters import Parameters
 from graph.project import Model
-
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def _text(text: str) -> str:
-    return _NOT_IN_XML.sub("\ufffd", text)
 
 
 def _graph(model: Model, parameters: Parameters) -> "nx.MultiDiGraph[str]":
@@ -28,7 +22,7 @@ def _graph(model: Model, parameters: Parameters) -> "nx.MultiDiGraph[str]":
     for key, state in diagram.states.items():
         position, weight = model.drawing.positions[key], diagram.initial_weights.get(key, 0.0)
         graph.add_node(
-            f"s{key}", label=_text(state.name), up=state.up, initial=float(weight), note=_text(state.note),
+            f"s{key}", label=xml_safe(state.name), up=state.up, initial=float(weight), note=xml_safe(state.note),
             x=position.real, y=position.imag,
         )  # fmt: skip
     for key, transition in diagram.transitions.items():

@@ -7,13 +7,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TextIO
 
+from graph.formats.xml_text import xml_safe
 from graph.numbers import shortest
 
 Cell = str | float
 Rows = Iterable[Sequence[Cell]]
 
 _LOOKS_LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 
 
 def guarded(text: str) -> str:
@@ -55,7 +55,7 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
         for down, row in enumerate(rows, 1):
             for across, value in enumerate(row, 1):
                 if isinstance(value, str) or math.isinf(value):
-                    sheet.cell(down, across, _CONTROL.sub("\ufffd", str(value))).data_type = "s"
+                    sheet.cell(down, across, xml_safe(str(value))).data_type = "s"
                 elif not math.isnan(value):
                     sheet.cell(down, across, value)
     stream = io.BytesIO()

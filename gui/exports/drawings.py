@@ -10,6 +10,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
 from graph.edits.elements import everything
+from graph.formats.xml_text import xml_safe
 from graph.project import Model
 from gui.canvas.painting import Style, paint_parts
 from gui.canvas.scene import Scene
@@ -71,7 +72,7 @@ class Picture:
                 lambda found: f'font-family="{_FALLBACKS[found[1]]}"',
                 svg,
             )
-            return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", svg).encode()
+            return xml_safe(svg).encode()
         return bytes(buffer.data().data())
 
     def _paint_on(self, device: QPaintDevice, scale: float = 1) -> None:
