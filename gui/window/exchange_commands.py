@@ -122,6 +122,12 @@ class ExchangeCommands:
                 lambda project: add_models_from(project, imported),
                 show=len(document.project.models),
             )
+        if imported.time_unit != document.project.time_unit:
+            messages.inform(
+                self._window,
+                f"Its rates are taken as per {document.project.time_unit}, like this project's. "
+                "If they are per hour, undo this and open it as a new project.",
+            )
         if renamed:
             changes = ", ".join(f"{old} as {new}" for old, new in renamed.items())
             messages.inform(

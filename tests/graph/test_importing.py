@@ -274,3 +274,20 @@ def test_numeric_rates_can_be_named_and_then_ranked(command, tmp_path):
         .splitlines()[2]
         .startswith("  μ1")
     )
+
+
+@pytest.mark.parametrize("heading", ["down", "failed"])
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("no", "yes"), ("0", "x"), ("up", "down"), ("OK", "Failed"), ("working", "1")],
+)
+def test_a_column_of_down_states_may_hold_answers_or_conditions(read, heading, first, second):
+    project = read(f"from,to,rate,state,{heading}\nA,B,1,A,{first}\nB,A,3,B,{second}\n")
+    assert sojourn.solve(project).availability == close(0.75, 1e-14)
+
+
+@pytest.mark.parametrize("extension", ["xlsx", "graphml"])
+def test_a_name_that_xml_cannot_hold_leaves_the_export_readable(read, tmp_path, extension):
+    project = read("from,to,rate\nA\uffff,B,1\nB,A\uffff,3\n", down="B")
+    sojourn.export(project, path := tmp_path / f"out.{extension}")
+    assert sojourn.solve(sojourn.load(path)).states["A\ufffd"] == close(0.75, 1e-14)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -164,3 +166,12 @@ def test_exporting_from_the_menu(grida, tmp_path):
     assert "no state names" in grida.dialog.text()
     grida.window.commands["copy_image"].trigger()
     assert QApplication.clipboard().image().width() > 1500
+
+
+def test_pasting_hourly_rates_into_a_yearly_project_says_how_they_are_taken(user):
+    user.document.edit("Set Time Unit", lambda project: replace(project, time_unit="year"))
+    QApplication.clipboard().setText("from,to,rate (per hour),state,up\na,b,1,a,1\nb,a,3,b,0\n")
+    dialog = opened(user, "paste")
+    user.settle()
+    dialog.confirm.click()
+    assert "taken as per year" in user.dialog.text()
