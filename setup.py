@@ -4,7 +4,7 @@ from setuptools import find_packages, setup
 
 setup(
     packages=[
-        *find_packages(include=["sojourn*", "gui*", "solver*", "graph*", "resources"]),
+        *find_packages(include=["sojourn*", "gui*", "exchange*", "solver*", "graph*", "resources"]),
         "resources.manual",
     ],
     package_dir={"resources.manual": "docs"},

@@ -16,9 +16,9 @@ import sojourn
 from benchmarks.chains import lattice
 from benchmarks.desktop import application, pause, settle, window_on
 from benchmarks.measuring import print_heading, print_row, seconds, span
-from graph.drawing import of_states
 from graph.edits.elements import everything, toggle_up
-from graph.project import Project
+from graph.model.drawing import of_states
+from graph.model.project import Project
 from gui.canvas.canvas import Canvas
 from gui.canvas.scene import Scene
 from gui.canvas.shapes import qpoint

@@ -2,10 +2,10 @@
 
 from itertools import product
 
-from graph.diagram import Diagram, State, Transition
-from graph.drawing import Drawing
-from graph.parameters import Parameters
-from graph.project import Model, Project
+from graph.model.diagram import Diagram, State, Transition
+from graph.model.drawing import Drawing
+from graph.model.parameters import Parameters
+from graph.model.project import Model, Project
 
 SHAPES = {9: (2, 2), 49: (6, 6), 210: (4, 5, 6), 1024: (3, 3, 3, 3, 3)}
 """States → the units in each subsystem."""

@@ -10,10 +10,10 @@ from functools import cache
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
-from graph.project import Project
+from graph.model.project import Project
 from gui.application import make_application, tune_interpreter
+from gui.document.worker import Job
 from gui.window.main_window import MainWindow
-from gui.worker import Job
 
 
 @cache

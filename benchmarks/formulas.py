@@ -13,12 +13,12 @@ import sojourn
 from benchmarks import storm
 from benchmarks.chains import shared_repairer
 from benchmarks.measuring import median_seconds, print_heading, print_row, seconds, span, within
-from graph.edits.renaming import rewrite_expressions
-from graph.exporting.scripts import needed_definitions
-from graph.parameters import Parameters
-from graph.project import Project
-from graph.rates.code import MATLAB, ascii_name
-from graph.rates.parser import parse
+from exchange.formats.scripts import needed_definitions
+from graph.edits.elements import replace_elements
+from graph.expressions.code import MATLAB, ascii_name
+from graph.expressions.parser import parse
+from graph.model.parameters import Parameters
+from graph.model.project import Project
 
 _PEER_SECONDS = 30
 
@@ -48,7 +48,10 @@ def _compare(title: str, project: Project, *, in_rho: bool = False) -> None:
     model = project.models[0]
     ours = median_seconds(partial(sojourn.formula, project, "unavailability", in_rho=in_rho))
     if in_rho:  # The peers get the one symbol, too.
-        model = rewrite_expressions(model, lambda rate: rate.replace("λ", ""))
+        arrows = model.diagram.transitions.items()
+        model = replace_elements(
+            model, {}, {k: replace(t, rate=t.rate.replace("λ", "")) for k, t in arrows}
+        )
         project = replace(project, models=(model,), parameters=Parameters({"μ": "1"}))
     with tempfile.TemporaryDirectory() as folder:
         sojourn.export(project, path := Path(folder) / "chain.drn", what="symbolic")
@@ -59,7 +62,7 @@ def _compare(title: str, project: Project, *, in_rho: bool = False) -> None:
     ]
     names = [
         ascii_name(name).replace("lambda", "lamda")
-        for name in needed_definitions(project.parameters, model.diagram.expressions)
+        for name in needed_definitions(project.parameters, model.diagram.labels)
     ]
     by_sympy = within(
         _PEER_SECONDS,
@@ -89,7 +92,7 @@ def run() -> None:
         project = sojourn.load(f"template:{template.id}")
         largest = max(
             project.models,
-            key=lambda model: (len(model.diagram.states), len(model.diagram.expressions)),
+            key=lambda model: (len(model.diagram.states), len(model.diagram.labels)),
         )
         _compare(template.id, replace(project, models=(largest,)))
     for units in ((6, 6), (9, 9), (4, 4, 3)):

@@ -5,10 +5,10 @@ from fractions import Fraction
 import flint
 import numpy as np
 
-from graph.chain import Chain, chain_from_graph
-from graph.project import Project
-from graph.rates.evaluate import Floats, exact
-from graph.scope import Scope
+from graph.expressions.evaluate import Floats, exact
+from graph.model.chain import Chain, chain_from_graph
+from graph.model.project import Project
+from graph.model.scope import Scope
 
 ExactEdges = list[tuple[int, int, Fraction]]
 

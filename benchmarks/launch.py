@@ -28,7 +28,7 @@ def peer() -> None:
 def editor() -> None:
     from PySide6.QtCore import QTimer
 
-    from gui.plots.line import Line
+    from gui.panes.plotting.line import Line
     from sojourn._cli import main
 
     paint = Line.paint

@@ -9,7 +9,7 @@ import sojourn
 from benchmarks.chains import SHAPES, shared_repairer
 from benchmarks.generators import chain_of, generator
 from benchmarks.measuring import least_seconds, print_heading, print_row, span
-from graph.rates.evaluate import Floats, Mask
+from graph.expressions.evaluate import Floats, Mask
 
 TIMES = np.linspace(0, 1000, 400)
 

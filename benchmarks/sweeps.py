@@ -15,8 +15,8 @@ from benchmarks import storm
 from benchmarks.chains import SHAPES, shared_repairer
 from benchmarks.generators import chain_of, exact_unavailability, generator
 from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span, within
-from graph.project import Project
-from graph.rates.evaluate import Floats
+from graph.expressions.evaluate import Floats
+from graph.model.project import Project
 
 RHO = np.geomspace(1, 1000, 400)
 _CHECKED = [0, 133, 266, 399]

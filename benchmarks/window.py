@@ -14,8 +14,8 @@ import sojourn
 from benchmarks.chains import SHAPES, shared_repairer
 from benchmarks.desktop import application, isolate, pause, wait_for, window_on
 from benchmarks.measuring import median_seconds, print_heading, print_row, span
-from gui.plots.pane_card import PaneCard
-from gui.plots.pane_stack import PaneStack
+from gui.panes.card import PaneCard
+from gui.panes.stack import PaneStack
 from gui.window.main_window import MainWindow
 
 _MOVES = 40

@@ -1,1 +1,1 @@
-"""Internal: projects, their networkx diagrams, rate expressions and file formats."""
+"""Internal: what a project is, and every edit to one."""

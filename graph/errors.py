@@ -1,11 +1,59 @@
 """The one error that users are meant to read."""
 
+import copy
 from collections.abc import Iterable
+from enum import Enum, auto
 from itertools import islice
+from typing import Self
+
+
+class Remedy(Enum):
+    """What would help. The window and the command line each say it in their own terms."""
+
+    OTHER_AXIS = auto()
+    NAME_NUMBERS = auto()
+    MARK_DOWN = auto()
+    NAME_UP_STATES = auto()
+    TRANSPOSE = auto()
+    DO_NOT_TRANSPOSE = auto()
+    NAME_ENCODING = auto()
+    COMPUTE_AGAIN = auto()
 
 
 class SojournError(ValueError):
-    """Bad input, or a limit reached. The message names the cause and can be shown as it is."""
+    """Bad input, or a limit reached. The message names the cause and can be shown as it is.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> try:
+    ...     sojourn.solve(sojourn.load("template:one-unit"), values={"λ": "1/0"})
+    ... except sojourn.SojournError as error:
+    ...     print(str(error).endswith("it divides by zero."))
+    True
+    """
+
+    def __init__(self, message: str = "", *, remedy: Remedy | None = None, about: str = "") -> None:
+        super().__init__(message)
+        self.remedy = remedy
+        self.about = about
+        """The model or parameter that the message names as the culprit, if any."""
+
+    def reworded(self, message: str) -> Self:
+        """The same reason with another message, such as one that says where it arose."""
+        error = copy.copy(self)
+        error.args = (message,)
+        return error
+
+
+def sentence(text: str) -> str:
+    """A cause, standing alone.
+
+    >>> sentence("it is empty"), sentence("λ is negative.")
+    ('It is empty.', 'λ is negative.')
+    """
+    first = text[:1].upper() if text[:1].isascii() else text[:1]
+    return f"{first}{text[1:].rstrip('.')}." if text else ""
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

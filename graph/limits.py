@@ -1,9 +1,13 @@
 """Sizes past which input is refused at once."""
 
 EDITOR_STATES = 5_000
+"""An edit of such a diagram takes a quarter of a second."""
 IMPORTED_STATES = 1_000_000
+"""Solving that many takes a gigabyte or two."""
 RATE_CHARACTERS = 2_000
 RATE_NESTING = 50
+"""Keeps every recursion over an expression within Python's stack."""
 DECIMAL_EXPONENT = 9_999
+"""Exact numbers with larger exponents make arithmetic crawl."""
 SWEEP_POINTS = 1_000_000
 FILE_BYTES = 512 * 1024 * 1024

@@ -4,7 +4,8 @@ import decimal
 import math
 from fractions import Fraction
 
-from graph.rates.evaluate import as_decimal
+Cell = str | float
+"""Of a table. A number keeps all its digits until it is shown."""
 
 
 def shortest(value: float) -> str:
@@ -63,3 +64,7 @@ def duration(hours: float) -> str:
         else (hours * 3600, "s")
     )
     return f"{rounded(value, 4 if value >= 999.5 else 3)} {unit}"
+
+
+def as_decimal(value: Fraction) -> decimal.Decimal:
+    return decimal.Decimal(value.numerator) / value.denominator

@@ -16,7 +16,7 @@ class CancelledError(Exception):
 
 @dataclass(frozen=True)
 class _Span:
-    watcher: Callable[[float], None]
+    watcher: Callable[[float], object]
     start: float = 0.0
     width: float = 1.0
 
@@ -25,7 +25,7 @@ _span: ContextVar[_Span | None] = ContextVar("span", default=None)
 
 
 @contextmanager
-def watched(watcher: Callable[[float], None]) -> Iterator[None]:
+def watched(watcher: Callable[[float], object]) -> Iterator[None]:
     """Call `watcher` with the share of the work done, at every checkpoint inside."""
     token = _span.set(_Span(watcher))
     try:

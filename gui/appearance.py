@@ -71,6 +71,8 @@ QLabel[tone="warning"] { color: $warning; }
 
 
 class Appearance(QObject):
+    """One for the application, made by the first call of `appearance`. Windows restyle on `changed`."""
+
     changed = Signal()
 
     def __init__(self, application: QApplication) -> None:

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QApplication
 
 from gui.appearance import appearance
 from gui.crash_guard import install_crash_guard
+from gui.document.recovery import Recovery
 from gui.icons import icon_pixmap
-from gui.recovery import Recovery
 from gui.window.main_window import MainWindow
 from resources import VERSION
 

@@ -11,8 +11,8 @@ from types import TracebackType
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from gui import recovery
-from gui.dialogs import messages
+from gui.document import recovery
+from gui.widgets import messages
 from gui.window.main_window import MainWindow
 
 

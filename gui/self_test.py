@@ -12,17 +12,18 @@ from PySide6.QtCore import QEventLoop, QSettings
 from PySide6.QtGui import QColor, QFontDatabase, QImage
 from PySide6.QtWidgets import QApplication
 
-from graph.formats.sources import import_source
-from graph.importing.imported import ImportOptions
+from exchange.catalogue import FORMATS, Source
+from exchange.formats.imported import ImportOptions
+from exchange.sources import import_source
 from gui.application import make_application, tune_interpreter
 from gui.dialogs.manual import Manual
-from gui.exports.artist import QtArtist
 from gui.icons import icon_pixmap
+from gui.printing.artist import QtArtist
 from gui.theme import theme
 from gui.window.main_window import MainWindow
-from solver.exports.catalog import FORMATS, Source
 
 _PATIENCE_SECONDS = 90
+"""Ample for a first start on a slow disk."""
 _READ_BACK = (".csv", ".xlsx", ".tra", ".drn", ".graphml", ".dot")
 
 

@@ -6,15 +6,16 @@
 0.978838
 """
 
-from graph.builder.description import Subsystem
 from graph.errors import SojournError
-from graph.project import Project
+from graph.model.project import Project
+from graph.model.recipe import Subsystem
 from resources import VERSION
 from sojourn._building import build, designs
 from sojourn._exporting import export
 from sojourn._files import Template, load, save, templates
 from sojourn._formulas import check, formula
-from sojourn._solving import Solution, Values, solve, sweep
+from sojourn._results import Solution, Values
+from sojourn._solving import solve, sweep
 from sojourn._studies import best, roots, sensitivity
 from solver.formulas.checking import Check
 from solver.formulas.formula import Formula

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import msgspec
 
-from graph.builder.description import Subsystem, System, system_from
 from graph.builder.system import build_project
-from graph.project import Project
+from graph.model.project import Project
+from graph.model.recipe import Subsystem, System, system_from
 from sojourn._exporting import with_values
 from sojourn._progress_bar import progress_bar
 from sojourn._solving import Settings
@@ -22,7 +22,46 @@ def build(
     name: str = "",
     values: Settings = None,
 ) -> Project:
-    """A project with the system's diagram. The subsystems are in series unless fewer are `needed`."""
+    """Make the diagram of a system from its description.
+
+    Parameters
+    ----------
+    *subsystems : Subsystem
+        In order of priority, for shared crews and for use.
+    needed : int, optional
+        How many must be up: all by default (series), 1 for parallel.
+    shared_crews : int, optional
+        Crews that serve all subsystems, in place of their own.
+    spare_subsystems_cold : bool
+        While the system is up, only the first that are needed can fail.
+    fail_while_down : bool
+        Units go on failing while the system is down.
+    name : str
+        Of the model.
+    values : mapping, optional
+        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+
+    Returns
+    -------
+    Project
+        With one model, which keeps the description.
+
+    Raises
+    ------
+    SojournError
+        If the description contradicts itself, or gives over 5,000 states.
+
+    Notes
+    -----
+    The states that can be reached are explored from the one in which all units are new.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> project = sojourn.build(sojourn.Subsystem(units=2, hot=1))
+    >>> print(sojourn.formula(project, "mttf"))
+    (μ + 3λ)/(2λ^2)
+    """
     system = System(
         subsystems=subsystems,
         needed=needed,
@@ -50,9 +89,43 @@ def designs(
     most_spares: int = 10,
     most_crews: int = 4,
 ) -> Designs:
-    """Every design that meets the demand, the Pareto front, and the cheapest that meets the target.
+    """Find the cheapest mix of unit size, spares and crews that meets a target.
 
-    Each of `units` is (size, cost), or (size, cost, failure rate, repair rate).
+    Parameters
+    ----------
+    demand : float
+        The capacity that must be supplied.
+    units : iterable of sequence
+        Each is (size, cost), or (size, cost, failure rate, repair rate).
+    crew_cost : float
+    target : float
+        An availability.
+    failure, repair : float
+        The rates of units that have none of their own.
+    standby : {"cold", "warm", "hot"}
+    dormant : float
+        The failure rate of a warm spare.
+    most_spares, most_crews : int
+
+    Returns
+    -------
+    Designs
+
+    Raises
+    ------
+    SojournError
+        If a value is out of range, or there are over 100,000 candidates.
+
+    Notes
+    -----
+    Each candidate is a birth–death chain, which is solved by its product formula.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> found = sojourn.designs(demand=2, units=[(1, 10)], crew_cost=5, target=0.99)
+    >>> print(found.cheapest)
+    2-out-of-3 of size 1, 1 crew
     """
     search = Search(
         demand=demand,

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NoReturn
 
 import sojourn
+from exchange.sources import TEMPLATE_PREFIX, load_source
 from graph.errors import SojournError
-from graph.formats.sources import TEMPLATE_PREFIX, load_source
 from sojourn._commands import COMMANDS
 from solver.formulas.process import SERVER_ARGUMENT
 

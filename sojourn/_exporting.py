@@ -4,16 +4,16 @@ from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 
+from exchange.catalogue import Artist, Source, format_for
+from exchange.reports.content import Report
+from exchange.reports.plots import Plot
 from graph.edits.parameters import set_value
+from graph.model.panes import RHO
+from graph.model.project import Model, Project
 from graph.numbers import exact_text
-from graph.panes import RHO
-from graph.project import Model, Project
 from sojourn._progress_bar import progress_bar
 from sojourn._solving import Settings
-from solver.exports.catalog import Artist, Source, format_for
-from solver.exports.plots import Plot
-from solver.exports.report import Report
-from solver.question import apply_values
+from solver.function import apply_values
 
 
 class _ArtistOnDemand:
@@ -30,7 +30,7 @@ class _ArtistOnDemand:
         from gui.system_check import require_libraries
 
         require_libraries()
-        from gui.exports.artist import windowless_artist
+        from gui.printing.artist import windowless_artist
 
         return windowless_artist()
 
@@ -56,10 +56,40 @@ def export(
     pane: int | None = None,
     values: Settings = None,
 ) -> list[str]:
-    """Write the format that the extension names. Returns remarks, such as what it cannot carry.
+    """Write a model, picture, table or report in the format that the extension names.
 
-    Where one extension serves several things, `what` chooses: "diagram", "plot", "report", "matrix"
-    or "symbolic". Panes count from 1. Without `model`, a report covers all and the rest the first.
+    Parameters
+    ----------
+    project : Project
+    path : path-like
+        A final ``.gz`` packs the file.
+    what : {"diagram", "plot", "report", "matrix", "symbolic"}, optional
+        Chooses where one extension serves several things.
+    model : str, optional
+        Without it, a report covers all models and any other format the first.
+    pane : int, optional
+        For a plot or its data, counting from 1.
+    values : mapping, optional
+        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+
+    Returns
+    -------
+    list of str
+        Remarks, such as what the format cannot carry.
+
+    Raises
+    ------
+    SojournError
+        If the format is unknown, the model cannot be written in it, or writing fails. A file that
+        was there then stays whole.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, sojourn
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> sojourn.export(sojourn.load("template:one-unit"), pathlib.Path(folder.name, "unit.dot"))
+    ['This format carries no measures, bends or panes.']
+    >>> folder.cleanup()
     """
     chosen = format_for(Path(path), what or (None if pane is None else "plot"))
     project = with_values(project, values)

@@ -5,21 +5,40 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from graph.edits.symbolizing import symbolize
-from graph.formats.sources import (
+from exchange.formats.imported import ImportOptions
+from exchange.sources import (
     TEMPLATE_PREFIX,
     import_source,
     load_source,
     save_project,
     template_ids,
 )
-from graph.importing.imported import ImportOptions
-from graph.project import Project
+from graph.edits.symbolizing import symbolize
+from graph.model.project import Project
 from sojourn._progress_bar import progress_bar
+from sojourn._remedies import remedies_as_options
 
 
 @dataclass(frozen=True)
 class Template:
+    """A project that comes with Sojourn.
+
+    Attributes
+    ----------
+    id : str
+        What follows ``template:`` in its name.
+    title, summary : str
+    citation : str
+        The paper that it reproduces, if any.
+    models : list of str
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> {template.id: template for template in sojourn.templates()}["grida-cold-standby"].models
+    ['1-out-of-2', '3-out-of-4', '6-out-of-8']
+    """
+
     id: str
     title: str
     summary: str
@@ -37,30 +56,94 @@ def load(
     encoding: str | None = None,
     name_rates: bool = False,
 ) -> Project:
-    """Read a file in any format that Sojourn knows, or a template given as `template:ID`.
+    """Read a project, a template, or a chain in another program's format.
 
-    `up`, `down` and `initial` are labels or names of states, separated by commas. Whatever had to be
-    assumed about the file goes to the logger "sojourn" as a warning. `name_rates` makes a parameter
-    (λ1, μ1…) of each different number among the rates.
+    Parameters
+    ----------
+    source : str or path-like
+        A file, or ``"template:ID"``.
+    up, down : str, optional
+        Labels or names of the up states, or else of the down states, separated by commas.
+    initial : str, optional
+        The same, of the initial states.
+    transpose : bool
+        A matrix's columns, not its rows, are the rates out of a state.
+    encoding : str, optional
+        Of text that is not Unicode.
+    name_rates : bool
+        Make a parameter (λ1, μ1…) of each different number among the rates.
+
+    Returns
+    -------
+    Project
+
+    Raises
+    ------
+    SojournError
+        If the file cannot be read, or does not say which states are up. It names the place.
+
+    Notes
+    -----
+    Whatever had to be assumed about the file goes to the logger ``"sojourn"`` as a warning.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> sojourn.load("template:grida-cold-standby").model_names
+    ['1-out-of-2', '3-out-of-4', '6-out-of-8']
     """
     options = ImportOptions(up, down, initial, transpose, encoding)
-    with progress_bar():
+    with progress_bar(), remedies_as_options():
         project, remarks = import_source(
             source if isinstance(source, str) else Path(source), options
         )
-    for index in range(len(project.models) * name_rates):
-        project = symbolize(project, index)
+    if name_rates:
+        for index in range(len(project.models)):
+            project = symbolize(project, index)
     for remark in remarks:
         logging.getLogger("sojourn").warning("%s: %s", source, remark)
     return project
 
 
 def save(project: Project, path: str | PathLike[str]) -> None:
-    """Write a `.sojourn` file. If that fails, a file that was there stays whole."""
+    """Write a project as a ``.sojourn`` file.
+
+    Parameters
+    ----------
+    project : Project
+    path : path-like
+
+    Raises
+    ------
+    SojournError
+        If writing fails. A file that was there then stays whole.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, sojourn
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "unit.sojourn")
+    >>> sojourn.save(sojourn.load("template:one-unit"), path)
+    >>> sojourn.solve(sojourn.load(path)).mttf
+    100.0
+    >>> folder.cleanup()
+    """
     save_project(project, Path(path))
 
 
 def templates() -> list[Template]:
+    """List the templates, each of which `load` opens as ``"template:ID"``.
+
+    Returns
+    -------
+    list of Template
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> "one-unit" in [template.id for template in sojourn.templates()]
+    True
+    """
     projects = {name: load_source(TEMPLATE_PREFIX + name) for name in template_ids()}
     return [
         Template(name, p.title, p.summary, p.citation, p.model_names)

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from graph.errors import SojournError
+from graph.model.project import Project
+from graph.model.scope import Scope
 from graph.numbers import exact_text
-from graph.project import Project
-from graph.scope import Scope
 from sojourn._solving import Settings
 from solver.formulas.checking import Check, check_formula
 from solver.formulas.formula import Formula, Options, derive
 from solver.formulas.process import Limits
-from solver.question import apply_values, parameter_name
+from solver.function import apply_values, parameter_name
 
 
 def formula(
@@ -25,10 +25,43 @@ def formula(
     time_limit: float = Limits.seconds,
     memory_limit: float = Limits.megabytes,
 ) -> Formula:
-    """A long-run measure as an exact rational function.
+    """Derive a long-run measure as an exact rational function of the parameters.
 
-    Parameters stay symbols, except those given `values` and those named in `fixed`, which take the
-    project's. The limits are in seconds and megabytes.
+    Parameters
+    ----------
+    project : Project
+    measure : str
+        A key such as ``"mttf"``, one of the model's own, or ``"P(state)"``.
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or expressions in the place of parameters. The others stay symbols.
+    fixed : iterable of str
+        Parameters that take their values in the project.
+    time_limit, memory_limit : float
+        In seconds and megabytes.
+    in_rho : bool
+        Give it in ρ alone, with all else at its value.
+
+    Returns
+    -------
+    Formula
+
+    Raises
+    ------
+    SojournError
+        If a limit is reached, or the measure is infinite or is not a rational function.
+
+    Notes
+    -----
+    The solver's elimination runs on polynomials, in a process of its own that can be stopped.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> project = sojourn.load("template:one-unit")
+    >>> print(sojourn.formula(project))
+    μ/(μ + λ)
     """
     chosen = project.model(model)
     project, options = _options(project, values, fixed, in_rho, Limits(time_limit, memory_limit))
@@ -46,7 +79,44 @@ def check(
     time_limit: float = Limits.seconds,
     memory_limit: float = Limits.megabytes,
 ) -> Check:
-    """Whether the formula in `text` equals the diagram's and, if not, by how much it differs."""
+    """Compare a formula, such as one from a paper, with the diagram's.
+
+    Parameters
+    ----------
+    project : Project
+    text : str
+        The formula, in ρ or in the parameters.
+    measure : str
+        A key such as ``"mttf"``, one of the model's own, or ``"P(state)"``.
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+    fixed : iterable of str
+        Parameters that take their values in the project.
+    time_limit, memory_limit : float
+        In seconds and megabytes.
+
+    Returns
+    -------
+    Check
+
+    Raises
+    ------
+    SojournError
+        If the text cannot be read, or a limit is reached.
+
+    Notes
+    -----
+    Equality is decided exactly, for all values of the symbols.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> project = sojourn.load("template:one-unit")
+    >>> sojourn.check(project, "ρ/(ρ + 1)").equal
+    True
+    """
     chosen = project.model(model)
     project, options = _options(project, values, fixed, False, Limits(time_limit, memory_limit))
     return check_formula(project, chosen, measure, text, options)

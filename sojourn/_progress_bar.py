@@ -1,15 +1,13 @@
 """Progress on a terminal, for work that turns out to be long."""
 
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from graph.progress import is_watched, watched
 
 _QUIET_SECONDS = 0.5
-_WIDTH = 30
-_ERASE = "\r" + " " * (_WIDTH + 12) + "\r"
+"""Work that is done sooner shows no bar."""
 
 
 @contextmanager
@@ -17,21 +15,11 @@ def progress_bar() -> Iterator[None]:
     if is_watched() or not (sys.stderr and sys.stderr.isatty()):
         yield
         return
-    due = time.monotonic() + _QUIET_SECONDS
-    shown = False
+    from tqdm import tqdm  # Only a terminal needs it.
 
-    def draw(done: float) -> None:
-        nonlocal due, shown
-        if done >= 1 and shown:
-            sys.stderr.write(_ERASE)
-            shown = False
-        elif done < 1 and time.monotonic() >= due:
-            due, shown = time.monotonic() + 0.1, True
-            sys.stderr.write(f"\r[{'#' * int(done * _WIDTH):<{_WIDTH}}] {done:4.0%} ")
-            sys.stderr.flush()
-
-    try:
-        with watched(draw):
-            yield
-    finally:
-        draw(1)
+    layout = "{percentage:3.0f}% |{bar:30}| {elapsed}"
+    with (
+        tqdm(total=1.0, delay=_QUIET_SECONDS, leave=False, miniters=0, bar_format=layout) as bar,
+        watched(lambda done: bar.update(done - bar.n)),
+    ):
+        yield

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -10,55 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graph.errors import SojournError
-from graph.project import Model, Project
-from graph.rates.evaluate import Floats
-from graph.scope import Scope
+from graph.expressions.evaluate import Floats
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
 from sojourn._progress_bar import progress_bar
+from sojourn._results import Solution, Values
+from solver.chain.prepared import prepare
+from solver.function import MeasureFunction, apply_values, axis_name
 from solver.point import Snapshot, long_run_snapshot, time_snapshot
-from solver.prepared import prepare
-from solver.question import Question, apply_values, axis_name
 
 Settings = Mapping[str, Any] | None
-
-
-@dataclass(frozen=True)
-class Values:
-    """The measures at time `t`, each an attribute named by its key. NaN stands for undefined."""
-
-    t: float
-    states: dict[str, float]
-    measures: dict[str, float]
-    _built_in: dict[str, float]
-
-    def __getattr__(self, key: str) -> float:
-        try:
-            return float(self.__dict__["_built_in"][key])
-        except KeyError:
-            raise AttributeError(f"there is no measure {key!r} here") from None
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._built_in]
-
-    def as_dict(self) -> dict[str, Any]:
-        return {"t": self.t, **self._built_in, "states": self.states, "measures": self.measures}
-
-
-@dataclass(frozen=True)
-class Solution(Values):
-    """The long run (`t` is infinite), and in `at` the times that were asked for."""
-
-    name: str
-    at: list[Values]
-    method: str
-    error_estimate: float | None
-    """Relative. None where the method is direct."""
-
-    def as_dict(self) -> dict[str, Any]:
-        values = super().as_dict()
-        del values["t"]
-        at = [moment.as_dict() for moment in self.at]
-        how = {"method": self.method, "error_estimate": self.error_estimate}
-        return {"name": self.name, **values, "at": at, **how}
 
 
 @progress_bar()
@@ -69,7 +29,47 @@ def solve(
     *,
     at: float | Iterable[float] = (),
 ) -> Solution:
-    """Every measure of a model. `values` overrides parameters, or ρ, with numbers or expressions."""
+    """Find every measure of a model, in the long run and at given times.
+
+    Parameters
+    ----------
+    project : Project
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+    at : float or iterable of float, optional
+        Times at which to find the measures as well.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    SojournError
+        If a rate or one of the model's own measures has no value, or if a large chain cannot be
+        solved to its accuracy.
+
+    Notes
+    -----
+    The long run comes from state elimination [1]_ and values at a time from uniformization [2]_.
+    Neither subtracts, so the smallest probability has as many right digits as the largest.
+
+    References
+    ----------
+    .. [1] W. K. Grassmann, M. I. Taksar and D. P. Heyman, “Regenerative analysis and steady state
+       distributions for Markov chains”, Operations Research 33(5), 1985.
+    .. [2] A. Jensen, “Markoff chains as an aid in the study of Markoff processes”, Skandinavisk
+       Aktuarietidskrift 36, 1953.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> project = sojourn.load("template:one-unit")
+    >>> round(sojourn.solve(project, values={"ρ": 99}).unavailability, 12)
+    0.01
+    """
     chosen = project.model(model)
     project, settings = apply_values(project, values)
     scope = Scope(project.parameters, settings)
@@ -77,13 +77,16 @@ def solve(
     long_run = long_run_snapshot(chosen, scope)
     for fault in long_run.faults.values():
         raise SojournError(fault)
-    moments = [_values(chosen, t, time_snapshot(chosen, scope, t)) for t in times.tolist()]
     return Solution(
-        *_parts(chosen, math.inf, long_run),
-        chosen.name,
-        moments,
-        long_run.method,
-        long_run.error_estimate,
+        t=math.inf,
+        name=chosen.name,
+        at=[
+            Values(t=t, **_measures(chosen, time_snapshot(chosen, scope, t)))
+            for t in times.tolist()
+        ],
+        method=long_run.method,
+        error_estimate=long_run.error_estimate,
+        **_measures(chosen, long_run),
     )
 
 
@@ -97,21 +100,61 @@ def sweep(
     *,
     at: float | None = None,
 ) -> Floats:
-    """A measure at each of `points`, which are values of ρ, of a parameter, or of `"t"`.
+    """Find one measure at many values of a parameter, of ρ or of time.
 
-    It is the long-run measure unless the points are times or `at` gives one.
+    Parameters
+    ----------
+    project : Project
+    over : str
+        ``"ρ"``, a parameter, or ``"t"`` for time.
+    points : array_like
+        Its values; a million at the most.
+    measure : str
+        A key such as ``"mttf"``, one of the model's own, or ``"P(state)"``.
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+    at : float, optional
+        Take the measure at this time, and not in the long run.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of the shape of `points`. NaN stands for undefined.
+
+    Raises
+    ------
+    SojournError
+        If a rate is negative or undefined at one of the points, which it names.
+
+    Notes
+    -----
+    The elimination is planned once and run on all points together, which is far quicker than
+    calling `solve` for each.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> project = sojourn.load("template:one-unit")
+    >>> sojourn.sweep(project, "ρ", [1, 9, 99])
+    array([0.5 , 0.9 , 0.99])
     """
     x = finite_points(points, over)
-    return question(project, over, measure, model, values, at).values(x.ravel()).reshape(x.shape)
+    return (
+        measure_function(project, over, measure, model, values, at)
+        .values(x.ravel())
+        .reshape(x.shape)
+    )
 
 
-def question(
+def measure_function(
     project: Project, over: str, measure: str, model: str | None, values: Settings, at: float | None
-) -> Question:
+) -> MeasureFunction:
     chosen, name = project.model(model), axis_name(project, over)
     project, settings = apply_values(project, values, swept=name)
     time = None if at is None else float(finite_points(at, "time"))
-    return Question(project, chosen, measure, name, settings, time)
+    return MeasureFunction(project, chosen, measure, name, settings, time)
 
 
 def finite_points(points: ArrayLike, name: str) -> Floats:
@@ -124,12 +167,7 @@ def finite_points(points: ArrayLike, name: str) -> Floats:
     return x
 
 
-def _parts(
-    model: Model, t: float, snapshot: Snapshot
-) -> tuple[float, dict[str, float], dict[str, float], dict[str, float]]:
+def _measures(model: Model, snapshot: Snapshot) -> dict[str, Any]:
     states = dict(zip(prepare(model).chain.names, snapshot.probabilities.tolist(), strict=True))
-    return t, states, snapshot.own, snapshot.built_in
-
-
-def _values(model: Model, t: float, snapshot: Snapshot) -> Values:
-    return Values(*_parts(model, t, snapshot))
+    built_in = {key: float(value) for key, value in snapshot.built_in.items()}
+    return {**built_in, "states": states, "measures": snapshot.own}

@@ -4,10 +4,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from graph.errors import SojournError
-from graph.project import Project
-from graph.scope import Scope
-from sojourn._solving import Settings, question
-from solver.question import apply_values, setting
+from graph.model.project import Project
+from graph.model.scope import Scope
+from sojourn._remedies import remedies_as_options
+from sojourn._solving import Settings, measure_function
+from solver.function import apply_values, setting
 from solver.studies.optimum import Optimum, find_optimum
 from solver.studies.roots import Roots, find_roots
 from solver.studies.sensitivity import Sensitivity, find_sensitivity
@@ -26,8 +27,50 @@ def roots(
     values: Settings = None,
     at: float | None = None,
 ) -> list[float]:
-    """Every point from `start` to `stop`, ascending, at which the measure `equals` a level, or
-    equals that of the model `versus`. Poles are left out, as are stretches of equality."""
+    """Find every point at which a measure reaches a level, or two models cross.
+
+    Parameters
+    ----------
+    project : Project
+    over : str
+        ``"ρ"``, a parameter, or ``"t"`` for time.
+    start, stop : float
+        The range of `over`.
+    measure : str
+        A key such as ``"mttf"``, one of the model's own, or ``"P(state)"``.
+    equals : float or str, optional
+        The level.
+    versus : str, optional
+        In place of a level: the model whose measure it must equal.
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+    at : float, optional
+        Take the measure at this time, and not in the long run.
+
+    Returns
+    -------
+    list of float
+        Ascending. Poles are left out, as are stretches of equality.
+
+    Raises
+    ------
+    SojournError
+        Unless exactly one of `equals` and `versus` is given, or if a rate is negative in the range.
+
+    Notes
+    -----
+    The range is sampled on a linear and a logarithmic grid, and Brent's method finishes each root.
+    A feature narrower than the grid that leaves no trace beside it is missed.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> project = sojourn.load("template:one-unit")
+    >>> sojourn.roots(project, "ρ", 1, 1000, equals="0.99")
+    [99.0]
+    """
     return search(project, over, start, stop, measure, equals, versus, model, values, at).roots
 
 
@@ -45,7 +88,7 @@ def search(
 ) -> Roots:
     if (equals is None) == (versus is None):
         raise SojournError("Give either a level that the measure equals, or a model versus which.")
-    asked = question(project, over, measure, model, values, at)
+    asked = measure_function(project, over, measure, model, values, at)
     if versus is not None:
         return find_roots(asked, replace(asked, model=project.model(versus)), start, stop)
     level = setting("the level", equals)
@@ -67,8 +110,47 @@ def best(
     values: Settings = None,
     at: float | None = None,
 ) -> Optimum:
-    """Where from `start` to `stop` the measure is greatest, or least, and its value there."""
-    asked = question(project, over, measure, model, values, at)
+    """Find where in a range a measure is greatest, or least.
+
+    Parameters
+    ----------
+    project : Project
+    over : str
+        ``"ρ"``, a parameter, or ``"t"`` for time.
+    start, stop : float
+        The range of `over`.
+    measure : str
+        A key such as ``"mttf"``, one of the model's own, or ``"P(state)"``.
+    minimize : bool
+        Find the least value instead.
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+    at : float, optional
+        Take the measure at this time, and not in the long run.
+
+    Returns
+    -------
+    Optimum
+
+    Raises
+    ------
+    SojournError
+        If the measure is unbounded in the range, or has no value anywhere in it.
+
+    Notes
+    -----
+    The best dips on the grid of `roots` are refined, on small chains to the zero of the slope.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> project = sojourn.load("template:one-unit")
+    >>> sojourn.best(project, "λ", 0.01, 1, measure="mttf")
+    Optimum(x=0.01, value=100.0)
+    """
+    asked = measure_function(project, over, measure, model, values, at)
     return find_optimum(asked, start, stop, greatest=not minimize)
 
 
@@ -79,7 +161,40 @@ def sensitivity(
     model: str | None = None,
     values: Settings = None,
 ) -> Sensitivity:
-    """The derivative and elasticity of a long-run measure for every parameter."""
+    """Find how a long-run measure responds to each parameter.
+
+    Parameters
+    ----------
+    project : Project
+    measure : str
+        A key such as ``"mttf"``, one of the model's own, or ``"P(state)"``.
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+
+    Returns
+    -------
+    Sensitivity
+
+    Raises
+    ------
+    SojournError
+        If there is no parameter, or the measure has no value.
+
+    Notes
+    -----
+    Each parameter moves alone, and those defined through it follow. Differences are taken in 60
+    digits or more, so a parameter that barely matters still gets its own digits.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> project = sojourn.load("template:one-unit")
+    >>> sojourn.sensitivity(project, "mttf").elasticities
+    {'λ': -1.0, 'μ': 0.0}
+    """
     chosen = project.model(model)
     project, settings = apply_values(project, values)
-    return find_sensitivity(chosen, project.parameters, settings, measure)
+    with remedies_as_options():
+        return find_sensitivity(chosen, project.parameters, settings, measure)

@@ -2,17 +2,18 @@
 
 from fractions import Fraction
 
-from graph.chain import indices
+import numpy as np
+
 from graph.errors import SojournError, listing
-from graph.panes import RHO, state_of
-from graph.project import Model, OwnMeasure
-from graph.rates.evaluate import Value, add, evaluate, multiply
-from graph.rates.parser import parse, reading_error, symbol_name
-from graph.scope import Scope
-from solver.long_run import LongRun
-from solver.measures import MEASURES, own_keys
-from solver.over_time import OverTime
-from solver.prepared import prepare
+from graph.expressions.evaluate import Value, add, evaluate, multiply
+from graph.expressions.parser import parse, reading_error, symbol_name
+from graph.model.chain import Indices, indices
+from graph.model.panes import RHO, state_of
+from graph.model.project import Model, OwnMeasure
+from graph.model.scope import Scope
+from solver.chain.prepared import prepare
+from solver.measures import MEASURES, Measure, own_keys
+from solver.solved import LongRun, OverTime
 
 _ALIASES = {"MTTF": "mttf", "MTSF": "mttf", "mtsf": "mttf"}
 
@@ -22,6 +23,8 @@ class MeasureError(SojournError):
 
 
 class Evaluation:
+    """The measures of one solution. Each is worked out when first asked for, and then kept."""
+
     def __init__(self, model: Model, scope: Scope, run: LongRun | OverTime) -> None:
         self.model, self.scope, self.run = model, scope, run
         self._values: dict[str, Value] = {}
@@ -32,26 +35,37 @@ class Evaluation:
             self._values[key] = self._find(key)
         return self._values[key]
 
+    def built_in(self, measure: Measure) -> Value:
+        if isinstance(self.run, LongRun):
+            if measure.long_run is None:
+                raise MeasureError(f"{measure.label} needs a time.")
+            return measure.long_run(self.run)
+        if measure.at_time is None:
+            raise MeasureError(f"{measure.label} is a long-run measure; it has no value at a time.")
+        return measure.at_time(self.run)
+
+    def time_share(self, states: Indices) -> Value:
+        return self.run.time_share(states)
+
+    def frequency(self, transitions: Indices) -> Value:
+        return self.run.frequency(transitions)
+
     def _find(self, key: str) -> Value:
         if built_in := MEASURES.get(key):
-            if isinstance(self.run, LongRun):
-                if built_in.long_run is None:
-                    raise MeasureError(f"{built_in.label} needs a time.")
-                return built_in.long_run(self.run)
-            if built_in.at_time is None:
-                raise MeasureError(
-                    f"{built_in.label} is a long-run measure; it has no value at a time."
-                )
-            return built_in.at_time(self.run)
+            return self.built_in(built_in)
         if (state := state_of(key)) is not None:
             place = prepare(self.model).state_places.get(state)
             if place is None:
-                raise MeasureError(f"“{self.model.name}” has no state “{state}”.")
-            return self.run.time_share(indices([place]))
+                raise MeasureError(
+                    f"“{self.model.name}” has no state “{state}”.", about=self.model.name
+                )
+            return self.time_share(indices([place]))
         if own := own_measure(self.model, key):
             return self._own(own)
         known = listing([*own_keys(self.model), *MEASURES, "P(state)"], most=40)
-        raise MeasureError(f"“{self.model.name}” has no measure “{key}”. It has: {known}.")
+        raise MeasureError(
+            f"“{self.model.name}” has no measure “{key}”. It has: {known}.", about=self.model.name
+        )
 
     def _own(self, measure: OwnMeasure) -> Value:
         if measure.name in self._resolving:
@@ -71,17 +85,17 @@ class Evaluation:
             self._resolving.pop()
 
     def expression(self, text: str) -> Value:
-        return evaluate(parse(text), self._lookup, self.scope.doubts)
+        return evaluate(parse(text), self._lookup, self.scope.cancellations)
 
     def earned(self, name: str) -> Value:
         earned: list[Value] = [Fraction(0)]
-        for group in self.run.chain.rewards.get(name, ()):
+        for group in prepare(self.model).chain.rewards.get(name, ()):
             reward = self.scope.evaluate(group.reward)
             if len(group.states):
-                earned.append(multiply(reward, self.run.time_share(group.states)))
+                earned.append(multiply(reward, self.time_share(group.states)))
             if len(group.transitions):
-                earned.append(multiply(reward, self.run.frequency(group.transitions)))
-        return add(earned, self.scope.doubts)
+                earned.append(multiply(reward, self.frequency(group.transitions)))
+        return add(earned, self.scope.cancellations)
 
     def _lookup(self, name: str) -> Value:
         key = measure_named(self.model, name)
@@ -90,6 +104,41 @@ class Evaluation:
                 raise SojournError(f"{name} is both a measure and a parameter")
             return self.scope.value(name)
         return self.value(key)
+
+
+class ExactEvaluation(Evaluation):
+    """One point of an evaluation in doubles, carried on in fractions.
+
+    A probability near 1 is taken as 1 minus its complement, so that an expression such as
+    1 − availability gets back the digits that doubles would cancel.
+    """
+
+    def __init__(self, doubles: Evaluation, point: int) -> None:
+        super().__init__(doubles.model, doubles.scope.at(point), doubles.run)
+        self._doubles, self._point = doubles, point
+
+    def built_in(self, measure: Measure) -> Value:
+        value = self._picked(self._doubles.value(measure.key))
+        if measure.complement and value > 0.5:
+            return 1 - self._picked(self._doubles.value(measure.complement))
+        return value
+
+    def time_share(self, states: Indices) -> Value:
+        share = self._picked(self.run.time_share(states))
+        if share > 0.5:
+            others = np.delete(np.arange(prepare(self.model).chain.size), states)
+            return 1 - self._picked(self.run.time_share(others))
+        return share
+
+    def frequency(self, transitions: Indices) -> Value:
+        return self._picked(self.run.frequency(transitions))
+
+    def _picked(self, value: Value) -> Value:
+        if isinstance(value, Fraction):
+            return value
+        number = np.ravel(value)[self._point if np.size(value) > 1 else 0]
+        picked: Value = Fraction(float(number)) if np.isfinite(number) else number
+        return picked
 
 
 def own_measure(model: Model, key: str) -> OwnMeasure | None:

@@ -7,12 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from graph.panes import ALL_STATES
-from graph.project import Model
-from graph.rates.evaluate import Value, as_float
-from graph.time_units import HOURS_A_YEAR, TimeUnit
-from solver.long_run import INFINITE, LongRun
-from solver.over_time import OverTime
+from graph.expressions.evaluate import Value, as_float
+from graph.expressions.units import HOURS_A_YEAR, TimeUnit
+from graph.model.panes import ALL_STATES
+from graph.model.project import Model
+from solver.solved import INFINITE, LongRun, OverTime
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ def _nines_near(down: Value, up: Value, logarithm: Value) -> Value:
 def _nines(run: LongRun) -> Value:
     if run.down is None:
         return INFINITE
-    logarithm = run.arithmetic.log10(run.down / run.total)
+    logarithm = run.log10_ratio(run.down, run.total)
     return _nines_near(run.share(run.down), run.share(run.up), logarithm)
 
 
@@ -74,7 +73,7 @@ _BUILT_IN = (
     Measure(
         "failure_frequency", "Failure frequency", "Rate of moves from an up to a down state",
         "per {unit}", long_run=lambda run: run.share(run.failures),
-        at_time=lambda run: run.frequency(run.structure.failures),
+        at_time=lambda run: run.failure_frequency(),
     ),
     Measure(
         "mean_up_time", "Mean up time", "Availability over failure frequency", "{unit}s",

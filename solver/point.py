@@ -8,18 +8,21 @@ from typing import TypeVar
 
 import numpy as np
 
-from graph.project import Model
-from graph.rates.evaluate import Floats, Value, as_float
-from graph.scope import Scope
-from solver.elimination.arithmetic import DECIMALS, DOUBLES, WIDE_RANGE
-from solver.evaluation import Evaluation, MeasureError
-from solver.long_run import LongRun
+from graph.errors import SojournError
+from graph.expressions.evaluate import Floats, Value, as_float
+from graph.model.project import Model
+from graph.model.scope import Scope
+from solver.chain.prepared import prepare
+from solver.evaluation import Evaluation, ExactEvaluation, MeasureError
+from solver.long_run.elimination.arithmetic import DECIMALS, DOUBLES, WIDE_RANGE
+from solver.long_run.elimination.plan import plan_for
+from solver.long_run.solution import MarkovLongRun
 from solver.measures import LONG_RUN_KEYS, TIME_KEYS, own_keys
-from solver.over_time import OverTime
-from solver.prepared import prepare
+from solver.over_time.solution import MarkovOverTime
 
 T = TypeVar("T")
 _AFFORDABLE_OPERATIONS = 50_000
+"""About 30 ms in decimal arithmetic."""
 
 
 def in_doubles(
@@ -28,16 +31,16 @@ def in_doubles(
     """Read from the long run, with a wider exponent if a double's proves too narrow."""
     prepared = prepare(model)
     if model.large_chain:
-        from solver.large.long_run import LargeLongRun  # It needs SciPy, which is slow to import.
+        from solver.long_run.large import LargeLongRun  # It needs SciPy, which is slow to import.
 
         with np.errstate(all="ignore"):
             return read(Evaluation(model, scope, LargeLongRun(prepared, rates)))
     try:
         with np.errstate(over="raise", under="raise", divide="ignore", invalid="ignore"):
-            return read(Evaluation(model, scope, LongRun(prepared, rates, DOUBLES)))
+            return read(Evaluation(model, scope, MarkovLongRun(prepared, rates, DOUBLES)))
     except FloatingPointError:
         with np.errstate(all="ignore"):
-            return read(Evaluation(model, scope, LongRun(prepared, rates, WIDE_RANGE)))
+            return read(Evaluation(model, scope, MarkovLongRun(prepared, rates, WIDE_RANGE)))
 
 
 def precise_value(model: Model, scope: Scope, key: str, digits: int = 60) -> Value:
@@ -45,23 +48,33 @@ def precise_value(model: Model, scope: Scope, key: str, digits: int = 60) -> Val
     prepared = prepare(model)
     context = decimal.Context(prec=digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
     with decimal.localcontext(context), np.errstate(all="ignore"):
-        run = LongRun(prepared, prepared.rate_values(scope), DECIMALS)
+        run = MarkovLongRun(prepared, prepared.rate_values(scope), DECIMALS)
         return Evaluation(model, scope, run).value(key)
 
 
-def is_light(evaluation: Evaluation) -> bool:
+def is_cheap_in_decimals(evaluation: Evaluation) -> bool:
     """Whether solving again in many digits costs no more than a few milliseconds."""
     run = evaluation.run
-    assert isinstance(run, LongRun)
-    if run.chain.factors is not None:
+    if not isinstance(run, MarkovLongRun) or run.chain.factors is not None:
         return False
-    operations = sum(run.prepared.plan(circuit).operations for circuit in run.circuits_solved)
+    operations = sum(plan_for(run.chain, subchain).operations for subchain in run.subchains_solved)
     return operations <= _AFFORDABLE_OPERATIONS
+
+
+def without_cancellation(evaluation: Evaluation, point: int, key: str) -> float:
+    """A measure at one point, worked out again because doubles lost its digits."""
+    try:
+        if is_cheap_in_decimals(evaluation):
+            return number(precise_value(evaluation.model, evaluation.scope.at(point), key))
+        with np.errstate(all="ignore"):
+            return number(ExactEvaluation(evaluation, point).value(key))
+    except SojournError:  # Exactly on a pole, which rounding had just missed.
+        return np.nan
 
 
 def over_time(model: Model, scope: Scope, times: Floats) -> Evaluation:
     prepared = prepare(model)
-    return Evaluation(model, scope, OverTime(prepared, prepared.rate_values(scope), times))
+    return Evaluation(model, scope, MarkovOverTime(prepared, prepared.rate_values(scope), times))
 
 
 @dataclass(frozen=True)
@@ -81,37 +94,29 @@ class Snapshot:
 
 def long_run_snapshot(model: Model, scope: Scope) -> Snapshot:
     rates = prepare(model).rate_values(scope)
-
-    def read(evaluation: Evaluation) -> Snapshot:
-        snapshot = _snapshot(evaluation, LONG_RUN_KEYS, rates)
-        if scope.doubts and is_light(evaluation):
-            for key in snapshot.own.keys() - snapshot.faults.keys():
-                snapshot.own[key] = number(precise_value(model, scope, key))
-        return snapshot
-
-    return in_doubles(model, scope, rates, read)
+    return in_doubles(model, scope, rates, lambda evaluation: _snapshot(evaluation, LONG_RUN_KEYS))
 
 
 def time_snapshot(model: Model, scope: Scope, time: float) -> Snapshot:
     with np.errstate(all="ignore"):
         evaluation = over_time(model, scope, np.array([time]))
-        return _snapshot(evaluation, TIME_KEYS, prepare(model).rate_values(scope))
+        return _snapshot(evaluation, TIME_KEYS)
 
 
 def number(value: Value) -> float:
     return as_float(value) if isinstance(value, Fraction) else np.asarray(value).item()
 
 
-def _snapshot(evaluation: Evaluation, keys: list[str], rates: list[Value]) -> Snapshot:
+def _snapshot(evaluation: Evaluation, keys: list[str]) -> Snapshot:
     built_in = {key: number(evaluation.value(key)) for key in keys}
     own, faults = {}, {}
     for key in own_keys(evaluation.model):
         try:
             own[key] = number(evaluation.value(key))
+            if evaluation.scope.cancellations:
+                own[key] = without_cancellation(evaluation, 0, key)
         except MeasureError as error:
             own[key], faults[key] = np.nan, str(error)
-    run, prepared = evaluation.run, prepare(evaluation.model)
-    probabilities = run.probabilities().ravel()
-    with np.errstate(under="ignore"):
-        flows = probabilities[run.chain.sources] * prepared.transition_rates(rates)
+    run = evaluation.run
+    probabilities, flows = run.probabilities().ravel(), run.flows()
     return Snapshot(built_in, own, faults, probabilities, flows, run.method, run.error_estimate)

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from graph.drawing import Selection, of_states, of_transitions
-from graph.edits.parameters import studied_symbols
-from graph.errors import SojournError, listing
-from graph.project import Model, Project
-from graph.rates.parser import reading_error
-from graph.scope import Scope
-from solver.prepared import prepare, rate_fault
+from graph.errors import Remedy, SojournError, listing
+from graph.expressions.parser import reading_error
+from graph.model.drawing import Selection, of_states, of_transitions
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
+from graph.model.uses import SOLVED_PARTS, used_symbols
+from solver.chain.prepared import prepare, rate_fault
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Problem:
     """Whether it stands in the way of results."""
     culprits: Selection = field(default_factory=Selection)
     parameter: str = ""
+    remedy: Remedy | None = None
 
 
 def find_problems(project: Project, model: Model) -> list[Problem]:
@@ -59,14 +60,14 @@ def rate_problem(rate: str, scope: Scope) -> str | None:
 
 
 def _parameter_problems(project: Project, scope: Scope) -> Iterator[Problem]:
-    studied = studied_symbols(project)
+    used = used_symbols(project)
     for name in project.parameters.definitions:
         try:
             scope.value(name)
         except SojournError as error:
-            if str(error).startswith(f"{name} "):
-                yield Problem(f"{error}.", name in project.used_symbols, parameter=name)
-        if name not in project.used_symbols and name not in studied:
+            if error.about == name:
+                yield Problem(f"{error}.", used.get(name) in SOLVED_PARTS, parameter=name)
+        if name not in used:
             yield Problem(f"The parameter {name} is not used.", False, parameter=name)
 
 
@@ -88,13 +89,13 @@ def _structure_problems(model: Model, scope: Scope) -> Iterator[Problem]:
     if unreached := np.flatnonzero(~structure.reached).tolist():
         yield about(unreached, "… cannot be reached from the initial state.")
     classes = structure.closed_classes
-    dead_ends = [int(circuit.states[0]) for circuit in classes if circuit.size == 1]
+    dead_ends = [int(subchain.states[0]) for subchain in classes if subchain.size == 1]
     if len(structure.transitions):
         for place in dead_ends[:50]:
             hint = "" if chain.up[place] else " Is a repair missing?"
             yield about([place], f"… is never left once it is entered.{hint}")
     if len(classes) > 1:
-        ends = [state for circuit in classes for state in circuit.states.tolist()]
+        ends = [state for subchain in classes for state in subchain.states.tolist()]
         groups = listing(
             (f"{{{listing((chain.names[s] for s in c.states), 3)}}}" for c in classes), 4
         )
@@ -105,6 +106,6 @@ def _structure_problems(model: Model, scope: Scope) -> Iterator[Problem]:
             of_states(*ids[ends].tolist()),
         )
     if chain.up.all():
-        yield Problem("No state is down, so the availability is 1. Select one and press D.", False)
+        yield Problem("No state is down, so the availability is 1.", False, remedy=Remedy.MARK_DOWN)
     elif not chain.up.any():
         yield Problem("No state is up, so the availability is 0.", False)

@@ -6,20 +6,27 @@ from functools import reduce
 
 import numpy as np
 
-from graph.chain import Indices, indices
 from graph.errors import SojournError
+from graph.expressions.evaluate import Floats, Mask, Value, as_float
 from graph.limits import SWEEP_POINTS
-from graph.parameters import Parameters
+from graph.model.chain import Indices, indices
+from graph.model.parameters import Parameters
+from graph.model.project import Model
+from graph.model.scope import Scope, Settings
 from graph.progress import in_steps
-from graph.project import Model
-from graph.rates.evaluate import Floats, Mask, Value, as_float
-from graph.scope import Scope, Settings
+from solver.chain.prepared import SMALLEST_DOUBLE, Prepared, prepare
 from solver.evaluation import Evaluation
-from solver.point import in_doubles, is_light, number, over_time, precise_value
-from solver.prepared import SMALLEST_DOUBLE, Prepared, prepare
+from solver.long_run.elimination.plan import plan_for
+from solver.point import (
+    in_doubles,
+    over_time,
+    without_cancellation,
+)
 
 _POINTS_AT_ONCE = 1024
+"""Enough to hide Python's overhead, and few enough to stay in the cache."""
 _NUMBERS_AT_ONCE = 16_000_000
+"""128 MB."""
 
 
 @dataclass
@@ -63,7 +70,9 @@ def sweep_times(model: Model, scope: Scope, times: Floats, keys: Sequence[str]) 
     def run(start: int) -> Floats:
         chosen = times[start : start + batch]
         with np.errstate(all="ignore"):
-            return _rows(over_time(model, scope, chosen), keys, len(chosen))
+            return _rows(
+                over_time(model, Scope(scope.parameters, scope.settings), chosen), keys, len(chosen)
+            )
 
     return np.hstack(in_steps(run, range(0, max(len(times), 1), batch)))
 
@@ -99,8 +108,10 @@ def _batch_size(prepared: Prepared) -> int:
         return 1
     if prepared.chain.size < 100:
         return _POINTS_AT_ONCE
-    circuits = [circuit for circuit in prepared.structure().closed_classes if circuit.size > 1]
-    held = 8 * prepared.chain.size + sum(prepared.plan(circuit).registers for circuit in circuits)
+    subchains = [subchain for subchain in prepared.structure().closed_classes if subchain.size > 1]
+    held = 8 * prepared.chain.size + sum(
+        plan_for(prepared.chain, subchain).registers for subchain in subchains
+    )
     return max(16, min(_POINTS_AT_ONCE, 2 * _NUMBERS_AT_ONCE // held))
 
 
@@ -115,6 +126,10 @@ def _rows(evaluation: Evaluation, keys: Sequence[str], count: int) -> Floats:
     rows = np.empty((len(keys), count))
     for index, key in enumerate(keys):
         rows[index] = as_float(evaluation.value(key))
+    if evaluation.scope.cancellations:
+        cancelled = _cancelled_points(evaluation.scope, count) & np.isfinite(rows).all(0)
+        for point in np.flatnonzero(cancelled).tolist():
+            rows[:, point] = [without_cancellation(evaluation, point, key) for key in keys]
     return rows
 
 
@@ -131,12 +146,14 @@ def _batch(
         return _solve(model, scope, rates, keys, count)
     swept = [index for index, rate in enumerate(rates) if type(rate) is np.ndarray]
     table = np.array([rates[index] for index in swept]) if swept else np.ones((1, count))
-    if not scope.doubts and table.min() >= SMALLEST_DOUBLE and table.max() < np.inf:
+    if not scope.cancellations and table.min() >= SMALLEST_DOUBLE and table.max() < np.inf:
         return _solve(model, scope, rates, keys, count)
 
     # Zero, bad and cancelled rates are settled exactly, and zeros change the chain's classes.
     usable = np.ones(count, dtype=bool)
-    unsure = ~((table >= SMALLEST_DOUBLE) & (table < np.inf)).all(0) | _doubted(scope, count)
+    unsure = ~((table >= SMALLEST_DOUBLE) & (table < np.inf)).all(0) | _cancelled_points(
+        scope, count
+    )
     for point in np.flatnonzero(unsure).tolist():
         exact = _exact_rates(prepared, scope, point, gaps)
         usable[point] = exact is not None
@@ -158,25 +175,11 @@ def _batch(
 def _solve(
     model: Model, scope: Scope, rates: list[Value], keys: Sequence[str], count: int
 ) -> Floats:
-    def read(evaluation: Evaluation) -> Floats:
-        rows = _rows(evaluation, keys, count)
-        if scope.doubts and is_light(evaluation):
-            for point in np.flatnonzero(_doubted(scope, count) & np.isfinite(rows).all(0)).tolist():
-                rows[:, point] = [_precise(model, scope.at(point), key) for key in keys]
-        return rows
-
-    return in_doubles(model, scope, rates, read)
+    return in_doubles(model, scope, rates, lambda evaluation: _rows(evaluation, keys, count))
 
 
-def _precise(model: Model, scope: Scope, key: str) -> float:
-    try:
-        return number(precise_value(model, scope, key))
-    except SojournError:  # Exactly on a pole, which rounding had just missed.
-        return np.nan
-
-
-def _doubted(scope: Scope, count: int) -> Mask:
-    return reduce(np.logical_or, scope.doubts, np.zeros(count, dtype=bool))
+def _cancelled_points(scope: Scope, count: int) -> Mask:
+    return reduce(np.logical_or, scope.cancellations, np.zeros(count, dtype=bool))
 
 
 def _exact_rates(

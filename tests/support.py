@@ -2,13 +2,16 @@
 
 import json
 import random
+import re
+import unicodedata
 from fractions import Fraction
 
 import mpmath
 import networkx as nx
 import pytest
+import sympy
 
-from graph.formats.project_reader import project_from_text
+from exchange.project.reader import project_from_text
 
 
 def document(edges, down=(), initial=None, parameters=None, size=None, **model):
@@ -146,3 +149,16 @@ class Exact:
             )
             *states, down_time = start * mpmath.expm(matrix * t)
             return [float(p) for p in states], float(down_time / t)
+
+
+def by_sympy(text, values):
+    """The exact value of a formula as the templates and papers write them, without our parser."""
+    if "λ" in values and "μ" in values:
+        values = {"ρ": values["μ"] / values["λ"], **values}
+    names = "|".join(sorted(map(re.escape, values), key=len, reverse=True))
+    text = re.sub(names, lambda found: f"({values[found[0]]})", text)
+    text = re.sub(
+        "[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda found: "**" + unicodedata.normalize("NFKC", found[0]), text
+    )
+    text = re.sub(r"([\d)])\s*\(", r"\1*(", text.replace("−", "-").replace("·", "*"))
+    return Fraction(str(sympy.sympify(text, rational=True)))

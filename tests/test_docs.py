@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import sojourn
-from graph.formats.project_reader import project_from_text
+from exchange.catalogue import FORMATS
+from exchange.project.reader import project_from_text
 from sojourn._commands import COMMANDS
-from solver.exports.catalog import FORMATS
 from solver.measures import MEASURES
 
 ROOT = Path(__file__).parents[1]

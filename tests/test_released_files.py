@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 import sojourn
-from graph.builder.description import system_from
+from exchange.project.writer import project_to_bytes
 from graph.builder.system import build_project
-from graph.formats.project_writer import project_to_bytes
-from solver.studies.tables import compute_pane
+from graph.model.recipe import system_from
+from solver.studies.kinds import compute_pane
 from tests.support import close
 
 FIXTURES = Path(__file__).with_name("fixtures")

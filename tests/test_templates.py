@@ -9,12 +9,11 @@ from pathlib import Path
 import pytest
 
 import sojourn
-from graph.scope import Scope
 from solver.problems import find_problems
 from solver.studies.curves import compute_curves
 from solver.studies.findings import compare_references, compute_findings
 from tests.papers import FORMULAS
-from tests.support import Exact, close
+from tests.support import Exact, by_sympy, close
 
 VALUES = json.loads(Path(__file__).with_name("paper_values.json").read_text("utf-8"))
 MODELS = [(template, model) for template, models in VALUES.items() for model in models]
@@ -46,7 +45,7 @@ def test_the_papers_formulas_at_random_parameters(template, model, measure, form
     project = load(template)
     for seed in range(20):
         values = random_values(project, seed)
-        expected = Scope(project.parameters, values).evaluate(formula)
+        expected = by_sympy(formula, values)
         assert getattr(sojourn.solve(project, model, values), measure) == close(
             float(expected), 1e-13
         )
@@ -56,8 +55,7 @@ def test_the_papers_formulas_at_random_parameters(template, model, measure, form
 def test_every_model_at_random_parameters_in_exact_arithmetic(template, model):
     project = load(template)
     values, diagram = random_values(project, 1), project.model(model).diagram
-    scope = Scope(project.parameters, values)
-    edges = [(t.source, t.target, scope.evaluate(t.rate)) for t in diagram.transitions.values()]
+    edges = [(t.source, t.target, by_sympy(t.rate, values)) for t in diagram.transitions.values()]
     exact = Exact(
         len(diagram.states), edges, [key for key, state in diagram.states.items() if not state.up]
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from graph.builder.description import Subsystem
+from graph.model.recipe import Subsystem
 
 WORKING, RECOVERING, SWITCHING, MAINTENANCE = "", "recovering", "switching", "maintenance"
 

@@ -3,24 +3,22 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-import msgspec
-
 from graph.builder import subsystem
-from graph.builder.description import System, check_system, subsystem_names
 from graph.builder.subsystem import WORKING, Condition, Move
-from graph.diagram import Diagram, State, Transition
 from graph.errors import SojournError
+from graph.expressions.build import number_node, product_of, sum_of
+from graph.expressions.parser import parse, symbols_in
+from graph.expressions.tree import Number, Sum, Symbol
+from graph.expressions.typeset import plain_text
 from graph.layout.arrange import arranged
 from graph.limits import EDITOR_STATES
-from graph.parameters import Parameters, Role, default_role, starting_value
+from graph.model.diagram import Diagram, State, Transition
+from graph.model.parameters import Parameters, Role, default_role, starting_value
+from graph.model.project import Model, Project
+from graph.model.recipe import System, check_system, recipe_of, subsystem_names
 from graph.progress import checkpoint
-from graph.project import Model, Project
-from graph.rates.build import number_node, product_of, sum_of
-from graph.rates.parser import parse, symbols_in
-from graph.rates.tree import Number, Sum, Symbol
-from graph.rates.typeset import plain_text
 
-Situation = tuple[Condition, ...]
+SystemState = tuple[Condition, ...]
 _Terms = dict[tuple[str, ...], int]
 _VALUES = {
     "failure": "0.01", "repair": "0.2", "dormant": "0.001", "coverage": "0.99", "recovery": "12",
@@ -29,7 +27,7 @@ _VALUES = {
 _ROLES: dict[str, Role] = {"failure": "failure", "dormant": "failure", "repair": "repair"}
 
 
-def _working(system: System, now: Situation) -> list[int]:
+def _working(system: System, now: SystemState) -> list[int]:
     return [i for i, part in enumerate(system.subsystems) if subsystem.is_up(part, now[i])]
 
 
@@ -37,7 +35,7 @@ def _needed(system: System) -> int:
     return system.needed or len(system.subsystems)
 
 
-def _moves(system: System, now: Situation) -> Iterator[tuple[int, Move]]:
+def _moves(system: System, now: SystemState) -> Iterator[tuple[int, Move]]:
     working, needed, free = _working(system, now), _needed(system), system.shared_crews
     is_up = len(working) >= needed
     for index, (part, condition) in enumerate(zip(system.subsystems, now, strict=True)):
@@ -56,11 +54,11 @@ def _moves(system: System, now: Situation) -> Iterator[tuple[int, Move]]:
         yield from ((index, move) for move in moves)
 
 
-def explore(system: System) -> dict[Situation, dict[Situation, _Terms]]:
+def explore(system: System) -> dict[SystemState, dict[SystemState, _Terms]]:
     """Breadth first, and no further than the editor's limit."""
     check_system(system)
     found = [tuple(map(subsystem.new_condition, system.subsystems))]
-    onward: dict[Situation, dict[Situation, _Terms]] = {found[0]: {}}
+    onward: dict[SystemState, dict[SystemState, _Terms]] = {found[0]: {}}
     for now in found:
         checkpoint()
         for index, (condition, multiple, factors) in _moves(system, now):
@@ -95,7 +93,7 @@ def _rate(terms: tuple[tuple[tuple[str, ...], int], ...]) -> str:
     )
 
 
-def _name(names: list[str], now: Situation) -> str:
+def _name(names: list[str], now: SystemState) -> str:
     if len(now) == 1:
         mode = now[0].mode
         name = f"{now[0].failed} failed{subsystem.stage_suffix(now[0])}"
@@ -130,7 +128,7 @@ def _title(system: System) -> str:
 
 
 def _parameters(system: System, diagram: Diagram) -> Parameters:
-    used = {name for text in diagram.expressions for name in symbols_in(text)}
+    used = {name for text in diagram.labels for name in symbols_in(text)}
     definitions: dict[str, str] = {}
     roles: dict[str, Role] = {}
     for field, value in _VALUES.items():
@@ -145,7 +143,7 @@ def _parameters(system: System, diagram: Diagram) -> Parameters:
     return Parameters(definitions, roles)
 
 
-def build_project(system: System, name: str = "") -> Project:
+def build_diagram(system: System) -> Diagram:
     onward, names = explore(system), subsystem_names(system)
     place = {now: index for index, now in enumerate(onward)}
     labels = [_name(names, now) for now in onward]
@@ -174,8 +172,12 @@ def build_project(system: System, name: str = "") -> Project:
         for now, targets in onward.items()
         for target, terms in targets.items()
     ]
-    diagram = Diagram.numbered(states, transitions)
-    recipe = msgspec.json.decode(msgspec.json.encode(system))
+    return Diagram.numbered(states, transitions)
+
+
+def build_project(system: System, name: str = "") -> Project:
+    diagram = build_diagram(system)
+    recipe = recipe_of(system)
     return Project(
         (arranged(Model(name or _title(system), diagram, recipe=recipe)),),
         _parameters(system, diagram),

@@ -5,12 +5,12 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, TypeVar
 
-from graph.diagram import Diagram, State, Transition
-from graph.drawing import Drawing, Note, Point, Selection
 from graph.errors import SojournError
+from graph.expressions.lists import read_number
 from graph.limits import EDITOR_STATES
-from graph.project import Model
-from graph.rates.lists import read_number
+from graph.model.diagram import Diagram, State, Transition
+from graph.model.drawing import Drawing, Note, Point, Selection
+from graph.model.project import Model
 
 T = TypeVar("T")
 
@@ -78,15 +78,6 @@ def replace_elements(
     if new_states == diagram.states and new_transitions == diagram.transitions:
         return model
     return replace(model, diagram=Diagram(new_states, new_transitions))
-
-
-def rename_state(model: Model, key: int, name: str) -> Model:
-    name = name.strip()
-    if not name:
-        raise SojournError("A state needs a name.")
-    if model.diagram.ids_by_name.get(name, key) != key:
-        raise SojournError(f"Another state is already called “{name}”.")
-    return change_states(model, [key], name=name)
 
 
 def toggle_up(model: Model, keys: Iterable[int]) -> Model:

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
-from graph.diagram import Diagram
-from graph.drawing import Drawing, Point, Selection
 from graph.edits.elements import check_size, delete, everything, fresh_state_names, next_id
 from graph.errors import SojournError
-from graph.parameters import Parameters
-from graph.project import Model, Project, unused_name
-from graph.rates.parser import symbol_name, symbols_in
+from graph.expressions.parser import symbol_name
+from graph.model.diagram import Diagram
+from graph.model.drawing import Drawing, Point, Selection
+from graph.model.parameters import Parameters
+from graph.model.project import Model, Project, unused_name
+from graph.model.uses import model_expressions, needed_parameters
 
 
 def copy_fragment(project: Project, model: Model, selection: Selection) -> Project:
@@ -18,14 +19,13 @@ def copy_fragment(project: Project, model: Model, selection: Selection) -> Proje
     whole = everything(model)
     unwanted = whole.transitions - selection.transitions if not selection.states else frozenset()
     part = delete(model, Selection(whole.states - states, unwanted, whole.notes - selection.notes))
-    elements = [*part.diagram.states.values(), *part.diagram.transitions.values()]
-    earned = {name for element in elements for name in element.rewards}  # type: ignore[attr-defined]
-    part = replace(part, measures=tuple(m for m in model.measures if m.name in earned), recipe=None)
+    earned = {name for name, _ in (*part.diagram.state_rewards, *part.diagram.transition_rewards)}
+    is_whole = part.diagram is model.diagram
+    measures = tuple(m for m in model.measures if m.name in earned or is_whole)
+    part = replace(part, measures=measures, recipe=None)
 
     source = project.parameters
-    needed = [name for text in part.expressions() for name in symbols_in(text)]
-    for name in needed:
-        needed += [n for n in symbols_in(source.definitions.get(name, "")) if n not in needed]
+    needed = needed_parameters(source.definitions, model_expressions(part))
     definitions = {name: text for name, text in source.definitions.items() if name in needed}
     roles = {name: role for name, role in source.roles.items() if name in definitions}
     return Project((part,), Parameters(definitions, roles), panes=())

@@ -3,15 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from msgspec.structs import replace as replace_record
-
 from graph.edits.elements import replace_elements
-from graph.edits.renaming import rename_plotted_measure
+from graph.edits.renaming import rename_measure_uses
 from graph.errors import SojournError
-from graph.panes import RHO
-from graph.project import MEASURE_KEYS, Model, OwnMeasure, Project
-from graph.rates.parser import symbol_name, symbols_in
-from graph.rates.rename import rename_symbol
+from graph.expressions.parser import symbol_name, symbols_in
+from graph.model.panes import RHO
+from graph.model.project import MEASURE_KEYS, Model, OwnMeasure, Project
 
 Rewards = Mapping[int, str]
 """By the id of a state or of a transition."""
@@ -40,18 +37,12 @@ def set_measure(
         raise SojournError(f"There is already a measure called {symbol}.")
     if symbol in project.parameters.definitions:
         raise SojournError(f"{symbol} is the name of a parameter.")
-    measures = [measure if m.name == old else m for m in model.measures] + (
-        [] if old else [measure]
-    )
     if old and old != measure.name:
-        measures = [
-            replace_record(m, expression=rename_symbol(m.expression, symbol_name(old), symbol))
-            for m in measures
-        ]
-        model = _with_rewards(model, old, ({}, {}))
-        others = (other for other in project.models if other.name != model.name)
-        if not any(symbol_name(old) in other.measures_by_symbol for other in others):
-            project = rename_plotted_measure(project, old, measure.name)
+        project = rename_measure_uses(project, index, old, measure.name)
+        model = _with_rewards(project.models[index], old, ({}, {}))
+    measures = [measure if m.name == old else m for m in model.measures]
+    if not old:
+        measures.append(measure)
     model = _with_rewards(model, measure.name, rewards)
     return project.with_model(index, replace(model, measures=tuple(measures)))
 

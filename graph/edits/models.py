@@ -6,7 +6,7 @@ from msgspec.structs import replace as replace_record
 
 from graph.edits.fragments import merged_parameters
 from graph.errors import SojournError
-from graph.project import Model, Project, unused_name
+from graph.model.project import Model, Project, unused_name
 
 
 def add_model(project: Project, model: Model) -> Project:

@@ -3,32 +3,22 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from graph.edits.parameters import define, remove_parameter, studied_symbols
+from graph.edits.parameters import define, remove_parameter
 from graph.errors import SojournError
+from graph.expressions.parser import symbols_in
+from graph.expressions.units import HOURS, UNIT_WORDS
+from graph.model.panes import RHO
+from graph.model.parameters import starting_value
+from graph.model.project import Project
+from graph.model.scope import Scope
+from graph.model.uses import SOLVED_PARTS, used_symbols
 from graph.numbers import exact_text
-from graph.panes import RHO
-from graph.parameters import starting_value
-from graph.project import MEASURE_KEYS, Project
-from graph.rates.parser import symbols_in
-from graph.scope import Scope
-from graph.time_units import HOURS, UNIT_WORDS
 
 
 def missing_parameters(project: Project) -> list[str]:
-    """Symbols that are used and have no value. In an expression measure, a symbol may be a measure."""
+    """Symbols that a result needs, and that have no value."""
     parameters = project.parameters
-    texts = [text for model in project.models for text in model.diagram.expressions]
-    names = [
-        name for text in [*texts, *parameters.definitions.values()] for name in symbols_in(text)
-    ]
-    for model in project.models:
-        names += [
-            name
-            for measure in model.measures
-            for name in symbols_in(measure.expression)
-            if name not in MEASURE_KEYS and name not in model.measures_by_symbol
-        ]
-    missing = [name for name in dict.fromkeys(names) if name not in parameters.definitions]
+    missing = [n for n in used_symbols(project, SOLVED_PARTS) if n not in parameters.definitions]
     # Beside λ and μ, ρ already has a meaning.
     return [name for name in missing if name != RHO or not parameters.rho_pair]
 
@@ -48,7 +38,7 @@ def with_all_defined(project: Project) -> Project:
     )
 
 
-def follow_symbols(before: Project, after: Project) -> Project:
+def update_parameters(before: Project, after: Project) -> Project:
     """New symbols become parameters. One that came about that way and was never given a value
     of its own leaves with its last use, so that a slip of the finger leaves nothing behind."""
     if missing := missing_parameters(after):
@@ -58,7 +48,7 @@ def follow_symbols(before: Project, after: Project) -> Project:
             if value := _value_that_keeps(before, after, missing[0], old, new):
                 after = define(after, {missing[0]: exact_text(value)})
     parameters = after.parameters
-    for name in before.used_symbols.keys() - after.used_symbols.keys() - studied_symbols(after):
+    for name in used_symbols(before).keys() - used_symbols(after).keys():
         if (
             parameters.definitions.get(name) == first_value(after, name)
             and name not in parameters.roles

@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from graph.errors import SojournError
-from graph.panes import RHO, TIME, Axis, Pane
-from graph.project import Project
-from graph.rates.evaluate import as_float
-from graph.scope import Scope
+from graph.expressions.evaluate import as_float
+from graph.model.panes import RHO, TIME, Axis, Pane
+from graph.model.project import Project
+from graph.model.scope import Scope
 
 
 def splice_panes(project: Project, index: int, new: Sequence[Pane], removed: int = 1) -> Project:
@@ -21,7 +21,7 @@ def suggested_axis(project: Project, name: str) -> Axis:
         return Pane().x
     if name == TIME:
         rates = [
-            _value(project, text) for model in project.models for text in model.diagram.expressions
+            _value(project, label) for model in project.models for label in model.diagram.labels
         ]
         return _time_axis([rate for rate in rates if rate > 0] or [0.01])
     value = _value(project, name)
@@ -43,7 +43,7 @@ def _fails_at_zero(project: Project, name: str) -> bool:
     scope = Scope(project.parameters, {name: Fraction(0)})
     try:
         for model in project.models:
-            for text in model.diagram.expressions:
+            for text in model.diagram.labels:
                 scope.evaluate(text)
     except SojournError:
         return True

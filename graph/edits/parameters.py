@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 
-from graph.edits.renaming import rekeyed, rename_in_studies, rewrite_expressions
+from graph.edits.renaming import rename_symbol_uses
 from graph.errors import SojournError
-from graph.panes import RHO
-from graph.parameters import Role, default_role
-from graph.project import Project
-from graph.rates.parser import symbol_name, symbols_in
-from graph.rates.rename import rename_symbol
-from graph.rho import definitions_for_rho
-from graph.scope import Scope
+from graph.expressions.parser import symbol_name, symbols_in
+from graph.model.panes import RHO
+from graph.model.parameters import Role, default_role
+from graph.model.project import MEASURE_KEYS, Project
+from graph.model.rho import definitions_for_rho
+from graph.model.scope import Scope
+from graph.model.traversal import Part
+from graph.model.uses import used_symbols
 
 
 def define(project: Project, definitions: Mapping[str, str]) -> Project:
@@ -51,10 +51,10 @@ def use_for_rho(project: Project, name: str) -> Project:
 
 
 def remove_parameter(project: Project, name: str) -> Project:
-    if name in project.used_symbols:
-        raise SojournError(f"{name} is still used by a rate, a measure or another parameter.")
-    if name in studied_symbols(project) - {RHO}:
-        raise SojournError(f"{name} is still used by a pane or a reference value.")
+    user = used_symbols(project).get(name)
+    # Without a parameter of that name, a pane's ρ is repair over failure again.
+    if user and (name, user) != (RHO, Part.STUDIES):
+        raise SojournError(f"{name} is still used by {user.value}.")
     parameters = set_role(project, name, default_role(name)).parameters
     definitions = {n: text for n, text in parameters.definitions.items() if n != name}
     reference = None if name in (parameters.reference or ()) else parameters.reference
@@ -77,10 +77,12 @@ def rename_parameter(project: Project, old: str, typed: str) -> Project:
     if symbol_name(typed) == old:
         return project
     new = new_parameter_name(project, typed)
-    rewrite = partial(rename_symbol, old=old, new=new)
-    before = project.parameters
-    definitions = {n: rewrite(text) for n, text in rekeyed(before.definitions, old, new).items()}
-    roles = rekeyed({name: before.role(name) for name in before.definitions}, old, new)
+    if new in used_symbols(project) or new in _measures_in_expressions(project):
+        raise SojournError(f"{new} already means something else in this project.")
+    before, project = project.parameters, rename_symbol_uses(project, old, new)
+    names = {name: new if name == old else name for name in before.definitions}
+    definitions = {names[name]: text for name, text in project.parameters.definitions.items()}
+    roles = {names[name]: before.role(name) for name in names}
     after = replace(
         before,
         definitions=definitions,
@@ -88,18 +90,12 @@ def rename_parameter(project: Project, old: str, typed: str) -> Project:
         reference=None,
     )
     if before.rho_pair:
-        repair, failure = (new if name == old else name for name in before.rho_pair)
+        repair, failure = (names[name] for name in before.rho_pair)
         if before.reference or after.rho_pair != (repair, failure):
             after = replace(after, reference=(repair, failure))
-    models = tuple(rewrite_expressions(model, rewrite) for model in project.models)
-    return rename_in_studies(replace(project, models=models, parameters=after), old, new, rewrite)
+    return replace(project, parameters=after)
 
 
-def studied_symbols(project: Project) -> set[str]:
-    names: set[str] = set()
-    for pane in project.panes:
-        names |= {pane.x.name, *pane.fixed, *symbols_in(pane.target)}
-        names |= {part.name for part in (pane.y, pane.family) if part}
-    for reference in project.references:
-        names |= {reference.over, *reference.values}
-    return names
+def _measures_in_expressions(project: Project) -> set[str]:
+    texts = (measure.expression for model in project.models for measure in model.measures)
+    return {name for text in texts for name in symbols_in(text)} & MEASURE_KEYS

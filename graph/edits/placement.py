@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
 
-from graph.drawing import Point, Selection
 from graph.edits.elements import with_drawing
-from graph.geometry import GRID, STATE_HEIGHT, snapped, state_width
-from graph.project import Model
+from graph.layout.geometry import GRID, STATE_HEIGHT, snapped, state_width
+from graph.model.drawing import Point, Selection
+from graph.model.project import Model
 
 ACROSS, DOWN = 1 + 0j, 1j
 

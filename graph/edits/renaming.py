@@ -1,97 +1,67 @@
 """Carries a new name to every place that uses the old one."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import TypeVar
-
-from msgspec.structs import replace as replace_record
-
-from graph.edits.elements import replace_elements
-from graph.panes import Pane, Reference, state_key, state_of
-from graph.project import Model, Project
-
-T = TypeVar("T")
-Rewrite = Callable[[str], str]
+from graph.edits.elements import change_states
+from graph.errors import SojournError
+from graph.expressions.parser import symbol_name
+from graph.expressions.rename import rename_symbol
+from graph.model.panes import state_key, state_of
+from graph.model.project import Model, Project
+from graph.model.traversal import Meaning, Place, Visitor
 
 
-def rekeyed(items: Mapping[str, T], old: str, new: str) -> dict[str, T]:
-    return {new if key == old else key: item for key, item in items.items()}
+class _SymbolRenamer(Visitor):
+    def __init__(self, old: str, new: str) -> None:
+        self._old, self._new = old, new
+
+    def expression(self, text: str, place: Place) -> str:
+        return rename_symbol(text, self._old, self._new)
+
+    def parameter(self, name: str, place: Place) -> str:
+        return self._new if name == self._old else name
 
 
-def rewrite_expressions(model: Model, rewrite: Rewrite) -> Model:
-    def rewritten(rewards: Mapping[str, str]) -> dict[str, str]:
-        return {name: rewrite(text) for name, text in rewards.items()}
+class _MeasureRenamer(Visitor):
+    """A study follows unless it also shows another model that has a measure of the old name."""
 
-    diagram = model.diagram
-    model = replace_elements(
-        model,
-        {key: replace(s, rewards=rewritten(s.rewards)) for key, s in diagram.states.items()},
-        {
-            key: replace(t, rate=rewrite(t.rate), rewards=rewritten(t.rewards))
-            for key, t in diagram.transitions.items()
-        },
-    )
-    measures = (replace_record(m, expression=rewrite(m.expression)) for m in model.measures)
-    return replace(model, measures=tuple(measures))
+    def __init__(self, model: Model, old: str, new: str) -> None:
+        self._model, self._old, self._new = model, old, new
 
+    def expression(self, text: str, place: Place) -> str:
+        is_own = place.meaning is Meaning.MEASURE and place.models[0] is self._model
+        if is_own and state_of(self._old) is None:
+            return rename_symbol(text, symbol_name(self._old), symbol_name(self._new))
+        return text
 
-def rename_in_studies(project: Project, old: str, new: str, rewrite: Rewrite) -> Project:
-    """A parameter's new name, in panes and reference values."""
-
-    def name(found: str) -> str:
-        return new if found == old else found
-
-    def values(given: Mapping[str, str]) -> dict[str, str]:
-        return {name(key): rewrite(text) for key, text in given.items()}
-
-    def pane(p: Pane) -> Pane:
-        family = p.family and replace_record(
-            p.family, name=name(p.family.name), values=tuple(map(rewrite, p.family.values))
-        )
-        return replace_record(
-            p,
-            x=replace_record(p.x, name=name(p.x.name)),
-            y=p.y and replace_record(p.y, name=name(p.y.name)),
-            fixed=values(p.fixed),
-            family=family,
-            target=rewrite(p.target),
-            frozen=tuple(replace_record(curve, over=name(curve.over)) for curve in p.frozen),
-        )
-
-    def reference(r: Reference) -> Reference:
-        return replace_record(
-            r, over=name(r.over), values=values(r.values), x=rewrite(r.x), y=rewrite(r.y)
-        )
-
-    return replace(
-        project,
-        panes=tuple(map(pane, project.panes)),
-        references=tuple(map(reference, project.references)),
-    )
+    def measure(self, key: str, place: Place) -> str:
+        if key != self._old:
+            return key
+        owners = [model.name for model in place.models if _has_measure(model, key)]
+        return self._new if owners == [self._model.name] else key
 
 
-def rename_plotted_measure(project: Project, old: str, new: str) -> Project:
-    """A measure's new key, in panes, their frozen curves and reference values."""
-
-    def renamed(record: T) -> T:
-        return replace_record(record, measure=new) if record.measure == old else record  # type: ignore[attr-defined,type-var]
-
-    panes = (
-        replace_record(renamed(p), frozen=tuple(map(renamed, p.frozen))) for p in project.panes
-    )
-    return replace(project, panes=tuple(panes), references=tuple(map(renamed, project.references)))
+def _has_measure(model: Model, key: str) -> bool:
+    state = state_of(key)
+    if state is None:
+        return symbol_name(key) in model.measures_by_symbol
+    return state in model.diagram.ids_by_name
 
 
-def follow_state_names(before: Project, after: Project) -> Project:
-    """A pane that plots a state's probability keeps to that state when it is renamed."""
-    plotted = {pane.measure for pane in after.panes}
-    if len(before.models) != len(after.models) or not any(map(state_of, plotted)):
-        return after
-    for old, new in zip(before.models, after.models, strict=True):
-        for key, state in old.diagram.states.items():
-            gone = not any(state.name in model.diagram.ids_by_name for model in after.models)
-            if gone and state_key(state.name) in plotted and key in new.diagram.states:
-                after = rename_plotted_measure(
-                    after, state_key(state.name), state_key(new.diagram.states[key].name)
-                )
-    return after
+def rename_symbol_uses(project: Project, old: str, new: str) -> Project:
+    return _SymbolRenamer(old, new).visit(project)
+
+
+def rename_measure_uses(project: Project, index: int, old: str, new: str) -> Project:
+    """Before the measure itself is renamed."""
+    return _MeasureRenamer(project.models[index], old, new).visit(project)
+
+
+def rename_state(project: Project, index: int, key: int, name: str) -> Project:
+    """A pane that plots its probability keeps to it."""
+    diagram, name = project.models[index].diagram, name.strip()
+    if not name:
+        raise SojournError("A state needs a name.")
+    if diagram.ids_by_name.get(name, key) != key:
+        raise SojournError(f"Another state is already called “{name}”.")
+    old = diagram.states[key].name
+    project = rename_measure_uses(project, index, state_key(old), state_key(name))
+    return project.with_model(index, change_states(project.models[index], [key], name=name))

@@ -8,11 +8,13 @@ import networkx as nx
 from graph.edits.elements import replace_elements
 from graph.edits.parameters import define
 from graph.errors import SojournError
-from graph.project import Model, Project
-from graph.rates.parser import parse, reading_error, symbols_in
-from graph.rates.tree import Node
+from graph.expressions.parser import parse, reading_error, symbols_in
+from graph.expressions.tree import Node
+from graph.model.project import Model, Project
+from graph.model.uses import used_symbols
 
 MOST_NUMBERS = 60
+"""More sliders than this would help nobody."""
 
 
 def numeric_rates(model: Model) -> dict[int, tuple[str, Node]]:
@@ -37,7 +39,7 @@ def symbolize(project: Project, index: int) -> Project:
     numbers = numeric_rates(model)
     if not 0 < len(set(numbers.values())) <= MOST_NUMBERS:
         raise SojournError(f"This works for 1 to {MOST_NUMBERS} different numbers as rates.")
-    taken = {*project.parameters.definitions, *project.used_symbols, *model.measures_by_symbol}
+    taken = {*project.parameters.definitions, *used_symbols(project), *model.measures_by_symbol}
     names: dict[tuple[str, Node], str] = {}
     definitions, changed = {}, {}
     for key, number in numbers.items():

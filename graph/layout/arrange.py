@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from graph.drawing import Drawing
-from graph.geometry import GRID, STATE_HEIGHT
+from graph.layout.geometry import GRID, STATE_HEIGHT
 from graph.layout.layers import layered_positions
 from graph.layout.routing import Router
-from graph.project import Model, Project
+from graph.model.drawing import Drawing
+from graph.model.project import Model, Project
 
 MOST_ROUTED_TRANSITIONS = 600
 """Past this a diagram is read by zooming in, and routing would only delay opening it."""

@@ -9,12 +9,13 @@ from statistics import fmean
 
 import networkx as nx
 
-from graph.diagram import Diagram
-from graph.drawing import Point
-from graph.geometry import GRID, label_width, snapped, state_width
+from graph.layout.geometry import GRID, label_width, snapped, state_width
+from graph.model.diagram import Diagram
+from graph.model.drawing import Point
 
 _ROW = 6 * GRID
 _SWEEPS = 6
+"""Of reordering the columns; more seldom straighten anything."""
 
 
 def layered_positions(diagram: Diagram) -> dict[int, Point]:

@@ -5,9 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Generic, TypeVar
 
-from graph.diagram import Diagram
-from graph.drawing import Point
-from graph.geometry import (
+from graph.layout.geometry import (
     LABEL_HEIGHT,
     Arc,
     Outline,
@@ -19,13 +17,20 @@ from graph.geometry import (
     outline,
     snapped,
 )  # fmt: skip
+from graph.model.diagram import Diagram
+from graph.model.drawing import Point
 
 T = TypeVar("T")
 _CLEARANCE = 10.0
+"""Between an arrow and a state that it passes."""
 _AIR = 12.0
+"""Round a label, so that it is plain whose it is."""
 _SAMPLE_SPACING = 14.0
+"""Along an arrow: less than a label's height, so that no crossing is missed."""
 _EXTRA_BENDS = (20, 36, 54, 76, 100, 130, 170, 220, 280)
+"""Tried in turn, until the arrow is clear."""
 _SLIDES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)
+"""Places along an arrow for its label, the middle first."""
 
 
 class _Grid(Generic[T]):

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QTransform
 
-from graph.drawing import Point
+from graph.model.drawing import Point
 from gui.canvas.shapes import box, point_of
 
 _LEAST_ZOOM, _MOST_ZOOM = 0.001, 6.0
+"""From the largest diagram in full to a label filling the view."""
 _MARGIN = 24
+"""Pixels left free round what is fitted."""
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,11 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )  # fmt: skip
-from PySide6.QtWidgets import QApplication, QToolTip, QWidget
+from PySide6.QtWidgets import QToolTip
 
-from graph.drawing import NOTHING, Point, Selection, of_states, of_transitions
-from graph.edits import elements
-from graph.geometry import GRID, snapped
-from gui.canvas.camera import Camera, fitting
+from graph.layout.geometry import GRID, snapped
+from graph.model.drawing import NOTHING
+from gui.canvas.camera import Camera
 from gui.canvas.inline_editor import InlineEditor
 from gui.canvas.keyboard import take_key
 from gui.canvas.layer import Layer
@@ -33,110 +32,42 @@ from gui.canvas.pointer import Pointer
 from gui.canvas.scene import Part, Scene
 from gui.canvas.shading import shading_of
 from gui.canvas.shapes import point_of, qpoint
+from gui.canvas.surface import Surface
 from gui.canvas.tips import describe
-from gui.document import Document
-from gui.live_results import LiveResults
+from gui.document.document import Document
+from gui.document.live_results import LiveResults
 from gui.theme import theme
-from gui.widgets.basics import single_shot, tooltip
-
-_SETTLE_MILLISECONDS = 140
+from gui.widgets.basics import tooltip
 
 
-class Canvas(QWidget):
-    hinted = Signal(str)
+class Canvas(Surface):
+    """Follows the document with a new scene after each edit, and keeps a camera for each model."""
+
     menu_requested = Signal(QPoint)
-    escaped = Signal()
 
     def __init__(self, document: Document, results: LiveResults) -> None:
-        super().__init__()
-        self.document, self._results = document, results
-        self.scene = Scene(document.model)
-        self.camera = Camera()
-        self.style_in_use = Style(theme())
-        self.snaps, self._shaded = True, False
+        super().__init__(document)
+        self._results, self._shaded = results, False
         self.pointer, self.editor = Pointer(self), InlineEditor(self)
         self._layer = Layer()
         self._cameras: dict[str, Camera] = {}
-        self._fits = True
-        """Until the user moves the view or draws, it follows the size of the window."""
         self._shown_index = 0
-        self._settling = single_shot(self, _SETTLE_MILLISECONDS, self.update)
         self.setAccessibleName("Diagram")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMouseTracking(True)
         self.setMinimumSize(280, 160)
+        self.view_changed.connect(self.editor.follow)
+        self.text_wanted.connect(self.editor.open)
+        self.pointer.pressed.connect(self.editor.commit)
         document.replaced.connect(self._forget_views)
         document.changed.connect(self._follow_document)
         for signal in (document.selection_changed, results.changed, results.problems_changed):
             signal.connect(self.restyle)
 
-    @property
-    def extent(self) -> Point:
-        return complex(self.width(), self.height())
-
-    def look(self, camera: Camera) -> None:
-        self.camera, self._fits = camera, False
-        self._settling.start()
-        self.editor.follow()
-        self.update()
-
-    def fit(self) -> None:
-        self.look(fitting(self.scene.bounds, self.extent))
-        self._settling.stop()
-        self._fits = True
-
-    def zoom_by(self, factor: float) -> None:
-        self.look(self.camera.zoomed(factor, self.extent / 2))
-
-    def reveal(self, selection: Selection, *, gently: bool = False) -> None:
-        """Bring into view; unless `gently`, at a size that can be read."""
-        if selection := elements.existing(self.scene.model, selection):
-            area = self.scene.bounds_of(selection)
-            if not gently and self.camera.zoom < 0.5:
-                self.look(fitting(area, self.extent, 1.0))
-            elif not self.camera.visible(self.extent).contains(area):
-                self.look(self.camera.revealing(area, self.extent))
-
-    def point_out(self, selection: Selection) -> None:
-        self.document.select(elements.existing(self.scene.model, selection))
-        self.reveal(selection)
-        self.setFocus()
-
     def set_shaded(self, shaded: bool) -> None:
         self._shaded = shaded
         self.restyle()
-
-    def snap(self, point: Point) -> Point:
-        free = QApplication.keyboardModifiers() & Qt.KeyboardModifier.AltModifier
-        return snapped(point, GRID if self.snaps and not free else 1)
-
-    def add_state(self, position: Point) -> None:
-        new = of_states(elements.next_id(self.scene.states))
-        self.document.edit_model(
-            "Add State", lambda model: elements.add_state(model, position), select=new
-        )
-
-    def connect_states(self, source: int, target: int) -> None:
-        new = of_transitions(elements.next_id(self.scene.edges))
-        self.document.edit_model(
-            "Add Transition", lambda model: elements.add_transition(model, source, target)
-        )
-        self.editor.open(new)
-
-    def connect_to_new_state(self, source: int, position: Point) -> None:
-        target, new = (
-            elements.next_id(self.scene.states),
-            of_transitions(elements.next_id(self.scene.edges)),
-        )
-        if self.document.edit_model(
-            "Add State",
-            lambda model: elements.add_transition(
-                elements.add_state(model, position), source, target
-            ),
-        ):
-            self.reveal(of_states(target), gently=True)
-            self.editor.open(new)
 
     def restyle(self) -> None:
         model = self.scene.model
@@ -281,7 +212,7 @@ class Canvas(QWidget):
         self.menu_requested.emit(event.globalPos())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not take_key(self, event):
+        if not take_key(self, self.pointer, event):
             super().keyPressEvent(event)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:

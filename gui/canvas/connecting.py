@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from graph.diagram import State
-from graph.drawing import Point, of_states, of_transitions
 from graph.edits import elements
-from graph.geometry import Outline, outline
+from graph.layout.geometry import Outline, outline
+from graph.model.diagram import State
+from graph.model.drawing import Point, of_states, of_transitions
 from gui.canvas.gestures import Gesture
 from gui.canvas.painting import NO_BRUSH, paint_ring
 from gui.canvas.shapes import box, edge_shape
-
-if TYPE_CHECKING:
-    from gui.canvas.canvas import Canvas
+from gui.canvas.surface import Surface
 
 _REACH = 12.0
+"""An arrow snaps to a state this near."""
 _LEAVING = 26.0
+"""A drag must go this far from its state before coming back makes a loop."""
 
 
 class _Arrow(Gesture):
     """An arrow between a state that stays and the pointer."""
 
-    def __init__(self, canvas: Canvas, start: Point, fixed: int) -> None:
+    def __init__(self, canvas: Surface, start: Point, fixed: int) -> None:
         super().__init__(canvas, start)
         self.fixed = fixed
         self.over: int | None = fixed
@@ -52,6 +50,8 @@ class _Arrow(Gesture):
 
 
 class Connect(_Arrow):
+    """Draws a new transition, and its target too if it ends on empty canvas."""
+
     hint = "Release on a state, or on empty canvas to make a new one. Esc cancels."
 
     def aim_at(self, state: int) -> None:
@@ -86,7 +86,7 @@ class Connect(_Arrow):
 class Reconnect(_Arrow):
     hint = "Release on a state. Esc cancels."
 
-    def __init__(self, canvas: Canvas, start: Point, key: int, *, tail: bool) -> None:
+    def __init__(self, canvas: Surface, start: Point, key: int, *, tail: bool) -> None:
         transition = canvas.scene.model.diagram.transitions[key]
         super().__init__(canvas, start, transition.target if tail else transition.source)
         self._key, self._tail = key, tail

@@ -5,30 +5,33 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from graph.drawing import NOTHING, Point, of_transitions
 from graph.edits import placement
-from graph.geometry import left_normal, snapped
+from graph.layout.geometry import left_normal, snapped
+from graph.model.drawing import NOTHING, Point, of_transitions
 from gui.canvas.layer import Layer
 from gui.canvas.painting import paint_edges, paint_parts
 from gui.canvas.shapes import EdgeInputs, edge_shape, qpoint
-
-if TYPE_CHECKING:
-    from gui.canvas.canvas import Canvas
+from gui.canvas.surface import Surface
 
 _MOST_PAINTED_LIVE = 150
+"""More shapes than this cannot be painted afresh within a frame."""
 
 
 class Gesture:
+    """Begun by the pointer, moved any number of times, and then either finished or cancelled.
+
+    It works on the scene that it began with, and is cancelled if an edit replaces that.
+    """
+
     hint = ""
     scrolls = True
     """Whether the view follows the pointer past its edge."""
 
-    def __init__(self, canvas: Canvas, start: Point) -> None:
+    def __init__(self, canvas: Surface, start: Point) -> None:
         self.canvas, self.scene, self.document = canvas, canvas.scene, canvas.document
         self.start = self.point = start
         self.hidden = NOTHING
@@ -50,7 +53,7 @@ class Gesture:
 class Pan(Gesture):
     scrolls = False
 
-    def __init__(self, canvas: Canvas, start: Point) -> None:
+    def __init__(self, canvas: Surface, start: Point) -> None:
         super().__init__(canvas, start)
         self._before = canvas.camera
 
@@ -63,7 +66,7 @@ class Pan(Gesture):
 
 
 class RubberBand(Gesture):
-    def __init__(self, canvas: Canvas, start: Point) -> None:
+    def __init__(self, canvas: Surface, start: Point) -> None:
         super().__init__(canvas, start)
         self._before = self.document.selection
 
@@ -93,7 +96,7 @@ class RubberBand(Gesture):
 class Move(Gesture):
     hint = "Hold Alt to leave the grid. Esc cancels."
 
-    def __init__(self, canvas: Canvas, start: Point, anchor: Point) -> None:
+    def __init__(self, canvas: Surface, start: Point, anchor: Point) -> None:
         """`anchor` is the position of what was grabbed; it is what snaps to the grid."""
         super().__init__(canvas, start)
         self._anchor, self._offset = anchor, 0j
@@ -145,7 +148,7 @@ class Move(Gesture):
 
 
 class _Reshape(Gesture):
-    def __init__(self, canvas: Canvas, start: Point, key: int) -> None:
+    def __init__(self, canvas: Surface, start: Point, key: int) -> None:
         super().__init__(canvas, start)
         self.key = key
         self.hidden = of_transitions(key)

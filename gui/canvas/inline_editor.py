@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, QRect, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
 
-from graph.drawing import NOTHING, Note, Point, Selection, of_notes, of_transitions
 from graph.edits import elements
+from graph.model.drawing import NOTHING, Note, Point, Selection, of_notes, of_transitions
 from gui.canvas.shapes import point_of
+from gui.canvas.surface import Surface
 from gui.widgets.basics import discard
 from gui.widgets.fields import Field
 from gui.widgets.rate_helper import RateHelper
 
-if TYPE_CHECKING:
-    from gui.canvas.canvas import Canvas
-
 
 class InlineEditor(QObject):
-    def __init__(self, canvas: Canvas) -> None:
+    """At most one field is open. Enter, a click elsewhere or any command commits it; Esc, another
+    project, or the loss of what it edits closes it without an edit.
+    """
+
+    def __init__(self, canvas: Surface) -> None:
         super().__init__(canvas)
         self._canvas, self._document = canvas, canvas.document
         self.widget: QLineEdit | QPlainTextEdit | None = None
@@ -76,7 +77,7 @@ class InlineEditor(QObject):
         self.close()
         edit = self._document.edit_model
         for key in target.states:
-            edit("Rename State", lambda model, key=key: elements.rename_state(model, key, text))  # type: ignore[misc]
+            self._document.rename_state(key, text)
         if target.transitions:
             edit(
                 "Set Rate",

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
-from graph.drawing import NOTHING, Point, of_states
 from graph.edits import placement
-from graph.geometry import GRID
+from graph.layout.geometry import GRID
+from graph.model.drawing import NOTHING, Point, of_states
 from gui.canvas.connecting import Connect
-
-if TYPE_CHECKING:
-    from gui.canvas.canvas import Canvas
+from gui.canvas.gestures import Gesture
+from gui.canvas.pointer import Pointer
+from gui.canvas.surface import Surface
 
 _DIRECTIONS: dict[int, Point] = {
     Qt.Key.Key_Left: -1,
@@ -23,8 +21,8 @@ _DIRECTIONS: dict[int, Point] = {
 }
 
 
-def take_key(canvas: Canvas, event: QKeyEvent) -> bool:
-    key, pointer, document = event.key(), canvas.pointer, canvas.document
+def take_key(canvas: Surface, pointer: Pointer, event: QKeyEvent) -> bool:
+    key, document = event.key(), canvas.document
     if key == Qt.Key.Key_Escape:
         if not pointer.cancel():
             document.select(NOTHING)
@@ -36,15 +34,15 @@ def take_key(canvas: Canvas, event: QKeyEvent) -> bool:
         if pointer.gesture:
             pointer.finish()
         elif len(document.selection) == 1:
-            canvas.editor.open(document.selection)
+            canvas.text_wanted.emit(document.selection)
     elif key in _DIRECTIONS:
-        _arrow(canvas, _DIRECTIONS[key], event.modifiers())
+        _arrow(canvas, pointer.gesture, _DIRECTIONS[key], event.modifiers())
     else:
         return False
     return True
 
 
-def current_state(canvas: Canvas) -> int | None:
+def current_state(canvas: Surface) -> int | None:
     """The state that the keyboard goes on from: the selected one, or where a selected arrow ends."""
     selection = canvas.document.selection
     if selection.states:
@@ -53,8 +51,10 @@ def current_state(canvas: Canvas) -> int | None:
     return transitions[max(selection.transitions)].target if selection.transitions else None
 
 
-def _arrow(canvas: Canvas, direction: Point, modifiers: Qt.KeyboardModifier) -> None:
-    gesture, document = canvas.pointer.gesture, canvas.document
+def _arrow(
+    canvas: Surface, gesture: Gesture | None, direction: Point, modifiers: Qt.KeyboardModifier
+) -> None:
+    document = canvas.document
     selection = document.selection
     if isinstance(gesture, Connect):
         target = _neighbour(
@@ -86,7 +86,7 @@ def _arrow(canvas: Canvas, direction: Point, modifiers: Qt.KeyboardModifier) -> 
         )
 
 
-def _neighbour(canvas: Canvas, state: int, direction: Point) -> int:
+def _neighbour(canvas: Surface, state: int, direction: Point) -> int:
     """The nearest state that way, favouring those straight ahead; `state` if there is none."""
     positions = canvas.scene.model.drawing.positions
     ahead = {key: (at - positions[state]) / direction for key, at in positions.items()}

@@ -5,15 +5,18 @@ import time
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPixmap
 
-from graph.drawing import NOTHING, Point, Selection
+from graph.model.drawing import NOTHING, Point, Selection
 from gui.canvas.camera import Camera
 from gui.canvas.painting import Style, paint_parts
 from gui.canvas.scene import Scene
 
 _QUICK_SECONDS = 0.012
+"""Painting that fits within a frame."""
 
 
 class Layer:
+    """Its picture is painted again when the content changes, or when the view has come to rest."""
+
     def __init__(self) -> None:
         self._pixmap = QPixmap()
         self._content: object = None

@@ -6,10 +6,10 @@ from functools import cache, lru_cache
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter
 
-from graph.drawing import Point
-from graph.geometry import WIDEST_LABEL
-from graph.rates.parser import parse, reading_error
-from graph.rates.typeset import Run, runs
+from graph.expressions.parser import parse, reading_error
+from graph.expressions.typeset import Run, runs
+from graph.layout.geometry import WIDEST_LABEL
+from graph.model.drawing import Point
 from gui.theme import math_font, text_font
 
 _RISE = {0: 0.0, 1: -7.0, -1: 4.0}

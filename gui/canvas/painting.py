@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from graph.drawing import NOTHING, Selection
+from graph.expressions.parser import reading_error
+from graph.model.drawing import NOTHING, Selection
 from graph.numbers import rounded
-from graph.rates.parser import reading_error
 from gui.canvas.lettering import plain_lettering
 from gui.canvas.scene import Scene
 from gui.canvas.shading import Shading
@@ -26,8 +26,11 @@ from gui.canvas.shapes import (
 from gui.theme import Theme, blend, text_font
 
 _LEGIBLE_ZOOM = 0.33
+"""Below this, text is under six pixels high."""
 _ARROWED_ZOOM = 0.2
+"""Below this, an arrowhead is two pixels long."""
 _CROWD = 250
+"""With more arrows in view, detail gives way to speed."""
 NO_PEN, NO_BRUSH = Qt.PenStyle.NoPen, Qt.BrushStyle.NoBrush
 
 

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent
 
-from graph.drawing import NOTHING, Point
+from graph.model.drawing import NOTHING, Point
 from gui.canvas.connecting import Connect, Reconnect
 from gui.canvas.gestures import Bend, Gesture, Move, MoveLabel, Pan, RubberBand
 from gui.canvas.scene import Hit, Part
 from gui.canvas.shapes import point_of
-
-if TYPE_CHECKING:
-    from gui.canvas.canvas import Canvas
+from gui.canvas.surface import Surface
 
 _DRAG_PIXELS = 4
+"""A hand that clicks moves less than this."""
 _Cursor = Qt.CursorShape
 _END = (_Cursor.CrossCursor, "Drag this end to another state.")
 _ON_STATE = "Drag to move, double-click to rename. Drag from the rim to connect. D: up or down."
@@ -42,7 +40,12 @@ class Tool(Enum):
 
 
 class Pointer(QObject):
-    def __init__(self, canvas: Canvas) -> None:
+    """A press only prepares a click and a drag. Moving far enough begins the drag's gesture, which
+    ends in `finish` or `cancel`; a release before that is the click."""
+
+    pressed = Signal()
+
+    def __init__(self, canvas: Surface) -> None:
         super().__init__(canvas)
         self._canvas, self._document = canvas, canvas.document
         self.tool = Tool.SELECT
@@ -75,7 +78,7 @@ class Pointer(QObject):
             if event.buttons() != Qt.MouseButton.LeftButton:
                 self.cancel()
             return
-        canvas.editor.commit()
+        self.pressed.emit()
         self.screen = self._pressed = point_of(event.position())
         start, hit = self.point, self.hit_at(self.screen)
         adding = event.modifiers() & (
@@ -129,7 +132,7 @@ class Pointer(QObject):
         elif hit is None:
             self._canvas.add_state(self._canvas.snap(self.point))
         elif self.tool is not Tool.STATE:
-            self._canvas.editor.open(hit.selection)
+            self._canvas.text_wanted.emit(hit.selection)
 
     def begin(self, gesture: Gesture) -> None:
         self._end()

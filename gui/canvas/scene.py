@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from graph.drawing import Point, Selection, of_notes, of_states, of_transitions
-from graph.geometry import Outline, automatic_bends, entry_direction
-from graph.project import Model
+from graph.layout.geometry import Outline, automatic_bends, entry_direction
+from graph.lazy import lazy
+from graph.model.drawing import Point, Selection, of_notes, of_states, of_transitions
+from graph.model.project import Model
 from gui.canvas.shapes import (
     EdgeInputs,
     EdgeShape,
@@ -52,6 +52,8 @@ class Hit:
 
 
 class _Index(Generic[Shape]):
+    """The bounds of one kind of shape, as an array that can be searched at once."""
+
     def __init__(self, shapes: Mapping[int, Shape]) -> None:
         self._keys = np.array(list(shapes), dtype=int)
         corners = [shape.bounds.getCoords() for shape in shapes.values()]
@@ -109,11 +111,11 @@ class Scene:
             drawing.label_offsets.get(key, 0j),
         )
 
-    @cached_property
+    @lazy
     def _indexes(self) -> tuple[_Index[StateShape], _Index[EdgeShape], _Index[NoteShape]]:
         return _Index(self.states), _Index(self.edges), _Index(self.notes)
 
-    @cached_property
+    @lazy
     def bounds(self) -> QRectF:
         edges = np.vstack([index.edges for index in self._indexes])
         if not len(edges):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graph.diagram import Diagram
-from graph.rates.evaluate import Floats
+from graph.expressions.evaluate import Floats
+from graph.model.diagram import Diagram
 from solver.point import Snapshot
 
 

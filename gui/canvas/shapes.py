@@ -6,9 +6,9 @@ from itertools import pairwise
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainterPath, QPolygonF
 
-from graph.diagram import State
-from graph.drawing import Note, Point
-from graph.geometry import LABEL_HEIGHT, Arc, Outline, arc, loop, outline
+from graph.layout.geometry import LABEL_HEIGHT, Arc, Outline, arc, loop, outline
+from graph.model.diagram import State
+from graph.model.drawing import Note, Point
 from gui.canvas.lettering import Lettering, plain_lettering, rate_lettering
 from gui.theme import text_font
 

@@ -1,12 +1,12 @@
 """What is said about a state or transition under the pointer."""
 
-from graph.drawing import Selection
+from graph.expressions.evaluate import as_float
+from graph.model.drawing import Selection
+from graph.model.project import Project
+from graph.model.scope import Scope
 from graph.numbers import rounded
-from graph.project import Project
-from graph.rates.evaluate import as_float
-from graph.scope import Scope
-from gui.document import Document
-from gui.live_results import LiveResults
+from gui.document.document import Document
+from gui.document.live_results import LiveResults
 from solver.problems import rate_problem
 
 

@@ -5,17 +5,18 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QTabWidget, QWidget
 
-from graph.builder.description import (
+from graph.builder.system import build_project
+from graph.model.project import Project
+from graph.model.recipe import (
     MOST_SUBSYSTEMS,
     Subsystem,
     System,
     own_symbols,
     subsystem_names,
 )
-from graph.builder.system import build_project
-from graph.project import Project
-from gui.dialogs.form import FormDialog, choice, counter
+from gui.canvas.preview import Preview
 from gui.dialogs.subsystem_form import SubsystemForm
+from gui.document.worker import Job, Worker
 from gui.widgets.basics import (
     button,
     column,
@@ -28,13 +29,14 @@ from gui.widgets.basics import (
     row,
     tick_box,
 )
-from gui.widgets.preview import Preview
-from gui.worker import Job, Worker
+from gui.widgets.form import FormDialog, choice, counter
 
 _COMBINATIONS = {"series": "In series", "parallel": "In parallel", "some": "Some are needed:"}
 
 
 class Builder(FormDialog):
+    """Each change builds a preview in the background. Confirming emits `built` and closes it."""
+
     built = Signal(object)
 
     def __init__(self, system: System, worker: Worker, parent: QWidget, warning: str = "") -> None:

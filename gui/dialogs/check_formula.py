@@ -6,22 +6,24 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
-from gui.dialogs.form import line
-from gui.document import Document
-from gui.plots.axes import scaled, value_range
-from gui.plots.legend import Entry
-from gui.plots.line import Line
-from gui.plots.plot_view import PlotView, describe_axis
+from gui.document.busy_bar import BusyBar
+from gui.document.document import Document
+from gui.document.worker import Job, Worker
+from gui.panes.plotting.axes import scaled, value_range
+from gui.panes.plotting.legend import Entry
+from gui.panes.plotting.line import Line
+from gui.panes.plotting.plot_view import PlotView, describe_axis
 from gui.theme import theme
 from gui.widgets.basics import button, column, label, restyle, row
-from gui.widgets.busy_bar import BusyBar
-from gui.worker import Job, Worker
+from gui.widgets.form import line
 from solver.formulas.checking import Check, axis_of, check_formula
 from solver.formulas.formula import Options
 from solver.measures import label_of
 
 
 class CheckFormula(QDialog):
+    """About the project as it was on opening. Closing it cancels a check that is under way."""
+
     def __init__(self, document: Document, worker: Worker, measure: str, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Check a Formula")

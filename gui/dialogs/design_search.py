@@ -13,13 +13,13 @@ from PySide6.QtWidgets import (
 )
 
 from graph.errors import SojournError
-from graph.rates.lists import read_number
-from gui.dialogs.form import choice, counter, line, number_in
-from gui.plots.designs_view import DesignsView
+from graph.expressions.lists import read_number
+from gui.dialogs.designs_view import DesignsView
+from gui.document.busy_bar import BusyBar
+from gui.document.worker import Job, Worker
 from gui.theme import theme
 from gui.widgets.basics import button, column, holding, label, named, restyle, row
-from gui.widgets.busy_bar import BusyBar
-from gui.worker import Job, Worker
+from gui.widgets.form import choice, counter, line, number_in
 from solver.studies.designs import Designs, Search, Unit, search_designs, verdict
 
 _EXAMPLE = (("600", "100"), ("200", "38"), ("100", "21"))
@@ -27,6 +27,8 @@ _COLUMNS = ("Size", "Cost", "Own λ", "Own μ")
 
 
 class DesignSearch(QDialog):
+    """Searches again at each change. Closing only hides it, so that what was typed is kept."""
+
     chosen = Signal(object)
 
     def __init__(self, worker: Worker, failure: str, repair: str, parent: QWidget) -> None:

@@ -4,12 +4,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from graph.diagram import Diagram
 from graph.errors import SojournError
-from gui.dialogs.form import FormDialog, line
+from graph.model.diagram import Diagram
 from gui.widgets.basics import column, named
+from gui.widgets.form import FormDialog, line
 
 _MOST_SHOWN = 200
+"""Filling a longer list would be felt at each key."""
 
 
 class FindState(FormDialog):

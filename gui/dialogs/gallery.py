@@ -5,12 +5,12 @@ import html
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from graph.formats.sources import TEMPLATE_PREFIX, load_source, template_ids
-from graph.project import Project
-from gui.dialogs.form import FormDialog
+from exchange.sources import TEMPLATE_PREFIX, load_source, template_ids
+from graph.model.project import Project
+from gui.canvas.preview import Preview
 from gui.theme import theme
 from gui.widgets.basics import holding, label, named, row
-from gui.widgets.preview import Preview
+from gui.widgets.form import FormDialog
 
 _THUMBNAIL = QSize(220, 112)
 

@@ -6,22 +6,22 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget, QWidget
 
+from exchange.formats.assembly import assemble, up_states
+from exchange.formats.imported import Imported, ImportOptions
+from exchange.formats.tables.writer import transition_table
 from graph.edits.elements import check_size
 from graph.edits.new_symbols import missing_parameters
 from graph.edits.symbolizing import symbolize
-from graph.errors import SojournError
-from graph.exporting.tables import transition_table
-from graph.importing.assembly import assemble, up_states
-from graph.importing.imported import Imported, ImportOptions, TransposedError, UndecidedError
+from graph.errors import Remedy, SojournError, sentence
+from graph.expressions.parser import symbols_in
 from graph.layout.arrange import with_positions
-from graph.project import Project
-from graph.rates.parser import symbols_in
-from gui.dialogs.form import FormDialog, choice
+from graph.model.project import Project
+from gui.canvas.preview import Preview
+from gui.document.busy_bar import BusyBar
+from gui.document.worker import Job, Worker
 from gui.widgets.basics import column, heading, holding, label, named, row, single_shot, tick_box
-from gui.widgets.busy_bar import BusyBar
-from gui.widgets.preview import Preview
+from gui.widgets.form import FormDialog, choice
 from gui.widgets.tables import Rows, Table
-from gui.worker import Job, Worker
 
 Read = Callable[[ImportOptions], Imported]
 _ENCODINGS = (
@@ -39,11 +39,8 @@ _MOST_NUMBERS = 20
 _TICK = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 
 
-def _read_for_editor(read: Read, options: ImportOptions) -> Imported | TransposedError:
-    try:
-        imported = read(options)
-    except TransposedError as error:
-        return error
+def _read_for_editor(read: Read, options: ImportOptions) -> Imported:
+    imported = read(options)
     try:
         check_size(imported.size)
     except SojournError as error:
@@ -52,6 +49,10 @@ def _read_for_editor(read: Read, options: ImportOptions) -> Imported | Transpose
 
 
 class ImportPreview(FormDialog):
+    """Two jobs follow each other: reading the file, and assembling a project from that and the
+    user's choices. A change restarts the first that it affects; Import is enabled once both are done.
+    """
+
     imported = Signal(object, str)
     """The project, and the key of where it should go."""
 
@@ -127,21 +128,17 @@ class ImportPreview(FormDialog):
         self._rows.fill([], [])
         self.summary.setText(self._name)
         self.remarks.clear()
-        self.fault.setText(f"{message[:1].upper()}{message[1:].rstrip('.')}." if message else "")
+        self.fault.setText(sentence(message))
+        if self.reading.remedy is Remedy.TRANSPOSE:
+            self.transposed.show()
         self.confirm.setEnabled(False)
 
-    def _take(self, found: Imported | TransposedError) -> None:
-        if isinstance(found, TransposedError):
-            self.transposed.show()
-            self._fail(f"{str(found).rpartition('. ')[0]}. Use the box on the left to turn it")
-            return
+    def _take(self, found: Imported) -> None:
         self._found = found
-        self.transposed.setVisible(
-            self.transposed.isChecked() or any("diagonal" in remark for remark in found.remarks)
-        )
+        self.transposed.setVisible(self.transposed.isChecked() or found.may_be_transposed)
         try:
             up, self._decided = up_states(found, ImportOptions(), []).tolist(), True
-        except UndecidedError:
+        except SojournError:
             up, self._decided = [found.up.get(place, True) for place in range(found.size)], False
         for box in (self.labels, self.initial):
             while box.count() > 1:

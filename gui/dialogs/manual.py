@@ -11,6 +11,7 @@ from gui.widgets.basics import named, row
 from resources import MANUAL
 
 _PICTURE_WIDTH = 760
+"""That of the page, so that it never scrolls sideways."""
 
 
 def manual_pages() -> dict[str, str]:

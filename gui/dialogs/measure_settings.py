@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QFormLayout, QHeaderView, QTableWidget, QTableWidg
 
 from graph.edits.measures import Rewards, rewards_of, set_measure
 from graph.errors import SojournError
-from graph.project import OwnMeasure
-from graph.rates.lists import readable
-from gui.dialogs.form import FormDialog, choice, line
-from gui.document import Document
+from graph.expressions.lists import readable
+from graph.model.project import OwnMeasure
+from gui.document.document import Document
 from gui.widgets.basics import label
+from gui.widgets.form import FormDialog, choice, line
 from gui.widgets.rate_helper import RateHelper
 from solver.measures import LONG_RUN_KEYS, own_keys
 

@@ -6,13 +6,12 @@ from dataclasses import replace
 from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QWidget
 
 from graph.errors import SojournError
-from graph.panes import Pane, Reference
-from graph.rates.lists import readable
-from gui.dialogs.form import FormDialog, choice, line
-from gui.document import Document
+from graph.expressions.lists import readable
+from graph.model.panes import Pane, Reference, axis_symbol
+from gui.document.document import Document
 from gui.widgets.basics import label, named
+from gui.widgets.form import FormDialog, choice, line
 from solver.measures import label_of
-from solver.studies.tables import axis_symbol
 
 
 class ReferenceSettings(FormDialog):

@@ -5,9 +5,9 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
-from graph.builder.description import MOST_STAGES, Subsystem
-from gui.dialogs.form import choice, counter, line
+from graph.model.recipe import MOST_STAGES, Subsystem
 from gui.widgets.basics import label, row, tick_box
+from gui.widgets.form import choice, counter, line
 
 _STANDBY = {"cold": "Cold", "warm": "Warm", "hot": "Hot", "mixed": "Mixed"}
 _FEATURES = {
@@ -19,6 +19,8 @@ _FEATURES = {
 
 
 class SubsystemForm(QWidget):
+    """Emits `changed` at every key, and keeps what was typed for a feature that is switched off."""
+
     changed = Signal()
 
     def __init__(self, part: Subsystem) -> None:
@@ -63,7 +65,7 @@ class SubsystemForm(QWidget):
         fields |= {name: "" for name, box in self.features.items() if not box.isChecked()}
         if (standby := self.standby.currentData()) != "mixed":
             fields |= {
-                kind: max(0, fields["units"] - fields["needed"]) * (standby == kind)
+                kind: max(0, fields["units"] - fields["needed"]) if standby == kind else 0
                 for kind in ("hot", "warm")
             }
         return Subsystem(**fields, maintenance_is_up=self.maintenance_is_up.isChecked())

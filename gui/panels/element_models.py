@@ -6,15 +6,15 @@ from typing import Any, ClassVar
 from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QColor
 
-from graph.drawing import Keys, Selection
 from graph.edits import elements
 from graph.errors import SojournError
+from graph.expressions.evaluate import as_float
+from graph.model.drawing import Keys, Selection
+from graph.model.project import Model
+from graph.model.scope import Scope
 from graph.numbers import rounded, shortest
-from graph.project import Model
-from graph.rates.evaluate import as_float
-from graph.scope import Scope
-from gui.document import Document
-from gui.live_results import LiveResults
+from gui.document.document import Document
+from gui.document.live_results import LiveResults
 from gui.theme import theme
 from gui.widgets.basics import tooltip
 from gui.widgets.tables import EXACT, ROOT, Index, Role
@@ -24,6 +24,8 @@ Change = tuple[str, Callable[[Model], Model]]
 
 
 class ElementModel(QAbstractTableModel):
+    """A row for each element. It resets only when rows come or go, so that an open editor survives."""
+
     headings: ClassVar[tuple[str, ...]]
     editable: ClassVar[tuple[str, ...]]
     widths: ClassVar[tuple[int, ...]]
@@ -132,9 +134,12 @@ class StatesModel(ElementModel):
         state = diagram.states[key]
         return state.name if heading == "Name" else state.up if heading == "Up" else state.note
 
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if self.headings[index.column()] == "Name":
+            return self.document.rename_state(self.keys[index.row()], value)
+        return super().setData(index, value, role)
+
     def change(self, key: int, heading: str, value: Any) -> Change:
-        if heading == "Name":
-            return "Rename State", lambda model: elements.rename_state(model, key, value)
         if heading == "Initial":
             return "Set Initial Weight", lambda model: elements.set_initial_weight(
                 model, key, value

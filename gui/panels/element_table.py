@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from graph.edits import elements
-from gui.document import Document
+from gui.document.document import Document
 from gui.panels.element_models import ElementModel
 from gui.widgets.rate_helper import RateHelper
 from gui.widgets.tables import Index, Table
@@ -41,6 +41,8 @@ class _Editors(QStyledItemDelegate):
 
 
 class ElementTable(Table):
+    """Selecting rows selects in the document, and the reverse."""
+
     picked = Signal()
 
     def __init__(self, name: str, model: ElementModel) -> None:

@@ -7,30 +7,34 @@ from itertools import islice
 from PySide6.QtGui import QGuiApplication, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QTextBrowser, QWidget
 
+from exchange.reports.content import Grid, derivation_blocks
+from exchange.reports.html import blocks_html, equation
 from graph.errors import SojournError
+from graph.expressions.tree import Node, Symbol, walk
+from graph.model.panes import RHO, state_key
+from graph.model.scope import Scope
 from graph.numbers import exact_text
-from graph.panes import RHO, state_key
-from graph.rates.tree import Node, Symbol, walk
-from graph.scope import Scope
 from gui.dialogs.check_formula import CheckFormula
-from gui.dialogs.form import choice
-from gui.document import Document
+from gui.document.busy_bar import BusyBar
+from gui.document.document import Document
+from gui.document.worker import Job, Worker
 from gui.theme import theme
 from gui.widgets.basics import button, column, filled_menu, named, row, single_shot, tick_box
-from gui.widgets.busy_bar import BusyBar
-from gui.worker import Job, Worker
-from solver.exports.html import blocks_html, equation
-from solver.exports.report import Grid, derivation_blocks
+from gui.widgets.form import choice
 from solver.formulas.derivation import MOST_STATES
 from solver.formulas.formula import Formula, Options, derive, measure_symbol, tree_of
 from solver.measures import LONG_RUN_KEYS, label_of, own_keys
 
 _MOST_SHOWN = 12_000
+"""In symbols and operators. Qt takes seconds to lay out more."""
 _MOST_LISTED_STATES = 500
+"""A longer list is slow to fill and useless to scroll."""
 _NOTATIONS = {"LaTeX": "latex", "Plain Text": "text", "Python": "python", "MATLAB": "matlab"}
 
 
 class FormulaPanel(QWidget):
+    """Derives only while it can be seen, once edits have rested, and again when its inputs change."""
+
     def __init__(self, document: Document, worker: Worker) -> None:
         super().__init__()
         self._document, self._worker = document, worker
@@ -123,7 +127,9 @@ class FormulaPanel(QWidget):
                     [[Symbol(f"P{i}"), name] for i, name in enumerate(names)],
                 )
             ]
-            blocks = [*legend * (len(names) <= MOST_STATES), *derivation_blocks(model, MOST_STATES)]
+            blocks = derivation_blocks(model, MOST_STATES)
+            if len(names) <= MOST_STATES:
+                blocks[:0] = legend
             parts.append(blocks_html(blocks, lambda _: "", colours.text, colours.border))
         self.text.setHtml("".join(parts))
         self.copying.setEnabled(formula is not None)

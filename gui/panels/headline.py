@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from graph.numbers import duration, near_one, rounded
-from gui.document import Document
-from gui.live_results import LiveResults
+from gui.document.document import Document
+from gui.document.live_results import LiveResults
 from gui.theme import text_font
 from gui.widgets.basics import column, label, row
 

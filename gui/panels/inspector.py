@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton, QStackedWidge
 from graph.edits import elements
 from graph.numbers import shortest
 from gui.canvas.tips import rate_summary
-from gui.document import Document
+from gui.document.document import Document
 from gui.widgets.basics import button, column, heading, holding, label, restyle, row, tooltip
 from gui.widgets.fields import Field, TextArea
 from gui.widgets.rate_helper import RateHelper
@@ -19,6 +19,8 @@ def _counted(count: int, noun: str) -> str:
 
 
 class Inspector(QWidget):
+    """A page each for a state, a transition and any other selection. Its fields edit the document."""
+
     def __init__(self, document: Document, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._document = document
@@ -67,9 +69,7 @@ class Inspector(QWidget):
         self.setLayout(column(self._title, self._pages, margin=10))
 
         edit = document.edit_model
-        self.name.committed.connect(
-            lambda text: edit("Rename State", lambda m: elements.rename_state(m, self._key, text))
-        )
+        self.name.committed.connect(lambda text: document.rename_state(self._key, text))
         self.weight.committed.connect(
             lambda text: edit(
                 "Set Initial Weight", lambda m: elements.set_initial_weight(m, self._key, text)

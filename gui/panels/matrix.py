@@ -6,14 +6,14 @@ from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from graph.drawing import of_states, of_transitions
 from graph.errors import SojournError
-from graph.generator import generator_entry, transitions_at
+from graph.expressions.evaluate import as_float, evaluate
+from graph.expressions.typeset import plain_text
+from graph.model.drawing import of_states, of_transitions
+from graph.model.generator import generator_entry, transitions_at
+from graph.model.scope import Scope
 from graph.numbers import rounded
-from graph.rates.evaluate import as_float, evaluate
-from graph.rates.typeset import plain_text
-from graph.scope import Scope
-from gui.document import Document
+from gui.document.document import Document
 from gui.theme import theme
 from gui.widgets.basics import column, row, tooltip
 from gui.widgets.tables import EXACT, ROOT, Index, Role, Table

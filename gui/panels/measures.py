@@ -7,17 +7,17 @@ from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from graph.edits.measures import remove_measure, rewards_of
 from graph.errors import SojournError, listing
-from graph.formats.spreadsheet import Cell
-from graph.project import Model, OwnMeasure
-from graph.rates.lists import read_number
-from graph.scope import Scope
+from graph.expressions.lists import read_number
+from graph.model.project import Model, OwnMeasure
+from graph.model.scope import Scope
+from graph.numbers import Cell
 from gui.dialogs.measure_settings import KINDS, MeasureSettings
-from gui.document import Document
-from gui.live_results import LiveResults
+from gui.document.document import Document
+from gui.document.live_results import LiveResults
+from gui.document.worker import Job, Priority, Worker
 from gui.widgets.basics import button, column, label, row
 from gui.widgets.fields import Field
 from gui.widgets.tables import Rows, Table
-from gui.worker import Job, Priority, Worker
 from solver.measures import MEASURES, label_of
 from solver.point import Snapshot, time_snapshot
 
@@ -34,6 +34,8 @@ def _definition(model: Model, measure: OwnMeasure) -> str:
 
 
 class MeasuresPanel(QWidget):
+    """The long run comes from the live results; values at a time are solved while it can be seen."""
+
     def __init__(self, document: Document, results: LiveResults, worker: Worker) -> None:
         super().__init__()
         self._document, self._results = document, results
@@ -115,12 +117,9 @@ class MeasuresPanel(QWidget):
             for key, measure in MEASURES.items()
             if measure.long_run or self.time.shown
         ]
-        headings = [
-            "Measure",
-            "Long run",
-            *[f"At t = {self.time.shown}"] * bool(self.time.shown),
-            "Definition",
-        ]
+        headings = ["Measure", "Long run", "Definition"]
+        if self.time.shown:
+            headings.insert(2, f"At t = {self.time.shown}")
         if self.rows.fill(headings, rows):
             for index, width in enumerate([195] + [140] * len(snapshots)):
                 self.table.setColumnWidth(index, width)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtWidgets import QTabBar
 
-from gui.document import Document
+from gui.document.document import Document
 from gui.widgets.basics import literal
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from gui.document import Document
+from gui.document.document import Document
 from gui.widgets.basics import column, row
 from gui.widgets.fields import Field, TextArea
 

@@ -9,17 +9,15 @@ from PySide6.QtWidgets import QMenu, QWidget
 from graph.edits import parameters as edits
 from graph.edits.new_symbols import first_value
 from graph.errors import SojournError
+from graph.expressions.evaluate import as_float
+from graph.expressions.parser import symbols_in
+from graph.expressions.units import HOURS
+from graph.model.panes import RHO
+from graph.model.parameters import ROLES
+from graph.model.project import Project
+from graph.model.scope import Scope
 from graph.numbers import rounded
-from graph.panes import RHO
-from graph.parameters import ROLES
-from graph.project import Project
-from graph.rates.evaluate import as_float
-from graph.rates.parser import symbols_in
-from graph.scope import Scope
-from graph.time_units import HOURS
-from gui.dialogs.form import choice
-from gui.dialogs.messages import ask_text
-from gui.document import Document
+from gui.document.document import Document
 from gui.panels.sliders import ValueSlider
 from gui.widgets.basics import (
     column,
@@ -36,9 +34,13 @@ from gui.widgets.basics import (
     tooltip,
 )  # fmt: skip
 from gui.widgets.fields import Field
+from gui.widgets.form import choice
+from gui.widgets.messages import ask_text
 
 
 class ParameterRow(QWidget):
+    """Lives as long as its name does, so that a drag or typing survives the edits that it causes."""
+
     def __init__(self, document: Document, name: str) -> None:
         super().__init__()
         self._document, self.name = document, name
@@ -129,6 +131,8 @@ class ParameterRow(QWidget):
 
 
 class ParametersPanel(QWidget):
+    """Adds and discards rows as parameters come and go, and refreshes the others in place."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

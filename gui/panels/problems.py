@@ -3,11 +3,13 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
+from gui.document.live_results import LiveResults
+from gui.document.remedies import with_remedy
 from gui.icons import icon
-from gui.live_results import LiveResults
 from gui.theme import theme
 
 _MOST_LISTED = 300
+"""Filling a longer list would be felt at each edit."""
 
 
 class ProblemsPanel(QListWidget):
@@ -33,7 +35,7 @@ class ProblemsPanel(QListWidget):
                 if problem.is_error
                 else icon("warning", theme().warning)
             )
-            QListWidgetItem(sign, problem.message, self)
+            QListWidgetItem(sign, with_remedy(problem.message, problem.remedy), self)
         if not 0 < len(problems) <= _MOST_LISTED:
             text = f"… and {len(problems) - _MOST_LISTED:,} more." if problems else "No problems."
             QListWidgetItem(text, self).setFlags(Qt.ItemFlag.NoItemFlags)

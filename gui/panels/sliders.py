@@ -10,7 +10,9 @@ from PySide6.QtWidgets import QSlider
 from graph.numbers import rounded
 
 _STEPS = 400
+"""Finer than the slider's pixels."""
 _DECADES = 2
+"""To either side of the value."""
 _PROBABILITIES = ("c", "p", "q", "β")
 _COUNTS = ("n", "k", "r", "m", "N", "K")
 
@@ -50,6 +52,8 @@ def scale_for(name: str, value: float, *, is_rate: bool) -> Scale:
 
 
 class ValueSlider(QSlider):
+    """Reports the user's moves only. Its range stays until the value reaches an end of it."""
+
     moved_to = Signal(str)
 
     def __init__(self, name: str) -> None:

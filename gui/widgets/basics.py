@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )  # fmt: skip
 
-from graph.rates.parser import parse, reading_error
-from graph.rates.typeset import html_text
+from graph.expressions.parser import parse, reading_error
+from graph.expressions.typeset import html_text
 from gui.icons import set_icon
 from gui.theme import text_font
 from gui.widgets.menu import Menu

@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QListWidget, QListWidgetItem
 
-from graph.rates.parser import reading_error, symbols_in
-from graph.rates.symbols import GREEK, GREEK_NAMES
+from graph.expressions.parser import reading_error, symbols_in
+from graph.expressions.symbols import GREEK, GREEK_NAMES
 from gui.theme import theme
 from gui.widgets.basics import column, label, math_html
 

@@ -7,8 +7,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersisten
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from graph.formats.spreadsheet import Cell, delimited_text
-from graph.numbers import rounded
+from exchange.files.spreadsheet import delimited_text
+from graph.numbers import Cell, rounded
 from gui.widgets.basics import tooltip
 from gui.widgets.menu import Menu
 

@@ -1,13 +1,13 @@
 """Commands that make models from descriptions."""
 
-from graph.builder.description import System, system_from
 from graph.edits.models import add_models_from
 from graph.edits.rebuilding import add_with_own_values, rebuild_model
 from graph.errors import SojournError
+from graph.expressions.evaluate import as_float
+from graph.model.project import Project
+from graph.model.recipe import System, system_from
+from graph.model.scope import Scope
 from graph.numbers import shortest
-from graph.project import Project
-from graph.rates.evaluate import as_float
-from graph.scope import Scope
 from gui.dialogs.builder import Builder
 from gui.dialogs.design_search import DesignSearch
 from gui.window.commands import Commands

@@ -3,25 +3,28 @@
 from PySide6.QtCore import QMimeData, QObject, Signal
 from PySide6.QtGui import QGuiApplication
 
-from graph.drawing import Point
+from exchange.files.reading import decode
+from exchange.project.reader import project_from_text
+from exchange.project.writer import project_to_bytes
 from graph.edits import elements
 from graph.edits.fragments import copy_fragment, paste_fragment
 from graph.errors import SojournError
-from graph.formats.project_reader import project_from_text
-from graph.formats.project_writer import project_to_bytes
-from graph.formats.reading import decode
-from graph.geometry import GRID, snapped
 from graph.layout.arrange import with_positions
-from graph.project import Project
+from graph.layout.geometry import GRID, snapped
+from graph.model.drawing import Point
+from graph.model.project import Project
 from gui.canvas.canvas import Canvas
 from gui.canvas.scene import Scene
 from gui.canvas.shapes import point_of, qpoint
 
 MIME_TYPE = "application/x-sojourn"
+_ORIGIN = "application/x-sojourn-origin"
 
 
 class Clipboard(QObject):
     text_pasted = Signal(str)
+    foreign_pasted = Signal(object)
+    """A fragment of another project, whose parameters may have other values than these."""
 
     def __init__(self, canvas: Canvas) -> None:
         super().__init__(canvas)
@@ -30,6 +33,7 @@ class Clipboard(QObject):
     def copy(self) -> None:
         data = QMimeData()
         data.setData(MIME_TYPE, project_to_bytes(self._fragment()))
+        data.setData(_ORIGIN, self._document.identity.encode())
         QGuiApplication.clipboard().setMimeData(data)
 
     def cut(self) -> None:
@@ -41,9 +45,14 @@ class Clipboard(QObject):
         data = QGuiApplication.clipboard().mimeData()
         if data and data.hasFormat(MIME_TYPE):
             try:
-                self.insert("Paste", project_from_text(decode(bytes(data.data(MIME_TYPE).data()))))
+                fragment = project_from_text(decode(bytes(data.data(MIME_TYPE).data())))
             except SojournError as error:
                 self._document.refused.emit(f"The clipboard cannot be pasted: {error}.")
+                return
+            if data.data(_ORIGIN).data() == self._document.identity.encode():
+                self.insert("Paste", fragment)
+            else:
+                self.foreign_pasted.emit(fragment)
         elif data and data.text().strip():
             self.text_pasted.emit(data.text())
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 
-from gui.document import Document
+from gui.document.document import Document
 from gui.icons import set_icon
 from gui.widgets.basics import tooltip
 from gui.widgets.menu import Menu
@@ -15,6 +15,8 @@ SEPARATOR = "-"
 
 
 class Commands(dict[str, QAction]):
+    """Actions by name. Each is enabled anew, by its condition, whenever the document changes."""
+
     def __init__(self, window: QWidget, canvas: QWidget, document: Document) -> None:
         super().__init__()
         self.window, self._canvas, self._document = window, canvas, document

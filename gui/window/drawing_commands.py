@@ -5,11 +5,11 @@ from functools import partial
 
 from PySide6.QtGui import QActionGroup
 
-from graph.drawing import Keys, Note, Point, of_states, of_transitions
 from graph.edits import elements, placement
-from graph.geometry import GRID
 from graph.layout.arrange import arranged, routed
-from graph.project import Model
+from graph.layout.geometry import GRID
+from graph.model.drawing import Keys, Note, Point, of_states, of_transitions
+from graph.model.project import Model
 from gui.canvas.canvas import Canvas
 from gui.canvas.connecting import Connect
 from gui.canvas.keyboard import current_state

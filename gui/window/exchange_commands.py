@@ -10,28 +10,36 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QProgressDialog
 
+from exchange.catalogue import (
+    FORMATS,
+    READERS,
+    Format,
+    Source,
+    format_for,
+    read_chain,
+    reader_for,
+    split_name,
+)
+from exchange.formats.tables.reader import read_text_table
+from exchange.reports.plots import gather_plot
+from exchange.sources import opening
 from graph.edits.models import add_models_from
 from graph.edits.panes import suggested_axis
 from graph.edits.rebuilding import with_free_names
 from graph.errors import SojournError
-from graph.formats.sources import opening
-from graph.importing.readers import READERS, read_chain, reader_for, split_name
-from graph.importing.tables import read_text_table
-from graph.panes import RHO, TIME, Pane
-from graph.project import Project
-from gui.dialogs import messages
+from graph.model.panes import RHO, TIME, Pane
+from graph.model.project import Project
 from gui.dialogs.import_preview import ImportPreview, Read
-from gui.document import editable
-from gui.exports.artist import QtArtist
-from gui.exports.drawings import picture_of
-from gui.plots.pane_card import PaneCard
-from gui.project_file import ProjectFile
+from gui.document.document import editable
+from gui.document.project_file import ProjectFile
+from gui.document.worker import Job
+from gui.panes.card import PaneCard
+from gui.printing.artist import QtArtist
+from gui.printing.drawings import picture_of
+from gui.widgets import messages
 from gui.window.clipboard import Clipboard
 from gui.window.commands import Commands
 from gui.window.workspace import Workspace
-from gui.worker import Job
-from solver.exports.catalog import FORMATS, Format, Source, format_for
-from solver.exports.plots import gather_plot
 
 _DESTINATIONS = {"new": "Open it as a new project", "add": "Add it to this project"}
 
@@ -63,6 +71,7 @@ class ExchangeCommands:
         add("copy_image", "Copy as &Image", self._copy_diagram, "Ctrl+Shift+C")
         workspace.panes.menu_extensions.append(self._offer_for_pane)
         clipboard.text_pasted.connect(self._paste)
+        clipboard.foreign_pasted.connect(lambda fragment: self._take(fragment, "paste"))
 
     def open_any(self, source: str) -> None:
         """A project opens; any other format goes through the preview."""

@@ -9,10 +9,11 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow
 
 from gui.appearance import appearance
-from gui.document import Document
+from gui.document.document import Document
+from gui.document.project_file import ProjectFile
+from gui.document.recovery import Recovery
+from gui.document.worker import Worker
 from gui.icons import refresh_icons
-from gui.project_file import ProjectFile
-from gui.recovery import Recovery
 from gui.window import menus
 from gui.window.building_commands import BuildingCommands
 from gui.window.clipboard import Clipboard
@@ -24,10 +25,13 @@ from gui.window.project_commands import ProjectCommands
 from gui.window.study_commands import StudyCommands
 from gui.window.view_commands import add_view_commands
 from gui.window.workspace import Workspace
-from gui.worker import Worker
 
 
 class MainWindow(QMainWindow):
+    """Owns a document, its file and its worker threads. It is in `open_windows` until it closes, which
+    asks about unsaved work and then stops the threads.
+    """
+
     open_windows: ClassVar[list[MainWindow]] = []
 
     def __init__(self) -> None:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 
-from graph.drawing import Selection
+from graph.model.drawing import Selection
 from gui.window.commands import Commands
 
 _LINING_UP = ("align_row", "align_column", "spread_across", "spread_down")
@@ -86,7 +86,7 @@ def add_toolbar(window: QMainWindow, commands: Commands) -> None:
 def canvas_entries(selection: Selection) -> list[str]:
     if not selection:
         return ["new_state", "note", "paste", "select_all", "-", "arrange", "fit"]
-    entries = ["edit_text"] * (len(selection) == 1)
+    entries = ["edit_text"] if len(selection) == 1 else []
     if selection.states:
         entries += ["toggle_up", "make_initial", "-"]
         entries += _LINING_UP if len(selection.states) > 1 else ("extend", "connect")

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from graph.edits import models
 from gui.dialogs.gallery import Gallery
-from gui.dialogs.messages import ask_text
-from gui.document import Document
-from gui.project_file import ProjectFile, recent_files
+from gui.document.document import Document
+from gui.document.project_file import ProjectFile, recent_files
 from gui.widgets.basics import filled_menu, literal
+from gui.widgets.messages import ask_text
 from gui.window.commands import Commands
 
 

@@ -6,12 +6,12 @@ from PySide6.QtWidgets import QMenu
 
 from graph.edits.panes import suggested_axis
 from graph.edits.symbolizing import symbolize
-from graph.panes import RHO, TIME, Pane
-from gui.dialogs.pane_settings import PaneSettings
+from graph.model.panes import RHO, TIME, Pane
 from gui.dialogs.reference_settings import ReferenceSettings
-from gui.document import Document
-from gui.plots.pane_card import PaneCard
-from gui.plots.pane_stack import PaneStack
+from gui.document.document import Document
+from gui.panes.card import PaneCard
+from gui.panes.settings import PaneSettings
+from gui.panes.stack import PaneStack
 from gui.window.commands import Commands
 from solver.studies.findings import pane_references
 

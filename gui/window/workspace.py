@@ -4,8 +4,9 @@ from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from gui.canvas.canvas import Canvas
-from gui.document import Document
-from gui.live_results import LiveResults
+from gui.document.document import Document
+from gui.document.live_results import LiveResults
+from gui.document.worker import Worker
 from gui.panels.element_models import StatesModel, TransitionsModel
 from gui.panels.element_table import ElementTable
 from gui.panels.formula import FormulaPanel
@@ -18,14 +19,17 @@ from gui.panels.notes import NotesPanel
 from gui.panels.overlays import Overlays
 from gui.panels.parameters import ParametersPanel
 from gui.panels.problems import ProblemsPanel
-from gui.plots.pane_stack import PaneStack
+from gui.panes.stack import PaneStack
 from gui.widgets.basics import column, holding, row, tool_button
 from gui.window.commands import Commands
-from gui.worker import Worker
 from solver.problems import Problem
 
 
 class Workspace(QWidget):
+    """Built in two steps, since commands need the views and some views need the commands: `assemble`
+    is the second.
+    """
+
     def __init__(
         self, document: Document, worker: Worker, background: Worker, formulas: Worker
     ) -> None:

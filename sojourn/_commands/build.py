@@ -8,9 +8,9 @@ from typing import Any
 import msgspec
 
 import sojourn
-from graph.builder.description import Subsystem, own_symbols
 from graph.errors import SojournError
-from graph.rates.lists import split_values
+from graph.expressions.lists import split_values
+from graph.model.recipe import Subsystem, own_symbols
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models
 

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import sojourn
-from graph.latex import latex_math
-from graph.project import Model
-from graph.rates.typeset import plain_text
+from graph.expressions.latex import latex_math
+from graph.expressions.typeset import plain_text
+from graph.model.project import Model
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models
 from solver.formulas.derivation import set_up_equations

@@ -8,12 +8,12 @@ import numpy as np
 
 import sojourn
 from graph.errors import SojournError
+from graph.expressions.evaluate import Floats
+from graph.expressions.lists import read_number
+from graph.model.project import Project
 from graph.progress import in_steps
-from graph.project import Project
-from graph.rates.evaluate import Floats
-from graph.rates.lists import read_number
 from sojourn._progress_bar import progress_bar
-from solver.question import spaced
+from solver.function import spaced
 from solver.sweep import check_points
 
 T = TypeVar("T")
@@ -73,9 +73,9 @@ def for_each_model(
         try:
             return work(name)
         except SojournError as error:
-            if len(names) == 1 or f"“{name}”" in str(error):
+            if len(names) == 1 or error.about == name:
                 raise
-            raise SojournError(f"In “{name}”: {error}") from None
+            raise error.reworded(f"In “{name}”: {error}") from None
 
     with progress_bar():
         return dict(zip(names, in_steps(run, names), strict=True))

@@ -6,7 +6,7 @@ from graph.numbers import rounded, shortest
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models
 from sojourn._studies import search
-from solver.question import axis_name
+from solver.function import axis_name
 from solver.studies.findings import describe_stretches
 
 EXAMPLES = (

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 import sojourn
+from graph.model.panes import state_key
+from graph.model.project import Project
 from graph.numbers import rounded
-from graph.panes import state_key
-from graph.project import Project
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models, print_table
 from solver.measures import LONG_RUN_KEYS, TIME_KEYS, label_of
@@ -15,7 +15,9 @@ EXAMPLES = (
     "template:grida-cold-standby --model 3-out-of-4 --set lambda=0.001 --at 100 --json",
 )
 _DIGITS = 12
+"""What every method for drawn chains delivers; --json has all."""
 _MOST_STATES = 100
+"""More would bury the measures."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -5,10 +5,10 @@ from argparse import ArgumentParser, Namespace
 from itertools import chain
 
 import sojourn
-from graph.formats.spreadsheet import write_rows
+from exchange.files.spreadsheet import write_rows
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models
-from solver.question import axis_name
+from solver.function import axis_name
 
 EXAMPLES = (
     "template:grida-cold-standby --over rho=1:1000:400:log --measure availability",

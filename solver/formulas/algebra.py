@@ -9,23 +9,37 @@ from operator import add
 from typing import Any
 
 from graph.errors import SojournError
-from graph.formats.project_reader import project_from_text
-from graph.project import Model
-from graph.rates.build import substituted
-from graph.rates.evaluate import evaluate, no_symbols
-from graph.rates.parser import parse, reading_error
-from graph.rates.tree import Call, Node, Number, Power, Product, Sum, Symbol, children, symbols
-from graph.rates.typeset import plain_text
-from graph.scope import Scope
+from graph.expressions.build import substituted
+from graph.expressions.evaluate import evaluate, no_symbols
+from graph.expressions.parser import parse, reading_error
+from graph.expressions.tree import (
+    Call,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    children,
+    symbols,
+)
+from graph.expressions.typeset import plain_text
+from graph.model.diagram import Diagram
+from graph.model.project import Model
+from graph.model.scope import Scope
+from graph.model.uses import model_expressions
+from solver.chain.prepared import prepare
 from solver.evaluation import Evaluation, measure_named
 from solver.formulas.messages import Reply, Request
 from solver.formulas.rational import Field, Rational
 from solver.formulas.substitution import Substitution
-from solver.long_run import LongRun
-from solver.prepared import prepare
+from solver.long_run.elimination.plan import plan_for
+from solver.long_run.solution import MarkovLongRun
 
 _HIGHEST_POWER = 1000
+"""Expanding a higher power of a sum would fill the memory."""
 _MOST_TERMS = 100_000
+"""Longer formulas are of no use, and slow to pass between processes."""
 _MEASURE = "measure "
 """Marks a symbol that stands for a measure. No typed symbol holds a space."""
 
@@ -67,7 +81,9 @@ class _Formulas(Evaluation):
         self._report, self._done, self._expected = report, 0, 1
         prepared = prepare(model)
         rates = [self._read_rate(rate_id) for rate_id in range(len(prepared.chain.rates))]
-        texts = [text for text in (*model.expressions(), request.claim) if not reading_error(text)]
+        texts = [
+            text for text in (*model_expressions(model), request.claim) if not reading_error(text)
+        ]
         found = dict.fromkeys(_variables([*rates, *self._readable(texts)]))
         order = {name: place for place, name in enumerate(scope.parameters.definitions)}
         # Repair rates lead, so that the largest terms come first as they do in papers.
@@ -86,13 +102,15 @@ class _Formulas(Evaluation):
         self.field = Field(len(self.variables), self._count)
         self._generators = dict(zip(self.variables, self.field.generators, strict=False))
         values = [self._rate(rate_id, node) for rate_id, node in enumerate(rates)]
-        run = LongRun(prepared, values, self.field)  # type: ignore[arg-type]
-        circuits = (
+        run = MarkovLongRun(prepared, values, self.field)  # type: ignore[arg-type]
+        subchains = (
             [run.structure.first_failure]
             if request.measure == "mttf"
             else run.structure.closed_classes
         )
-        self._expected += sum(2 * prepared.plan(c).operations for c in circuits if c and c.size > 1)
+        self._expected += sum(
+            2 * plan_for(prepared.chain, c).operations for c in subchains if c and c.size > 1
+        )
         super().__init__(model, scope, run)
 
     def rational(self, key: str) -> Rational:
@@ -110,7 +128,7 @@ class _Formulas(Evaluation):
 
     def earned(self, name: str) -> Any:
         total = self.field.lift(0)
-        for group in self.run.chain.rewards.get(name, ()):
+        for group in prepare(self.model).chain.rewards.get(name, ()):
             passages = self.field.lift(self.run.time_share(group.states)) + self.run.frequency(
                 group.transitions
             )
@@ -184,8 +202,9 @@ class _Formulas(Evaluation):
 
 
 def answer(request: Request, report: Callable[[float], None] = lambda _: None) -> Reply:
-    project = project_from_text(request.project)
-    formulas = _Formulas(project.models[0], request, Scope(project.parameters), report)
+    diagram = Diagram(request.states, request.transitions)
+    model = Model(request.name, diagram, measures=request.measures)
+    formulas = _Formulas(model, request, Scope(request.parameters), report)
     result = formulas.rational(request.measure)
     if request.claim:
         return Reply(claim_holds=not (result + -formulas.expression(request.claim)))

@@ -8,17 +8,18 @@ import numpy as np
 
 from graph.edits.panes import suggested_axis
 from graph.errors import SojournError
+from graph.expressions.evaluate import Floats, as_float, exact
+from graph.expressions.lists import readable
+from graph.expressions.parser import symbols_in
+from graph.model.panes import RHO, Axis
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
 from graph.numbers import rounded
-from graph.panes import RHO, Axis
-from graph.project import Model, Project
-from graph.rates.evaluate import Floats, as_float, exact
-from graph.rates.lists import readable
-from graph.rates.parser import symbols_in
-from graph.scope import Scope
 from solver.formulas.formula import Options, request_for
 from solver.formulas.process import ask
-from solver.question import Question
-from solver.studies.curves import POINTS, axis_points
+from solver.function import MeasureFunction
+from solver.studies.curves import POINTS
+from solver.studies.study import axis_points
 from solver.sweep import Gaps
 
 _LEFT_SIDE = re.compile(r"^[^=]{1,40}=")
@@ -26,6 +27,27 @@ _LEFT_SIDE = re.compile(r"^[^=]{1,40}=")
 
 @dataclass(frozen=True)
 class Check:
+    """How a typed formula compares with the diagram's.
+
+    Attributes
+    ----------
+    equal : bool
+        Exactly, as rational functions.
+    message : str
+        The verdict, with the largest difference if there is one.
+    over : str
+        The parameter along which the two are sampled.
+    x, diagram, typed : numpy.ndarray
+        Its values, and each formula's there.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> verdict = sojourn.check(sojourn.load("template:one-unit"), "1 - 1/ρ")
+    >>> verdict.equal, verdict.over
+    (False, 'ρ')
+    """
+
     equal: bool
     """Exactly, as rational functions."""
     message: str
@@ -61,7 +83,7 @@ def check_formula(
     axis = suggested_axis(project, RHO if parameters.has_rho or not free else free[0])
     over, x = axis_points(project, axis, POINTS)
     settings = {name: text for name, text in options.fixed.items() if name != over}
-    ours = Question(project, model, measure, over, settings).values(x, Gaps())
+    ours = MeasureFunction(project, model, measure, over, settings).values(x, Gaps())
     theirs = np.full(len(x), np.nan)
     for index, value in enumerate(x.tolist()):
         with suppress(SojournError):  # A pole leaves a gap.

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 from graph.errors import SojournError
-from graph.generator import generator_entry, total_rate, transitions_at
-from graph.project import Model
-from graph.rates.build import ONE, ZERO, product_of, quotient, sum_of
-from graph.rates.parser import reading_error
-from graph.rates.tree import Node, Symbol
-from solver.prepared import prepare
+from graph.expressions.build import ONE, ZERO, product_of, quotient, sum_of
+from graph.expressions.parser import reading_error
+from graph.expressions.tree import Node, Symbol
+from graph.model.generator import generator_entry, total_rate, transitions_at
+from graph.model.project import Model
+from solver.chain.prepared import prepare
 
 MOST_STATES = 60
+"""Nobody reads more equations than this."""
 Equation = tuple[Node, Node]
 
 

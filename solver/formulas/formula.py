@@ -7,21 +7,20 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from graph.drawing import Drawing
-from graph.formats.project_writer import project_to_bytes
-from graph.latex import latex_math
-from graph.panes import RHO, state_of
-from graph.parameters import Parameters
-from graph.project import Model, Project
-from graph.rates.build import negated, product_of, quotient, raised, sum_of
-from graph.rates.code import MATLAB, PYTHON
-from graph.rates.parser import parse, symbol_name, symbols_in
-from graph.rates.tree import Node, Number, Sum, Symbol, symbols
-from graph.rates.typeset import plain_text
+from graph.expressions.build import negated, product_of, quotient, raised, sum_of
+from graph.expressions.code import MATLAB, PYTHON
+from graph.expressions.latex import latex_math
+from graph.expressions.parser import parse, symbol_name, symbols_in
+from graph.expressions.tree import Node, Number, Sum, Symbol, symbols
+from graph.expressions.typeset import plain_text
+from graph.model.panes import RHO, state_of
+from graph.model.parameters import Parameters
+from graph.model.project import Model
+from graph.model.uses import model_expressions
+from solver.chain.multiples import is_multiple
+from solver.chain.prepared import prepare
 from solver.formulas.messages import Factors, Polynomial, Request
 from solver.formulas.process import Limits, ask
-from solver.multiples import is_multiple
-from solver.prepared import prepare
 
 _SYMBOLS = {
     "availability": "A", "unavailability": "U", "mttf": "MTTF", "failure_frequency": "f",
@@ -39,7 +38,24 @@ class Options:
 
 @dataclass(frozen=True)
 class Formula:
-    """A measure as a rational function in lowest terms."""
+    """A measure as a rational function in lowest terms.
+
+    Attributes
+    ----------
+    text, latex, python, matlab : str
+        The formula in each notation.
+    assumptions : str
+    factored : Formula
+    for_large_rho : Formula or None
+        Of a formula in ρ: its leading term, with the next one if that is a constant.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> found = sojourn.formula(sojourn.load("template:one-unit"), in_rho=True)
+    >>> found.text, found.for_large_rho.text
+    ('ρ/(ρ + 1)', '1 − 1/ρ')
+    """
 
     _tree: Node = field(repr=False)
     _factored: Node = field(repr=False)
@@ -94,9 +110,16 @@ def request_for(
     model: Model, parameters: Parameters, measure: str, options: Options, claim: str = ""
 ) -> Request:
     model.require_diagram("A formula")
-    alone = Project((replace(model, drawing=Drawing()),), parameters, panes=())
     return Request(
-        project_to_bytes(alone).decode(), measure, dict(options.fixed), options.in_rho, claim
+        model.name,
+        dict(model.diagram.states),
+        dict(model.diagram.transitions),
+        model.measures,
+        parameters,
+        measure,
+        dict(options.fixed),
+        options.in_rho,
+        claim,
     )
 
 
@@ -125,7 +148,7 @@ def _held(model: Model, parameters: Parameters, measure: str, options: Options) 
         return ", ".join(f"{name} = {text}" for name, text in options.fixed.items())
     definitions = {**parameters.definitions, **options.fixed}
     is_probability = measure in ("availability", "unavailability") or state_of(measure) is not None
-    texts = list(prepare(model).chain.rates if is_probability else model.expressions())
+    texts = list(prepare(model).chain.rates if is_probability else model_expressions(model))
     used = {name for text in texts for name in symbols_in(text)}
     pair = () if RHO in parameters.definitions else parameters.rho_pair or ()
     if is_probability and used <= set(pair) and all(map(is_multiple, texts)):

@@ -1,6 +1,13 @@
 """What passes between the program and the process that derives formulas, as JSON."""
 
+import json
+from typing import TypeVar
+
 import msgspec
+
+from graph.model.diagram import State, Transition
+from graph.model.parameters import Parameters
+from graph.model.project import OwnMeasure
 
 Polynomial = list[tuple[str, tuple[int, ...]]]
 """Each term's coefficient in digits, and the powers of the variables."""
@@ -8,8 +15,11 @@ Factors = list[tuple[Polynomial, int]]
 
 
 class Request(msgspec.Struct):
-    project: str
-    """The text of a project file with one model."""
+    name: str
+    states: dict[int, State]
+    transitions: dict[int, Transition]
+    measures: tuple[OwnMeasure, ...]
+    parameters: Parameters
     measure: str
     fixed: dict[str, str]
     """Expressions to put in the place of parameters."""
@@ -26,3 +36,15 @@ class Reply(msgspec.Struct):
     expanded: tuple[Factors, Factors] = ([], [])
     factored: tuple[Factors, Factors] = ([], [])
     claim_holds: bool = False
+
+
+Message = TypeVar("Message", Request, Reply)
+
+
+def as_line(message: Request | Reply) -> bytes:
+    # Not msgspec's JSON, which refuses the half of a surrogate pair that a pasted name can hold.
+    return json.dumps(msgspec.to_builtins(message, str_keys=True)).encode() + b"\n"
+
+
+def from_line(line: bytes, kind: type[Message]) -> Message:
+    return msgspec.convert(json.loads(line), kind, str_keys=True)

@@ -11,15 +11,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
-import msgspec
-
 from graph.errors import SojournError
 from graph.progress import checkpoint
-from solver.formulas.messages import Reply, Request
+from solver.formulas.messages import Reply, Request, as_line, from_line
 
 SERVER_ARGUMENT = "--internal-formula-server"
 _ADVICE = "Fix some parameters at their values, ask for it in ρ, or raise the limit."
 _GRACE_SECONDS = 0.25
+"""About half of what starting a process takes."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class _Server:
     def send(self, request: Request) -> None:
         assert self.process.stdin
         with suppress(OSError):  # If it has died, the reader says so.
-            self.process.stdin.write(msgspec.json.encode(request) + b"\n")
+            self.process.stdin.write(as_line(request))
             self.process.stdin.flush()
 
     def megabytes(self) -> float:
@@ -74,7 +73,7 @@ class _Server:
             while (left := deadline - time.monotonic()) > 0 and (
                 line := self.lines.get(timeout=left)
             ):
-                if msgspec.json.decode(line, type=Reply).progress is None:
+                if from_line(line, Reply).progress is None:
                     return True
         return False
 
@@ -136,7 +135,7 @@ def _await(server: _Server, limits: Limits) -> Reply | None:
         with suppress(Empty):
             if not (line := server.lines.get(timeout=0.05)):
                 return None
-            reply = msgspec.json.decode(line, type=Reply)
+            reply = from_line(line, Reply)
             if reply.progress is None:
                 return reply
             done = reply.progress

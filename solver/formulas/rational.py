@@ -9,8 +9,8 @@ from typing import Any
 import flint
 import numpy as np
 
-from solver.elimination.arithmetic import Decimals, Number
 from solver.formulas.messages import Factors, Polynomial
+from solver.long_run.elimination.arithmetic import Decimals, Number
 
 
 class Rational:

@@ -3,11 +3,9 @@
 import sys
 import time
 
-import msgspec
-
 from graph.errors import SojournError
 from solver.formulas.algebra import answer
-from solver.formulas.messages import Reply, Request
+from solver.formulas.messages import Reply, Request, as_line, from_line
 
 
 def serve() -> None:
@@ -16,7 +14,7 @@ def serve() -> None:
         due = 0.0
 
         def send(reply: Reply) -> None:
-            replies.write(msgspec.json.encode(reply) + b"\n")
+            replies.write(as_line(reply))
             replies.flush()
 
         def report(done: float) -> None:
@@ -28,7 +26,7 @@ def serve() -> None:
         sys.set_int_max_str_digits(0)
         for line in requests:
             try:
-                send(answer(msgspec.json.decode(line, type=Request), report))
+                send(answer(from_line(line, Request), report))
             except SojournError as error:
                 send(Reply(error=str(error)))
 

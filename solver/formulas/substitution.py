@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from graph.errors import SojournError
-from graph.panes import RHO
-from graph.parameters import Parameters
-from graph.rates.build import number_node, product_of, quotient, substituted
-from graph.rates.parser import parse
-from graph.rates.tree import Node, Symbol
-from graph.scope import Scope
+from graph.expressions.build import number_node, product_of, quotient, substituted
+from graph.expressions.parser import parse
+from graph.expressions.tree import Node, Symbol
+from graph.model.panes import RHO
+from graph.model.parameters import Parameters
+from graph.model.scope import Scope
 
 
 class Substitution:

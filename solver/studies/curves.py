@@ -8,20 +8,23 @@ import numpy as np
 from msgspec.structs import replace as replace_record
 
 from graph.errors import SojournError
+from graph.expressions.evaluate import Floats, as_float
+from graph.expressions.parser import symbol_name, symbols_in
+from graph.model.panes import ALL_STATES, RHO, TIME, FrozenCurve, Pane, axis_symbol, state_key
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
 from graph.numbers import exact_text, shortest
-from graph.panes import ALL_STATES, RHO, TIME, Axis, FrozenCurve, Pane, state_key
 from graph.progress import in_steps
-from graph.project import Model, Project
-from graph.rates.evaluate import Floats, as_float
-from graph.rates.parser import symbol_name, symbols_in
-from graph.scope import Scope, Settings
-from solver.measures import complement_of
-from solver.prepared import prepare
-from solver.question import Question, axis_name, parameter_name, spaced
+from solver.chain.prepared import prepare
+from solver.function import MeasureFunction, axis_name
+from solver.measures import complement_of, label_of
+from solver.studies.study import StudyKind, Table, axis_points, fixed_settings, target_level
 from solver.sweep import Gaps
 
 POINTS = 400
+"""About one for each pixel of a pane."""
 MOST_STATE_CURVES = 40
+"""More could not be told apart."""
 AVAILABILITY_SCALES = ("availability", "unavailability", "nines")
 
 
@@ -30,7 +33,7 @@ class Series:
     """What one curve plots."""
 
     label: str
-    question: Question
+    function: MeasureFunction
     member: int
     """Its place in the pane's family of curves."""
 
@@ -60,48 +63,35 @@ def shown_models(project: Project, pane: Pane) -> list[Model]:
     return drawn or list(project.models[:1])
 
 
-def fixed_settings(project: Project, pane: Pane) -> Settings:
-    return {parameter_name(project, name): value for name, value in pane.fixed.items()}
-
-
-def axis_points(project: Project, axis: Axis, count: int) -> tuple[str, Floats]:
-    name = axis_name(project, axis.name)
-    if name == RHO and not project.parameters.has_rho:
-        project.parameters.require_rho_pair()
-    if not axis.start < axis.stop:
-        raise SojournError(f"The range of {name} must rise: {axis.start:g} to {axis.stop:g}.")
-    return name, spaced(axis.start, axis.stop, count, log=axis.log)
-
-
 def pane_series(project: Project, pane: Pane) -> list[Series]:
     models, over = shown_models(project, pane), axis_name(project, pane.x.name)
     fixed = fixed_settings(project, pane)
     series = []
     for model in models:
-        base = Question(project, model, pane.measure, over, fixed, pane.at)
+        base = MeasureFunction(project, model, pane.measure, over, fixed, pane.at)
         measures = [("", pane.measure)]
         if pane.measure == ALL_STATES:
             names = [state.name for state in model.diagram.states.values()][:MOST_STATE_CURVES]
             measures = [(name, state_key(name)) for name in names] or [("", "availability")]
-        for member, (value, question) in enumerate(_family(base, pane)):
+        for member, (value, function) in enumerate(_family(base, pane)):
             for state, key in measures:
                 parts = [model.name if len(models) > 1 else "", state, value]
                 label = ", ".join(filter(None, parts)) or model.name
-                series.append(Series(label, replace(question, measure=key), member))
+                series.append(Series(label, replace(function, measure=key), member))
     return series
 
 
-def _family(question: Question, pane: Pane) -> list[tuple[str, Question]]:
+def _family(function: MeasureFunction, pane: Pane) -> list[tuple[str, MeasureFunction]]:
     if pane.family is None:
-        return [("", question)]
-    name = axis_name(question.project, pane.family.name)
-    if name == question.over:
+        return [("", function)]
+    name = axis_name(function.project, pane.family.name)
+    if name == function.over:
         raise SojournError(f"{name} cannot be both the x axis and the family of curves.")
-    scope = Scope(question.project.parameters, question.settings)
+    scope = Scope(function.project.parameters, function.settings)
     return [
-        (f"t = {value}", replace(question, at=as_float(scope.evaluate(value))))
+        (f"t = {value}", replace(function, at=as_float(scope.evaluate(value))))
         if name == TIME
-        else (f"{name} = {value}", replace(question, settings={**question.settings, name: value}))
+        else (f"{name} = {value}", replace(function, settings={**function.settings, name: value}))
         for value in pane.family.values
     ]
 
@@ -109,21 +99,22 @@ def _family(question: Question, pane: Pane) -> list[tuple[str, Question]]:
 def compute_curves(project: Project, pane: Pane) -> Curves:
     """A model that cannot be solved loses its own curves only. With none left, that is an error."""
     models = shown_models(project, pane)
-    if not project.parameters.has_rho:  # What is wrong with the diagram comes first.
+    if pane.x.name == RHO and not project.parameters.has_rho:
+        # There can be no curve, and what is wrong with the diagram may be why.
         prepare(models[0]).rate_values(Scope(project.parameters, pane.fixed))
     over, x = axis_points(project, pane.x, POINTS)
     groups: dict[tuple[str, int], list[Series]] = {}
     for series in pane_series(project, pane):
-        groups.setdefault((series.question.model.name, series.member), []).append(series)
+        groups.setdefault((series.function.model.name, series.member), []).append(series)
     curves: list[Curve] = []
     faults: dict[str, None] = {}
 
     def solve(group: list[Series]) -> None:
-        question, gaps = group[0].question, Gaps()
-        complement = complement_of(question.measure)
-        keys = [series.question.measure for series in group] + ([complement] if complement else [])
+        function, gaps = group[0].function, Gaps()
+        complement = complement_of(function.measure)
+        keys = [series.function.measure for series in group] + ([complement] if complement else [])
         try:
-            rows = question.rows(x, keys, gaps)
+            rows = function.rows(x, keys, gaps)
         except SojournError as error:
             fault = str(error)
         else:
@@ -132,7 +123,7 @@ def compute_curves(project: Project, pane: Pane) -> Curves:
                 other = rows[-1] if complement else None
                 curves.extend(Curve(s, row, other) for s, row in zip(group, rows, strict=False))
         if fault:
-            faults[f"{question.model.name}: {fault}" if len(models) > 1 else fault] = None
+            faults[f"{function.model.name}: {fault}" if len(models) > 1 else fault] = None
 
     in_steps(solve, list(groups.values()))
     if not curves:
@@ -193,17 +184,6 @@ def current_value(project: Project, pane: Pane, name: str) -> float | None:
         return None
 
 
-def target_level(project: Project, pane: Pane) -> Fraction | None:
-    if not pane.target.strip():
-        return None
-    try:
-        level = Scope(project.parameters, pane.fixed).evaluate(pane.target)
-    except SojournError as error:
-        raise SojournError(f"The target “{pane.target}” has no value: {error}.") from None
-    assert isinstance(level, Fraction)
-    return level
-
-
 def rescaled(values: Floats, source: str, target: str) -> Floats | None:
     """Values of one measure as another's, where the two say the same thing."""
     if source == target:
@@ -218,9 +198,9 @@ def rescaled(values: Floats, source: str, target: str) -> Floats | None:
 def curve_style(pane: Pane, result: Curves, index: int, colours: int) -> tuple[int, int]:
     """Which colour and which dashes. In a family, colour tells the member and dashes the model."""
     series = result.curves[index].series
-    if pane.family and series.question.measure == pane.measure:
-        models = list(dict.fromkeys(curve.series.question.model.name for curve in result.curves))
-        return series.member % colours, models.index(series.question.model.name)
+    if pane.family and series.function.measure == pane.measure:
+        models = list(dict.fromkeys(curve.series.function.model.name for curve in result.curves))
+        return series.member % colours, models.index(series.function.model.name)
     return index % colours, index // colours
 
 
@@ -236,10 +216,25 @@ def frozen_curves(pane: Pane) -> list[tuple[str, Floats, Floats]]:
 
 def freeze(x: Floats, curve: Curve) -> FrozenCurve:
     """An availability is kept as its complement, so that every scale can show it in full."""
-    question, y = curve.series.question, curve.y
-    measure = question.measure
+    function, y = curve.series.function, curve.y
+    measure = function.measure
     if measure == "availability" and curve.complement is not None:
         measure, y = "unavailability", curve.complement
     values = tuple(value if np.isfinite(value) else None for value in y.tolist())
     label = f"{curve.series.label} (frozen)"
-    return FrozenCurve(label, symbol_name(question.over), measure, tuple(x.tolist()), values)
+    return FrozenCurve(label, symbol_name(function.over), measure, tuple(x.tolist()), values)
+
+
+def _table(project: Project, pane: Pane, result: Curves) -> Table:
+    headings = [axis_symbol(pane.x.name), *(curve.series.label for curve in result.curves)]
+    return headings, np.transpose([result.x, *(curve.y for curve in result.curves)]).tolist()
+
+
+KIND = StudyKind(
+    "Curves",
+    compute=lambda project, pane, _: compute_curves(project, pane),
+    subject=lambda pane: f"{label_of(pane.measure)} against {axis_symbol(pane.x.name)}",
+    table=_table,
+    compares_models=True,
+    is_live=True,
+)

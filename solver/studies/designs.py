@@ -7,18 +7,19 @@ from typing import Literal
 
 import numpy as np
 
-from graph.builder.description import Subsystem, System
 from graph.builder.system import build_project
 from graph.edits.parameters import define
 from graph.errors import SojournError
+from graph.expressions.evaluate import exact
 from graph.limits import EDITOR_STATES
+from graph.model.project import Project
+from graph.model.recipe import Subsystem, System
 from graph.numbers import rounded, shortest
 from graph.progress import in_steps
-from graph.project import Project
-from graph.rates.evaluate import exact
 
 Standby = Literal["cold", "warm", "hot"]
 _MOST_CANDIDATES = 100_000
+"""A few seconds' work."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,24 @@ class Search:
 
 @dataclass(frozen=True)
 class Design:
+    """One candidate of a design search.
+
+    Attributes
+    ----------
+    size : float
+        Of each unit.
+    needed, spares, crews : int
+    cost, availability, unavailability, nines : float
+    meets_target : bool
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> found = sojourn.designs(demand=2, units=[(1, 10)], crew_cost=5, target=0.99)
+    >>> found.cheapest.cost, found.cheapest.project().model_names
+    (35.0, ['2-out-of-3 of size 1, 1 crew'])
+    """
+
     size: float
     needed: int
     spares: int
@@ -63,7 +82,7 @@ class Design:
         return abs(math.log10(self.unavailability)) if self.unavailability else math.inf
 
     def __str__(self) -> str:
-        crews = f"{self.crews} crew{'s' * (self.crews != 1)}"
+        crews = "1 crew" if self.crews == 1 else f"{self.crews} crews"
         return f"{self.needed}-out-of-{self.needed + self.spares} of size {shortest(self.size)}, {crews}"
 
     def project(self) -> Project:
@@ -71,7 +90,7 @@ class Design:
         search, spares = self._search, self.spares
         part = Subsystem(
             needed=self.needed, units=self.needed + spares, crews=self.crews,
-            hot=spares * (search.standby == "hot"), warm=spares * (search.standby == "warm"),
+            hot=spares if search.standby == "hot" else 0, warm=spares if search.standby == "warm" else 0,
         )  # fmt: skip
         built = build_project(System(subsystems=(part,)), str(self))
         values = dict(zip(("λ", "μ", "λd"), _rates(search, self._unit), strict=True))
@@ -82,12 +101,28 @@ class Design:
 
 @dataclass(frozen=True)
 class Designs:
+    """The outcome of a design search.
+
+    Attributes
+    ----------
+    candidates : list of Design
+        By cost, the more available first.
+    front : list of Design
+        Those that nothing beats in both cost and availability.
+    cheapest : Design or None
+        Of those that meet the target.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> found = sojourn.designs(demand=2, units=[(1, 10)], crew_cost=5, target=0.99)
+    >>> [design.cost for design in found.front[:3]]
+    [25.0, 30.0, 35.0]
+    """
+
     candidates: list[Design]
-    """By cost, the more available first."""
     front: list[Design]
-    """Those that nothing beats in both cost and availability."""
     cheapest: Design | None
-    """Of those that meet the target."""
 
 
 def search_designs(search: Search) -> Designs:

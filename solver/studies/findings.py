@@ -10,19 +10,22 @@ from itertools import combinations
 import numpy as np
 
 from graph.errors import SojournError
-from graph.numbers import rounded
-from graph.panes import Pane, Reference
+from graph.expressions.evaluate import as_float
+from graph.model.panes import Pane, Reference, axis_symbol
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
+from graph.numbers import Cell, rounded
 from graph.progress import in_steps
-from graph.project import Model, Project
-from graph.rates.evaluate import as_float
-from graph.scope import Scope
-from solver.question import Question, axis_name, parameter_name
-from solver.studies.curves import AVAILABILITY_SCALES, Series, rescaled, shown_models, target_level
+from solver.function import MeasureFunction, axis_name, parameter_name
+from solver.measures import label_of
+from solver.studies.curves import AVAILABILITY_SCALES, Series, rescaled, shown_models
 from solver.studies.optimum import find_optimum
 from solver.studies.roots import Roots, find_roots
+from solver.studies.study import Table, target_level
 from solver.sweep import Gaps
 
 _REFERENCE_SEARCH = 1000
+"""Our root is sought up to this many times the printed one."""
 
 
 @dataclass(frozen=True)
@@ -57,19 +60,19 @@ def compute_findings(project: Project, pane: Pane, series: list[Series]) -> list
     if (level := target_level(project, pane)) is not None:
         verb = "breaks even" if not level and pane.measure != "nines" else f"reaches {pane.target}"
         searches += [
-            (f"{s.label} {verb}", partial(_meetings, pane, s.question, level)) for s in series
+            (f"{s.label} {verb}", partial(_meetings, pane, s.function, level)) for s in series
         ]
     if pane.crossings:
         searches += [
-            (f"{a.label} crosses {b.label}", partial(_meetings, pane, a.question, b.question))
+            (f"{a.label} crosses {b.label}", partial(_meetings, pane, a.function, b.function))
             for a, b in combinations(series, 2)
             if a.member == b.member
-            and a.question.measure == b.question.measure
-            and a.question.model is not b.question.model
+            and a.function.measure == b.function.measure
+            and a.function.model is not b.function.model
         ]
     if pane.best:
         verb = "is greatest" if pane.best == "max" else "is least"
-        searches += [(f"{s.label} {verb}", partial(_best, pane, s.question)) for s in series]
+        searches += [(f"{s.label} {verb}", partial(_best, pane, s.function)) for s in series]
 
     def run(search: tuple[str, Callable[[], list[Finding]]]) -> list[Finding]:
         what, find = search
@@ -85,20 +88,22 @@ def describe_stretches(found: Roots) -> list[str]:
     return [f"equal from {rounded(low)} to {rounded(high)}" for low, high in found.equal_over]
 
 
-def _meetings(pane: Pane, question: Question, other: Question | Fraction) -> list[Finding]:
-    found = find_roots(question, other, pane.x.start, pane.x.stop, Gaps())
+def _meetings(
+    pane: Pane, function: MeasureFunction, other: MeasureFunction | Fraction
+) -> list[Finding]:
+    found = find_roots(function, other, pane.x.start, pane.x.stop, Gaps())
     if isinstance(other, Fraction):
         heights = [as_float(other)] * len(found.roots)
     else:
-        heights = question.values(np.array(found.roots)).tolist()
+        heights = function.values(np.array(found.roots)).tolist()
     findings = [Finding("", x, y) for x, y in zip(found.roots, heights, strict=True)]
     findings += [Finding("", remark=remark) for remark in describe_stretches(found)]
     return findings or [Finding("", remark="nowhere in this range")]
 
 
-def _best(pane: Pane, question: Question) -> list[Finding]:
+def _best(pane: Pane, function: MeasureFunction) -> list[Finding]:
     greatest = pane.best == "max"
-    best = find_optimum(question, pane.x.start, pane.x.stop, greatest=greatest, gaps=Gaps())
+    best = find_optimum(function, pane.x.start, pane.x.stop, greatest=greatest, gaps=Gaps())
     return [Finding("", *best)]
 
 
@@ -150,15 +155,40 @@ def _compare(project: Project, reference: Reference, model: Model) -> Comparison
     try:
         settings = {parameter_name(project, name): text for name, text in reference.values.items()}
         over = axis_name(project, reference.over)
-        question = Question(project, model, reference.measure, over, settings)
+        function = MeasureFunction(project, model, reference.measure, over, settings)
         if reference.printed == "y":
-            computed = float(question.values(np.array([x]))[0])
+            computed = float(function.values(np.array([x]))[0])
         else:
             level = Scope(project.parameters).evaluate(reference.y)
             assert isinstance(level, Fraction)
             ends = sorted((0.0, (x or 1) * _REFERENCE_SEARCH))
-            roots = find_roots(question, level, ends[0], ends[1], Gaps()).roots
+            roots = find_roots(function, level, ends[0], ends[1], Gaps()).roots
             computed = min(roots, key=lambda root: abs(root - x), default=math.nan)
     except SojournError:
         computed = math.nan
     return Comparison(reference, model.name, x, y, computed)
+
+
+def findings_table(pane: Pane, findings: list[Finding]) -> Table:
+    rows = [
+        (f.what, f.remark if f.x is None else f.x, "" if f.y is None else f.y) for f in findings
+    ]
+    return ["Found", axis_symbol(pane.x.name), label_of(pane.measure)], rows
+
+
+def comparisons_table(comparisons: list[Comparison]) -> Table:
+    rows: list[list[Cell]] = []
+    for comparison in comparisons:
+        reference = comparison.reference
+        about_y, missing = reference.printed == "y", math.isnan(comparison.computed)
+        place = f", {axis_symbol(reference.over)} = {reference.x}" if about_y else ""
+        rows.append(
+            [
+                comparison.model,
+                reference.source + place,
+                reference.y if about_y else reference.x,
+                "none" if missing else comparison.computed,
+                "" if missing else comparison.difference,
+            ]
+        )
+    return ["Model", "Reference", "Printed", "Computed", "Difference"], rows

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from graph.errors import SojournError
-from graph.panes import TIME, Pane
+from graph.expressions.evaluate import Floats, as_float, exact
+from graph.model.panes import TIME, Pane, axis_symbol
+from graph.model.project import Model, Project
 from graph.progress import in_steps
-from graph.project import Model, Project
-from graph.rates.evaluate import Floats, as_float, exact
-from solver.question import Question
-from solver.studies.curves import axis_points, fixed_settings, target_level
+from solver.function import MeasureFunction
+from solver.measures import label_of
+from solver.studies.study import StudyKind, Table, axis_points, fixed_settings, target_level
 from solver.sweep import Gaps
 
 _CELLS = 81
+"""Along each side. Odd, so that the middle of the range is among them."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,9 @@ def compute_heat_map(project: Project, pane: Pane, model: Model) -> HeatMap:
     def along(over: str, points: Floats, other: str, others: Floats) -> Floats:
         def row(value: float) -> Floats:
             settings = {**fixed, other: exact(value)}
-            return Question(project, model, pane.measure, over, settings).values(points, gaps)
+            return MeasureFunction(project, model, pane.measure, over, settings).values(
+                points, gaps
+            )
 
         return np.array(in_steps(row, others.tolist()))
 
@@ -45,8 +49,8 @@ def compute_heat_map(project: Project, pane: Pane, model: Model) -> HeatMap:
         values = along(up, y, across, x)
     else:
         settings = {**fixed, up: np.tile(y, _CELLS)}
-        question = Question(project, model, pane.measure, across, settings, pane.at)
-        values = question.values(np.repeat(x, _CELLS), gaps).reshape(_CELLS, _CELLS)
+        function = MeasureFunction(project, model, pane.measure, across, settings, pane.at)
+        values = function.values(np.repeat(x, _CELLS), gaps).reshape(_CELLS, _CELLS)
     if not np.isfinite(values).any():
         raise SojournError(
             gaps.first_cause or "The measure is not finite anywhere in these ranges."
@@ -56,16 +60,29 @@ def compute_heat_map(project: Project, pane: Pane, model: Model) -> HeatMap:
     return HeatMap(x, y, values, None if level is None else as_float(level), faults)
 
 
-def contour_cells(values: Floats, level: float) -> Floats:
-    """Ends of line segments, in pairs, as fractional [x, y] indices. Each cell is two triangles."""
-    i, j = np.indices((len(values) - 1, values.shape[1] - 1)).reshape(2, -1)
-    halves = [[(i, j), (i + 1, j), (i, j + 1)], [(i + 1, j + 1), (i + 1, j), (i, j + 1)]]
-    corners = np.moveaxis(np.array(halves), 3, 0).reshape(-1, 3, 2)
-    heights = values[corners[..., 0], corners[..., 1]] - level
-    finite = np.isfinite(heights).all(1)
-    corners, heights = corners[finite], heights[finite]
-    onward, next_heights = np.roll(corners, 1, 1), np.roll(heights, 1, 1)
-    cut = (heights < 0) != (next_heights < 0)
-    share = heights[cut] / (heights[cut] - next_heights[cut])
-    ends: Floats = corners[cut] + share[:, None] * (onward - corners)[cut]
-    return ends
+def contour_lines(values: Floats, level: float) -> list[Floats]:
+    """Where `values` is at `level`: lines of fractional [x, y] indices."""
+    from contourpy import contour_generator  # Most runs never need it.
+
+    if not np.isfinite(level):
+        return []
+    lines = contour_generator(z=np.ma.masked_invalid(values.T)).lines(level)
+    return [np.asarray(line) for line in lines]
+
+
+def _axis_symbols(pane: Pane) -> list[str]:
+    return [axis_symbol(axis.name) for axis in (pane.x, pane.y) if axis]
+
+
+def _table(project: Project, pane: Pane, result: HeatMap) -> Table:
+    x, y = np.meshgrid(result.x, result.y, indexing="ij")
+    rows = np.transpose([x.ravel(), y.ravel(), result.values.ravel()]).tolist()
+    return [*_axis_symbols(pane), label_of(pane.measure)], rows
+
+
+KIND = StudyKind(
+    "Heat map",
+    compute=lambda project, pane, models: compute_heat_map(project, pane, models[0]),
+    subject=lambda pane: f"{label_of(pane.measure)} over {' and '.join(_axis_symbols(pane))}",
+    table=_table,
+)

@@ -6,29 +6,52 @@ from typing import NamedTuple
 import numpy as np
 
 from graph.errors import SojournError
+from solver.function import MeasureFunction
 from solver.measures import complement_of
-from solver.question import Question
 from solver.studies.search import Difference, first_look, lowest_point
 from solver.sweep import Gaps
 
 _MOST_CANDIDATES = 8
+"""Of the dips on the grid, so many of the deepest are refined."""
 
 
 class Optimum(NamedTuple):
+    """Where a measure is best.
+
+    Attributes
+    ----------
+    x : float
+        The value of what was varied.
+    value : float
+        The measure there.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> x, value = sojourn.best(sojourn.load("template:one-unit"), "ρ", 1, 9)
+    >>> x, round(value, 12)
+    (9.0, 0.9)
+    """
+
     x: float
     value: float
 
 
 def find_optimum(
-    question: Question, start: float, stop: float, *, greatest: bool, gaps: Gaps | None = None
+    function: MeasureFunction,
+    start: float,
+    stop: float,
+    *,
+    greatest: bool,
+    gaps: Gaps | None = None,
 ) -> Optimum:
     sign = -1.0 if greatest else 1.0
     # Measured from 1, an availability keeps its digits.
-    level = Fraction(bool(greatest and complement_of(question.measure)))
-    difference = Difference(question, level, (start + stop) / 2, gaps)
+    level = Fraction(bool(greatest and complement_of(function.measure)))
+    difference = Difference(function, level, (start + stop) / 2, gaps)
     x, values, noise = first_look(difference, start, stop)
     if np.isnan(values).all():
-        raise SojournError(f"{question.measure} has no value anywhere in the range.")
+        raise SojournError(f"{function.measure} has no value anywhere in the range.")
     heights = np.where(np.isnan(values), np.inf, sign * values)
     candidates = [float(x[heights.argmin()])]
     if np.isfinite(heights.min()):
@@ -46,9 +69,9 @@ def find_optimum(
                 if sign * difference.at(bottom) > 0:
                     continue
                 raise SojournError(
-                    f"{question.measure} has no best value: it is unbounded near "
-                    f"{question.over} = {bottom:.6g}."
+                    f"{function.measure} has no best value: it is unbounded near "
+                    f"{function.over} = {bottom:.6g}."
                 )
             candidates.append(bottom)
     best = min(candidates, key=lambda candidate: sign * difference.at(candidate))
-    return Optimum(best, float(question.values(np.array([best]))[0]))
+    return Optimum(best, float(function.values(np.array([best]))[0]))

@@ -1,18 +1,22 @@
 """Every point in a range at which a measure reaches a level, or two models cross."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from graph.rates.evaluate import Floats
-from solver.question import Question
+from graph.expressions.evaluate import Floats
+from solver.function import MeasureFunction
 from solver.studies.search import ZOOM_POINTS, Difference, first_look, lowest_point, solve_between
 from solver.sweep import Gaps
 
 _CROSSING_ZOOMS = 2
+"""Separates roots that are a thousandth of a cell apart."""
 _DIP_ZOOMS = 7
+"""Narrows a dip to the square root of a double's precision, below which it is flat."""
+_TAIL = 10.0 ** -np.arange(3, 300, 3)
+_SMALLEST_ROOT = 1e-300
 
 
 @dataclass(frozen=True)
@@ -23,8 +27,8 @@ class Roots:
 
 
 def find_roots(
-    question: Question,
-    other: Question | Fraction,
+    function: MeasureFunction,
+    other: MeasureFunction | Fraction,
     start: float,
     stop: float,
     gaps: Gaps | None = None,
@@ -34,8 +38,8 @@ def find_roots(
     That separates close roots and finds a curve that only touches. A feature that is narrower than
     the grid and leaves no trace on the samples beside it can be missed.
     """
-    difference = Difference(question, other, (start + stop) / 2, gaps)
-    x, values, noise = first_look(difference, start, stop)
+    difference = Difference(function, other, (start + stop) / 2, gaps)
+    x, values, noise = _towards_zero(difference, *first_look(difference, start, stop))
     level = np.isfinite(values) & (np.abs(values) <= noise)
     edges = np.flatnonzero(np.diff(level, prepend=False, append=False))
     found, stretches = [], []
@@ -50,6 +54,28 @@ def find_roots(
         if not roots or not math.isclose(root, roots[-1], rel_tol=1e-14):
             roots.append(root)
     return Roots(roots, stretches)
+
+
+def _towards_zero(
+    difference: Difference, x: Floats, values: Floats, noise: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """With samples between the grid and zero, where the range reaches zero. A measure such as the
+    nines goes on changing there, decade after decade."""
+    nearest = [side * np.abs(x[side * x > 0]).min() for side in (1, -1) if (side * x > 0).any()]
+    if x[0] > 0 or x[-1] < 0:
+        return x, values, noise
+    tail = np.outer(nearest, _TAIL).ravel()
+    tail = tail[np.abs(tail) > _SMALLEST_ROOT]
+    # A rate such as λ² leaves the range of a double out there, which is no fault of the range.
+    more, more_noise = replace(difference, gaps=Gaps()).sample(tail)
+    telling = np.isfinite(more) & (np.abs(more) > more_noise)
+    x = np.append(x, tail[telling])
+    order = np.argsort(x)
+    return (
+        x[order],
+        np.append(values, more[telling])[order],
+        np.append(noise, more_noise[telling])[order],
+    )
 
 
 def _scan(

@@ -4,20 +4,23 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from graph.errors import SojournError
-from graph.rates.evaluate import Floats, as_float, exact
+from graph.expressions.evaluate import Floats, as_float, exact
+from graph.lazy import lazy
+from solver.function import MeasureFunction, spaced
 from solver.measures import complement_of
 from solver.point import number
-from solver.question import Question, spaced
 from solver.sweep import Gaps
 
 ZOOM_POINTS = 33
+"""Each zoom magnifies a cell 32 times."""
 _GRID_POINTS = 1025
+"""On each of the two scales: finer than a pane's pixels."""
 _DECADES_TOWARDS_ZERO = 15
+"""The span of a double's digits."""
 _SLOPE_STEP = Fraction(1, 10**20)
 
 
@@ -25,15 +28,15 @@ _SLOPE_STEP = Fraction(1, 10**20)
 class Difference:
     """A measure minus a level, or minus the same measure of another model."""
 
-    question: Question
-    other: Question | Fraction
+    function: MeasureFunction
+    other: MeasureFunction | Fraction
     middle: float
     """Any valid x, at which to find out whether many digits are affordable."""
     gaps: Gaps | None = None
 
-    @cached_property
+    @lazy
     def is_precise(self) -> bool:
-        sides = (side for side in (self.question, self.other) if isinstance(side, Question))
+        sides = (side for side in (self.function, self.other) if isinstance(side, MeasureFunction))
         try:
             return all(side.can_be_precise(self.middle) for side in sides)
         except SojournError:
@@ -41,10 +44,10 @@ class Difference:
 
     def sample(self, x: Floats) -> tuple[Floats, Floats]:
         """The differences, and how large each must be for its sign to be more than rounding."""
-        measure = self.question.measure
+        measure = self.function.measure
         keys = [measure, *filter(None, [complement_of(measure)])]
-        first = self.question.rows(x, keys, self.gaps)
-        if isinstance(self.other, Question):
+        first = self.function.rows(x, keys, self.gaps)
+        if isinstance(self.other, MeasureFunction):
             second = self.other.rows(x, keys, self.gaps)
         else:
             second = np.array([[as_float(self.other)], [as_float(1 - self.other)]])
@@ -58,8 +61,8 @@ class Difference:
     def precise(self, x: Fraction) -> Fraction | float:
         other = self.other
         try:
-            left = self.question.precise(x)
-            right = other.precise(x) if isinstance(other, Question) else other
+            left = self.function.precise(x)
+            right = other.precise(x) if isinstance(other, MeasureFunction) else other
         except SojournError:
             return math.nan
         if isinstance(left, Fraction) and isinstance(right, Fraction):

@@ -5,30 +5,47 @@ parameter that barely matters would drown in rounding, and on stiff chains most 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from graph.errors import SojournError
-from graph.panes import RHO
-from graph.parameters import Parameters
+from graph.errors import Remedy, SojournError
+from graph.expressions.evaluate import Value, as_float
+from graph.model.panes import RHO, Pane
+from graph.model.parameters import Parameters
+from graph.model.project import Model, Project
+from graph.model.rho import definitions_for_rho
+from graph.model.scope import Scope, Settings
+from graph.model.uses import model_expressions, needed_parameters
 from graph.progress import in_steps
-from graph.project import Model
-from graph.rates.evaluate import Value, as_float
-from graph.rates.parser import symbols_in
-from graph.rho import definitions_for_rho
-from graph.scope import Scope, Settings
-from solver.measures import complement_of
+from solver.chain.prepared import prepare
+from solver.measures import complement_of, label_of
 from solver.point import precise_value
-from solver.prepared import prepare
+from solver.studies.study import StudyKind, Table, fixed_settings
 
 _DIGITS = (60, 180, 700)
+"""Tried in turn. The last resolves an effect as small as the least double."""
 _MOST_BARS = 14
+"""What fits a pane."""
 _AGREEMENT = Fraction(1, 10**12)
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """NaN where the measure is infinite, or has a corner or a jump."""
+    """How a measure responds to each parameter. NaN where it is infinite, or has a corner or a jump.
+
+    Attributes
+    ----------
+    derivatives : dict of str to float
+    elasticities : dict of str to float
+        The relative change of the measure for a relative change of the parameter.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> sojourn.sensitivity(sojourn.load("template:one-unit"), "mttf").derivatives["λ"]
+    -10000.0
+    """
 
     derivatives: dict[str, float]
     elasticities: dict[str, float]
@@ -53,8 +70,8 @@ def find_sensitivity(
     if not parameters.definitions:
         prepare(model).rate_values(Scope(parameters))
         raise SojournError(
-            "The rates are plain numbers, so there is no parameter to vary. "
-            "Choose Analyse ▸ Make the Numbers Parameters, or add --name-rates."
+            "The rates are plain numbers, so there is no parameter to vary.",
+            remedy=Remedy.NAME_NUMBERS,
         )
     held = _without_rho(parameters, settings)
     scope = Scope(parameters, held)
@@ -89,18 +106,11 @@ def _without_rho(parameters: Parameters, settings: Settings) -> Settings:
     return others | definitions_for_rho(parameters, Scope(parameters, settings).exact(RHO), others)
 
 
-def _involved(model: Model, scope: Scope) -> set[str]:
-    pending = [name for text in model.expressions() for name in symbols_in(text)]
-    found: set[str] = set()
-    while pending:
-        if (name := pending.pop()) not in found:
-            found.add(name)
-            definition = scope.settings.get(name, scope.parameters.definitions.get(name))
-            if isinstance(definition, str):
-                pending += symbols_in(definition)
-            elif name == RHO:
-                pending += scope.parameters.rho_pair or ()
-    return found
+def _involved(model: Model, scope: Scope) -> list[str]:
+    parameters = scope.parameters
+    rho = {RHO: "/".join(parameters.rho_pair or ())}
+    definitions = {**rho, **parameters.definitions, **scope.settings}
+    return needed_parameters(definitions, model_expressions(model))
 
 
 class _Probe:
@@ -144,3 +154,25 @@ class _Probe:
             if len(slopes) == 2:
                 break
         return slopes
+
+
+@dataclass(frozen=True)
+class Bars:
+    sensitivity: Sensitivity
+    faults: Sequence[str] = ()
+
+
+def _compute(project: Project, pane: Pane, models: Sequence[Model]) -> Bars:
+    settings = fixed_settings(project, pane)
+    return Bars(find_sensitivity(models[0], project.parameters, settings, pane.measure))
+
+
+def _table(project: Project, pane: Pane, result: Bars) -> Table:
+    found = result.sensitivity
+    rows = [(name, found.derivatives[name], found.elasticities[name]) for name in found.ranked()]
+    return ["Parameter", "Derivative", "Elasticity"], rows
+
+
+KIND = StudyKind(
+    "Sensitivity bars", _compute, lambda pane: f"Sensitivity: {label_of(pane.measure)}", _table
+)

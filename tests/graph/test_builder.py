@@ -6,9 +6,9 @@ import networkx as nx
 import pytest
 
 import sojourn
-from graph.builder.description import system_from
 from graph.builder.system import build_project
-from graph.rates.parser import parse
+from graph.expressions.parser import parse
+from graph.model.recipe import system_from
 from sojourn import Subsystem
 from tests.support import close
 

@@ -148,8 +148,8 @@ def test_refusals_name_the_cause(read, name, content, cause):
 
 
 def test_what_unpacks_past_the_limit_is_refused(read, tmp_path, monkeypatch):
-    monkeypatch.setattr("graph.formats.reading.FILE_BYTES", 10_000)
-    monkeypatch.setattr("graph.importing.sheets.FILE_BYTES", 10_000)
+    monkeypatch.setattr("exchange.files.reading.FILE_BYTES", 10_000)
+    monkeypatch.setattr("exchange.formats.tables.sheets.FILE_BYTES", 10_000)
     bomb = gzip.compress(b" " * 50_000)
     with zipfile.ZipFile(tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", " " * 50_000)

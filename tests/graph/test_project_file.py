@@ -5,7 +5,7 @@ import os
 import pytest
 
 import sojourn
-from graph.formats.project_writer import project_to_bytes
+from exchange.project.writer import project_to_bytes
 from resources import TEMPLATES
 from tests.support import chain, close, document
 

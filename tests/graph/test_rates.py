@@ -6,13 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graph.errors import SojournError
-from graph.parameters import Parameters
-from graph.rates.parser import parse, symbol_name, symbols_in
-from graph.rates.rename import rename_symbol
-from graph.rates.symbols import GREEK
-from graph.rates.typeset import html_text, plain_text
-from graph.rho import definitions_for_rho
-from graph.scope import Scope
+from graph.expressions.parser import parse, symbol_name, symbols_in
+from graph.expressions.rename import rename_symbol
+from graph.expressions.symbols import GREEK
+from graph.expressions.typeset import html_text, plain_text
+from graph.model.parameters import Parameters
+from graph.model.rho import definitions_for_rho
+from graph.model.scope import Scope
 
 VALUES = {"λ": "2", "μ": "7", "c": "0.25", "n": "5", "r": "3", "MTTR": "8", "λ1": "11", "μ2": "13"}
 

@@ -26,7 +26,7 @@ def desktop(qapp, tmp_path, monkeypatch):
     QSettings.setPath(
         QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings")
     )
-    monkeypatch.setattr("gui.recovery.data_folder", lambda: tmp_path / "data")
+    monkeypatch.setattr("gui.document.recovery.data_folder", lambda: tmp_path / "data")
     gc.disable()  # As in the program: a collection on the worker could destroy Qt objects.
     yield
     close_windows()

@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import sojourn
-from graph.drawing import of_states
+from graph.model.drawing import of_states
 from gui.theme import theme
 from tests.graph.test_builder import is_the_same_graph
 from tests.graph.test_importing import CLEAN, UNAVAILABILITY

@@ -7,9 +7,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import sojourn
-from graph.drawing import NOTHING, of_states, of_transitions
-from graph.formats.project_writer import project_to_bytes
+from exchange.project.writer import project_to_bytes
 from graph.layout.arrange import arranged
+from graph.model.drawing import NOTHING, of_states, of_transitions
 from gui.canvas.scene import Scene
 from gui.theme import theme
 from tests.gui.user import User, at, pixels_of

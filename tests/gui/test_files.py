@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 import sojourn
 from gui.crash_guard import install_crash_guard, log_path
-from gui.project_file import recent_files
+from gui.document.project_file import recent_files
 from tests.gui.user import LEFT, NONE, User
 from tests.support import chain, ladder
 

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QSlider,
 )
 
-from graph.drawing import of_states, of_transitions
-from graph.edits import elements, models
+from graph.edits import models
+from graph.model.drawing import of_states, of_transitions
 from gui.appearance import appearance
 from gui.theme import DARK, LIGHT, theme
 from resources import MANUAL
@@ -93,7 +93,7 @@ def test_models_are_added_duplicated_and_deleted(grida):
 def test_markup_shows_as_typed(grida):
     name = '<b>R&D</b> "予備" <img src=x>'
     grida.document.edit("Rename", lambda project: models.rename_model(project, 1, name))
-    grida.document.edit_model("Rename", lambda model: elements.rename_state(model, 0, name))
+    grida.document.rename_state(0, name)
     grida.document.edit("Title", lambda project: replace(project, title=name))
     grida.card.change("Title", title=name)
     grida.document.select(of_transitions(0))

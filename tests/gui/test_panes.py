@@ -8,11 +8,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import sojourn
-from graph.drawing import of_states, of_transitions
-from graph.panes import Axis, Pane
+from graph.model.drawing import of_states, of_transitions
+from graph.model.panes import Axis, Pane
 from graph.progress import checkpoint
+from gui.document.worker import Job
 from gui.theme import theme
-from gui.worker import Job
 from tests.gui.user import LEFT, at, pixels_of
 from tests.sojourn.test_command_line import three_out_of_four
 from tests.support import chain, close
@@ -170,7 +170,7 @@ def test_sensitivity_and_heat_map_panes(grida):
     dialog = add_pane(grida, "heat_map_pane")
     dialog.target.setText("3")
     dialog.confirm.click()
-    x, y = last_card(grida).view.contours[0].getData()
+    x, y = (side[:-1] for side in last_card(grida).view.contours[0].getData())  # A gap ends it.
     assert len(x) > 20
     assert 1 - three_out_of_four(10 ** (y - x)) == close(np.full(len(x), 1e-3), 1e-3)
 
@@ -220,7 +220,7 @@ def test_a_long_study_shows_progress_and_can_be_cancelled(user, qtbot, monkeypat
         while True:
             checkpoint(0.25)
 
-    monkeypatch.setattr("gui.plots.pane_study.compute_pane", endless)
+    monkeypatch.setattr("gui.panes.study.compute_pane", endless)
     user.card.replace_with("Change", Pane(x=Axis("time", 0, 1)))
     qtbot.waitUntil(
         lambda: user.card.busy_bar.isVisible() and user.card.busy_bar._bar.value() == 250

@@ -11,10 +11,10 @@ from hypothesis.stateful import (
 )
 from PySide6.QtCore import Qt
 
-from graph.drawing import Note, Selection
+from exchange.project.writer import project_to_bytes
 from graph.edits import elements, parameters
-from graph.formats.project_writer import project_to_bytes
-from graph.project import Project
+from graph.model.drawing import Note, Selection
+from graph.model.project import Project
 from gui.canvas.scene import Scene
 
 RATES = st.sampled_from(["λ", "2mu", "c lambda", "1/MTTR", "", "3+", "-1", "0"])

@@ -7,8 +7,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
 from gui.canvas.shapes import qpoint
+from gui.document.worker import Job
 from gui.window.main_window import MainWindow
-from gui.worker import Job
 
 LEFT = Qt.MouseButton.LeftButton
 NONE = Qt.KeyboardModifier.NoModifier

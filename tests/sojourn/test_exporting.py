@@ -14,11 +14,12 @@ import pytest
 from PySide6.QtGui import QImage
 
 import sojourn
-from graph.drawing import Note
+from exchange.project.reader import project_from_text
 from graph.edits import elements
-from graph.formats.project_reader import project_from_text
 from graph.layout.arrange import with_positions
-from graph.panes import Axis, Pane
+from graph.model.drawing import Note
+from graph.model.panes import Axis, Pane
+from graph.model.uses import SOLVED_PARTS, used_symbols
 from tests.support import close, document
 from tests.test_templates import VALUES
 
@@ -103,7 +104,9 @@ def test_a_matrix_and_symbolic_drn_read_back_once_told_the_rest(tmp_path):
     for name, what, prefix in (("m.csv", "matrix", "S"), ("s.drn", "symbolic", "")):
         sojourn.export(MUNDA, tmp_path / name, what=what)
         project = sojourn.load(tmp_path / name, down=",".join(prefix + state for state in down))
-        values = {name: MUNDA.parameters.definitions[name] for name in project.used_symbols}
+        values = {
+            name: MUNDA.parameters.definitions[name] for name in used_symbols(project, SOLVED_PARTS)
+        }
         assert sojourn.solve(project, values=values).mttf == close(PRINTED["mttf"], 1e-14)
 
 
@@ -267,7 +270,7 @@ def test_latex_and_tikz_compile(awkward, tmp_path, template):
             for part in (
                 ["=1+1", "<b>", "50%"]
                 if template is None
-                else ["λ" if "λ" in project.used_symbols else "α"]
+                else ["λ" if "λ" in used_symbols(project, SOLVED_PARTS) else "α"]
             )
         )
 

@@ -7,8 +7,8 @@ import pytest
 
 import sojourn
 from benchmarks.chains import shared_repairer
+from graph.model.scope import Scope
 from graph.progress import CancelledError, watched
-from graph.scope import Scope
 from tests.papers import FORMULAS, GRIDA_43, GRIDA_47
 from tests.support import Exact, chain, close, random_chain, with_expression
 

@@ -7,6 +7,7 @@ import scipy.sparse
 from scipy.special import gammainc
 
 import sojourn
+from solver.long_run.iteration.converge import iterate
 from tests.support import Exact, close, ladder
 
 
@@ -67,13 +68,23 @@ def test_a_stall_that_looks_settled_is_caught(tmp_path):
     assert list(sojourn.solve(project).states.values()) == close(exact, 1e-8)
 
 
+def test_two_parts_that_each_balance_are_checked_against_each_other():
+    # The first guess gives both ladders one weight, and no sweep can see the faint links at all.
+    size = 30
+    edges = [(a + start, b + start, 1.0) for start in (0, size) for a, b, _ in ladder(size)]
+    edges += [(0, size, 1e-20), (size, 0, 1e-20), (size + 5, 5, 3e-20)]
+    sources, targets, rates = map(np.array, zip(*edges, strict=True))
+    weights = np.exp(iterate(2 * size, sources, targets, rates, 0).log_weights)
+    assert weights[size:].sum() / weights.sum() == close(0.2, 1e-8)
+
+
 def test_accuracy_that_is_not_reached_is_an_error(tmp_path, monkeypatch):
     parts = [
         [*ladder(18, f"6e-{s}", f"9e-{s}"), (17, 0, f"1e-{s}"), (9, 2, f"1e-{s}")]
         for s in (0, 5, 10)
     ]
     project, _, _ = product_of(tmp_path, 18, parts)
-    monkeypatch.setattr("solver.large.iteration._ROUNDS", 1)
+    monkeypatch.setattr("solver.long_run.iteration.converge._ROUNDS", 1)
     with pytest.raises(sojourn.SojournError, match="did not reach"):
         sojourn.solve(project)
 

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import sojourn
-from solver.prepared import prepare
+from solver.chain.prepared import prepare
+from solver.long_run.elimination.plan import plan_for
 from tests.support import Exact, chain, close, ladder, random_chain
 
 SMALLEST = 2.3e-308
@@ -33,7 +34,7 @@ def test_random_chains_of_any_structure(seed):
 )
 def test_chains_that_run_in_stages_or_fill_in(size, density, has_core):
     prepared = prepare(check(size, *random_chain(size, size, density, irreducible=True)).models[0])
-    assert bool(prepared.plan(prepared.structure().closed_classes[0])._core) == has_core
+    assert bool(plan_for(prepared.chain, prepared.structure().closed_classes[0])._core) == has_core
 
 
 def test_a_linear_solve_would_give_a_negative_probability():
@@ -172,7 +173,7 @@ def test_a_bad_rate_names_its_transition(rate, cause):
 
 def test_rewards_on_states_and_transitions():
     from graph.edits.measures import set_measure
-    from graph.project import OwnMeasure
+    from graph.model.project import OwnMeasure
 
     project = chain("0>1 1, 1>0 3, 0>0 2", [1], parameters={"C": "10"})
     project = set_measure(

@@ -1,12 +1,19 @@
 import json
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from scipy.special import gammainc
 
 import sojourn
-from tests.support import Exact, chain, close, ladder, random_chain
+from exchange.project.reader import project_from_text
+from graph.model.parameters import Parameters
+from graph.model.scope import Scope
+from graph.progress import watched
+from solver.point import time_snapshot
+from tests.support import Exact, chain, close, document, ladder, random_chain
 
 
 @pytest.mark.parametrize("seed", range(18))
@@ -96,3 +103,56 @@ def test_published_answers(outside):
             assert abs(ours - expected["value"]) <= expected["abs_tol"], (case["name"], expected)
             checked += 1
     assert checked > 25
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ("1-availability", -1e-18 * math.expm1(-50)),
+        ("1-reliability", 50e-18),
+        ("1-mean_availability", 1e-18 * 49 / 50),
+        ("1-well", 1e-18),
+        ("-log(availability)", 1e-18),
+    ],
+)
+def test_an_expression_keeps_its_digits_at_a_time(expression, expected):
+    measures = [
+        {"name": "well", "kind": "share"},
+        {"name": "f", "kind": "expression", "expression": expression},
+    ]
+    body = document("0>1 λ, 1>0 1", [1], parameters={"λ": "1e-18"}, measures=measures)
+    body["models"][0]["states"][0]["rewards"] = {"well": "1"}
+    project = project_from_text(json.dumps(body))
+    assert time_snapshot(project.models[0], Scope(project.parameters), 50).own["f"] == close(
+        expected, 1e-9
+    )
+    assert sojourn.sweep(project, "t", [0, 50], "f").tolist() == close([0, expected], 1e-9)
+    assert sojourn.sweep(project, "λ", [1e-18], "f", at=50)[0] == close(expected, 1e-9)
+
+
+def test_an_expression_keeps_its_digits_where_decimals_are_too_slow(monkeypatch):
+    monkeypatch.setattr("solver.point._AFFORDABLE_OPERATIONS", -1)
+    measures = [{"name": "f", "kind": "expression", "expression": "1-availability"}]
+    project = chain("0>1 1e-18, 1>0 1", [1], measures=measures)
+    assert sojourn.solve(project).measures["f"] == close(1e-18, 1e-14)
+
+
+def test_one_solve_does_not_wait_for_another_thread():
+    inside, release = threading.Event(), threading.Event()
+
+    def stall(_done):
+        inside.set()
+        release.wait(60)
+
+    def slow():
+        with watched(stall):
+            time_snapshot(chain("0>1 1, 1>0 1", [1]).models[0], Scope(Parameters()), 5)
+
+    with ThreadPoolExecutor(2) as pool:
+        pool.submit(slow)
+        assert inside.wait(60)
+        try:
+            quick = pool.submit(sojourn.sweep, chain("0>1 1", [1]), "t", [1]).result(30)
+        finally:
+            release.set()
+    assert quick == close([math.exp(-1)], 1e-13)

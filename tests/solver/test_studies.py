@@ -1,15 +1,19 @@
 import math
+from dataclasses import replace
 from fractions import Fraction
+from typing import get_args
 
 import numpy as np
 import pytest
 
 import sojourn
-from graph.panes import Axis, Family, Pane
+from exchange.reports.pgfplots import WRITERS
+from graph.model.panes import Axis, Family, Pane, PaneKind
 from graph.progress import CancelledError, watched
 from solver.problems import find_problems
 from solver.studies.curves import compute_curves, with_scale
-from solver.studies.heat_map import compute_heat_map
+from solver.studies.heat_map import compute_heat_map, contour_lines
+from solver.studies.kinds import STUDY_KINDS
 from tests.support import Exact, chain, close, ladder, random_chain, with_expression
 
 UNIT = chain("0>1 λ, 1>0 μ", [1], parameters={"λ": "0.01", "μ": "0.2"})
@@ -183,3 +187,44 @@ def test_problems_point_at_their_culprit(edges, down, message, states, transitio
         states,
         transitions,
     )
+
+
+@pytest.mark.parametrize("nines", [15, 40, 250])
+def test_a_root_very_near_the_zero_end_of_a_range(nines):
+    found = sojourn.roots(
+        sojourn.load("template:one-unit"), "λ", 0, 1, measure="nines", equals=nines
+    )
+    assert found == close([0.2 / (10**nines - 1)], 1e-12)
+
+
+def test_an_unfinished_model_costs_only_its_own_curve():
+    finished = chain("0>1 a, 1>0 1", [1], parameters={"a": "1"})
+    unfinished = replace(chain([(0, 1, "")]).models[0], name="Draft")
+    project = replace(finished, models=(unfinished, *finished.models))
+    result = compute_curves(project, Pane(x=Axis("a", 1, 3)))
+    assert [(curve.series.label, curve.y[-1]) for curve in result.curves] == [("M", 0.25)]
+    assert result.faults == ["Draft: The transition 0 → 1 has no rate."]
+
+
+@pytest.mark.parametrize(
+    ("start", "scale", "best"),
+    [
+        ("availability", "unavailability", "min"),
+        ("unavailability", "nines", "min"),
+        ("availability", "nines", "max"),
+    ],
+)
+def test_the_best_value_turns_with_the_scale(start, scale, best):
+    assert with_scale(chain(""), Pane(measure=start, best="max"), scale).best == best
+
+
+def test_every_kind_of_pane_is_in_every_registry():
+    from gui.panes.kinds import VIEW_KINDS
+
+    assert set(get_args(PaneKind)) == set(STUDY_KINDS) == set(VIEW_KINDS) == set(WRITERS)
+
+
+def test_a_contour_lies_where_the_level_is():
+    x, y = np.meshgrid(np.arange(5.0), np.arange(7.0), indexing="ij")
+    (line,) = contour_lines(2 * x + y, 5.5)
+    assert line @ [2, 1] == close([5.5] * len(line), 1e-14)

@@ -1,0 +1,1 @@
+"""Internal: every file that is read or written, without Qt."""

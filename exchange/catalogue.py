@@ -1,0 +1,333 @@
+"""Every format that can be read or written, defined once.
+
+An export is gathered first, which may be slow and needs no Qt, and then written. Pictures are drawn
+by an `Artist`, which the window or the command line supplies.
+"""
+
+import gzip
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Protocol
+
+from exchange.files.reading import read_bytes
+from exchange.files.spreadsheet import delimited_bytes, workbook_bytes
+from exchange.files.writing import write_atomically
+from exchange.formats import drn, graphs, scripts
+from exchange.formats.imported import Imported, ImportOptions
+from exchange.formats.prism import reader as prism
+from exchange.formats.prism.writer import prism_files
+from exchange.formats.tables import writer as tables
+from exchange.formats.tables.reader import read_text_table, read_workbook
+from exchange.formats.tikz import tikz_document, tikz_fragment
+from exchange.project.writer import project_to_bytes
+from exchange.reports.content import Report, gather_report
+from exchange.reports.latex import report_latex
+from exchange.reports.plots import Plot, gather_plot
+from graph.errors import SojournError
+from graph.layout.arrange import placed
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
+from solver.chain.prepared import prepare
+
+Subject = Literal["project", "model", "report", "diagram", "plot", "matrix", "symbolic"]
+Written = bytes | str | dict[str, bytes]
+
+
+class Artist(Protocol):
+    def picture(self, subject: Model | Plot, extension: str) -> bytes: ...
+    def report(self, report: Report, extension: str) -> bytes: ...
+
+
+@dataclass(frozen=True)
+class Source:
+    project: Project
+    models: tuple[Model, ...]
+    """A report is about all of these, any other export about the one in view."""
+    pane: int = 0
+    in_view: int = 0
+
+    @property
+    def model(self) -> Model:
+        return self.models[self.in_view]
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(self.project.parameters)
+
+
+@dataclass(frozen=True)
+class Format:
+    subject: Subject
+    extension: str
+    description: str
+    write: Callable[[Any, Artist], Written]
+    """From what was gathered. Several files come by what follows their shared base name."""
+    loses: str = ""
+    takes_large_chains: bool = False
+
+    def gather(self, source: Source) -> Any:
+        project, model = source.project, source.model
+        if not self.takes_large_chains:
+            model.require_diagram(f"Export to {self.extension}")
+        if self.subject == "project":
+            return project
+        prepared = prepare(model)
+        if self.subject == "report":
+            return gather_report(project, [placed(each) for each in source.models], model)
+        if self.subject == "plot":
+            if not 0 <= source.pane < len(project.panes):
+                raise SojournError(
+                    f"There is no pane {source.pane + 1}; the project has {len(project.panes)}."
+                )
+            return gather_plot(project, project.panes[source.pane], model)
+        if self.subject == "diagram":
+            return placed(model)
+        prepared.rate_values(
+            source.scope
+        )  # Whoever reads the file should not be the one to find a bad rate.
+        return Source(project, (placed(model),))
+
+    def save(self, gathered: Any, artist: Artist, path: Path) -> list[str]:
+        """Returns what the user should know about the result."""
+        written = self.write(gathered, artist)
+        stem, extension = split_name(path)
+        packed = path.suffix.lower() == ".gz"
+        if isinstance(written, dict):
+            files = {
+                path
+                if end == extension
+                else path.with_name(stem + end + (".gz" if packed else "")): data
+                for end, data in written.items()
+            }
+        else:
+            files = {
+                path: written.encode("utf-8", "replace") if isinstance(written, str) else written
+            }
+        for target, data in files.items():
+            write_atomically(target, gzip.compress(data, 6, mtime=0) if packed else data)
+        others = [target.name for target in files if target != path]
+        unit = gathered.project.time_unit if isinstance(gathered, Source) else "hour"
+        remarks = [] if unit == "hour" else [f"Its rates are per {unit}."]
+        if others:
+            remarks.append(f"Written beside it: {', '.join(others)}.")
+        return [*remarks, self.loses] if self.loses else remarks
+
+
+def _lists(source: Source) -> dict[str, tables.Table]:
+    return {
+        "States": tables.state_table(source.model),
+        "Parameters": tables.parameter_table(source.project.parameters),
+    }
+
+
+def _in_numbers(write: Callable[[Model, Scope], Written]) -> Callable[[Source, Artist], Written]:
+    return lambda source, _: write(source.model, source.scope)
+
+
+def _of_model(write: Callable[..., bytes | str]) -> Callable[[Source, Artist], bytes | str]:
+    return lambda source, _: write(source.model, source.project.parameters)
+
+
+def _delimited(extension: str, mark: str) -> list[Format]:
+    name = extension[1:].upper()
+    return [
+        Format(
+            "model",
+            extension,
+            f"{name} lists",
+            lambda s, _: delimited_bytes(
+                tables.side_by_side(
+                    tables.transition_table(s.model, s.project.time_unit), *_lists(s).values()
+                ),
+                mark,
+            ),
+            _NO_MEASURES,
+        ),
+        Format(
+            "matrix",
+            extension,
+            f"{name} matrix",
+            lambda s, _: delimited_bytes(tables.matrix_table(s.model), mark),
+            "A matrix carries no parameter values, measures or layout, nor which states are up or initial.",
+        ),
+        Format(
+            "plot",
+            extension,
+            f"{name} data",
+            lambda plot, _: delimited_bytes(plot.sheets()["Data"], mark),
+            "",
+            True,
+        ),
+    ]
+
+
+def _pictures(extension: str) -> list[Format]:
+    def draw(subject: Model | Plot, artist: Artist) -> bytes:
+        return artist.picture(subject, extension)
+
+    name = extension[1:].upper()
+    return [
+        Format("diagram", extension, name, draw),
+        Format("plot", extension, name, draw, "", True),
+    ]
+
+
+_NO_MEASURES = "This format carries no measures, layout or panes."
+_NUMBERS_ONLY = (
+    "This format carries rates and rewards as numbers, "
+    "and no state names, initial weights, expression measures or layout."
+)
+_SCRIPT = "The script computes the long run. It carries no measures of your own, layout or panes."
+
+FORMATS = (
+    Format("project", ".sojourn", "Sojourn project", lambda project, _: project_to_bytes(project)),
+    *_pictures(".svg"),
+    *_pictures(".pdf"),
+    *_pictures(".png"),
+    Format("diagram", ".tikz", "TikZ picture", lambda model, _: tikz_fragment(model)),
+    Format("report", ".html", "HTML", lambda report, artist: artist.report(report, ".html")),
+    Format("report", ".pdf", "PDF", lambda report, artist: artist.report(report, ".pdf")),
+    Format("report", ".tex", "LaTeX", lambda report, _: report_latex(report)),
+    Format("diagram", ".tex", "TikZ document", lambda model, _: tikz_document(model)),
+    *_delimited(".csv", ","),
+    *_delimited(".tsv", "\t"),
+    Format(
+        "model",
+        ".xlsx",
+        "Workbook of lists",
+        lambda s, _: workbook_bytes(
+            {"Transitions": tables.transition_table(s.model, s.project.time_unit), **_lists(s)}
+        ),
+        _NO_MEASURES,
+    ),
+    Format(
+        "matrix",
+        ".xlsx",
+        "Workbook with a matrix",
+        lambda s, _: workbook_bytes({"Matrix": tables.matrix_table(s.model), **_lists(s)}),
+        _NO_MEASURES,
+    ),
+    Format("plot", ".xlsx", "XLSX data", lambda plot, _: workbook_bytes(plot.sheets()), "", True),
+    Format(
+        "model",
+        ".tra",
+        "PRISM explicit files",
+        _in_numbers(prism_files),
+        f"{_NUMBERS_ONLY} Give PRISM the switch -ctmc, or it may take the chain for a discrete-time one.",
+        True,
+    ),
+    Format(
+        "model",
+        ".drn",
+        "Storm DRN",
+        _in_numbers(drn.drn_bytes),
+        f"{_NUMBERS_ONLY} A transition's reward becomes the equivalent reward of its source state.",
+        True,
+    ),
+    Format(
+        "symbolic",
+        ".drn",
+        "Storm DRN with symbols",
+        _in_numbers(drn.symbolic_drn_bytes),
+        "This format carries no parameter values, state names, initial weights, measures or layout.",
+    ),
+    *(
+        Format(
+            "model",
+            extension,
+            "PRISM language",
+            _of_model(scripts.prism_program),
+            "This format carries no initial weights, expression measures or layout; state names are comments.",
+        )
+        for extension in (".prism", ".sm")
+    ),
+    Format(
+        "model",
+        ".graphml",
+        "GraphML",
+        _of_model(graphs.graphml_bytes),
+        "This format carries no measures, bends or panes.",
+    ),
+    *(
+        Format(
+            "model",
+            extension,
+            "Graphviz DOT",
+            _of_model(graphs.dot_bytes),
+            "This format carries no measures, bends or panes.",
+        )
+        for extension in (".dot", ".gv")
+    ),
+    Format("model", ".m", "MATLAB or Octave script", _of_model(scripts.matlab_script), _SCRIPT),
+    Format("model", ".py", "Python script", _of_model(scripts.python_script), _SCRIPT),
+)
+
+
+def format_for(
+    path: Path,
+    subject: str | None = None,
+    among: Sequence[Format] = FORMATS,
+    preferred: Format | None = None,
+) -> Format:
+    """Without a subject, the first that has the extension."""
+    possible = [each for each in among if subject in (None, each.subject)]
+    for each in (*filter(None, [preferred]), *possible):
+        if each.extension == split_name(path)[1]:
+            return each
+    extensions = ", ".join(dict.fromkeys(each.extension for each in possible))
+    raise SojournError(
+        f"Cannot write {f'a {subject} to ' if subject else ''}{path.name}. Use one of: {extensions}."
+    )
+
+
+@dataclass(frozen=True)
+class Reader:
+    description: str
+    extensions: tuple[str, ...]
+    read: Callable[[bytes, ImportOptions], Imported]
+    companions: Callable[[Path, Imported], None] | None = None
+
+
+READERS = (
+    Reader("Tables and matrices", (".csv", ".tsv", ".txt", ".tab"), read_text_table),
+    Reader("Workbooks", (".xlsx", ".xlsm"), read_workbook),
+    Reader(
+        "PRISM explicit files",
+        (".tra",),
+        lambda data, _: prism.read_transitions(data),
+        prism.read_companions,
+    ),
+    Reader("Storm DRN", (".drn",), lambda data, _: drn.read_drn(data)),
+    Reader("GraphML", (".graphml",), graphs.read_graphml),
+    Reader("Graphviz DOT", (".dot", ".gv"), graphs.read_dot),
+)
+_UNREADABLE = {
+    ".xls": "save it as XLSX or CSV", ".ods": "save it as XLSX or CSV",
+    ".lab": "open the .tra file beside it", ".sta": "open the .tra file beside it",
+    ".prism": "export it from PRISM with -exportmodel", ".sm": "export it from PRISM with -exportmodel",
+}  # fmt: skip
+
+
+def split_name(path: Path) -> tuple[str, str]:
+    """Stem and extension, without a final .gz."""
+    bare = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    return bare.stem, bare.suffix.lower()
+
+
+def reader_for(path: Path) -> Reader | None:
+    """None for a project file, whatever it is called."""
+    _, extension = split_name(path)
+    if extension in _UNREADABLE:
+        raise SojournError(f"Sojourn does not read {extension} files; {_UNREADABLE[extension]}")
+    return next((reader for reader in READERS if extension in reader.extensions), None)
+
+
+def read_chain(path: Path, reader: Reader, options: ImportOptions) -> Imported:
+    data = read_bytes(path)
+    if not data or data.isspace():
+        raise SojournError("it is empty")
+    imported = reader.read(data, options)
+    if reader.companions:
+        reader.companions(path, imported)
+    return imported

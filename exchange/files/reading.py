@@ -1,0 +1,75 @@
+"""The one place where users' files become bytes, and bytes become text."""
+
+import codecs
+import gzip
+import io
+import zlib
+from pathlib import Path
+
+from graph.errors import SojournError
+from graph.limits import FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+_TOO_LARGE = f"larger than the limit of {FILE_BYTES >> 20} MB"
+_CHUNK = 1 << 22
+"""Read at a time, so that the limit is noticed before the memory is gone."""
+
+
+def read_bytes(path: Path) -> bytes:
+    """Unpacked, if the file is gzipped."""
+    try:
+        if path.stat().st_size > FILE_BYTES:
+            raise SojournError(f"it is {_TOO_LARGE}")
+        with path.open("rb") as file:
+            data = _limited(file, "it is")
+    except OSError as error:
+        raise SojournError((error.strerror or str(error)).lower()) from None
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        # The size that gzip records at the end can be trusted to be too large, if not to be small.
+        if FILE_BYTES < int.from_bytes(data[-4:], "little") < 1032 * len(data):
+            raise SojournError(f"unpacked, it is {_TOO_LARGE}")
+        with gzip.open(io.BytesIO(data)) as packed:
+            return _limited(packed, "unpacked, it is")
+    except (OSError, EOFError, zlib.error) as error:
+        raise SojournError(f"its gzip data is damaged ({error})") from None
+
+
+def _limited(stream: io.BufferedIOBase, subject: str) -> bytes:
+    data = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        if data.tell() + len(chunk) > FILE_BYTES:
+            raise SojournError(f"{subject} {_TOO_LARGE}")
+        data.write(chunk)
+    return data.getvalue()
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, where the first bytes show it."""
+    if encoding := next((name for mark, name in _MARKS if data.startswith(mark)), None):
+        return encoding
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    if max(even, odd) > len(data[:200]) / 4 > min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def decode(data: bytes) -> str:
+    """Unicode text, in whichever form its first bytes show."""
+    encoding = marked_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8").lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise SojournError(
+            f"line {line} is not {(encoding or 'utf-8').upper()} text; "
+            "if it is a text file, save it as UTF-8"
+        ) from None

@@ -1,0 +1,1 @@
+"""Other programs' formats, each with its reader beside its writer."""

@@ -1,0 +1,203 @@
+"""Makes a project of an imported chain: a diagram if the editor can hold it, plain arrays if not."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from exchange.formats.imported import Imported, ImportOptions, Rewards
+from graph.errors import Remedy, SojournError, listing
+from graph.expressions.evaluate import Floats, Mask
+from graph.expressions.parser import is_plain_number, symbol_name
+from graph.limits import EDITOR_STATES
+from graph.model.chain import Chain, RewardGroup, indices
+from graph.model.diagram import Diagram, State, Transition
+from graph.model.drawing import Drawing
+from graph.model.parameters import ROLES, Parameters, default_role
+from graph.model.project import MEASURE_KEYS, Model, OwnMeasure, Project
+
+
+def named_states(imported: Imported, names: str) -> Mask:
+    whole = names in imported.labels or imported.find(names) is not None
+    chosen: list[int] = []
+    for name in [names] if whole else filter(None, map(str.strip, names.split(","))):
+        if name in imported.labels:
+            chosen += imported.labels[name]
+        elif (place := imported.find(name)) is not None:
+            chosen.append(place)
+        else:
+            raise SojournError(f"it has no label or state “{name}”. {_choices(imported)}")
+    return imported.mask(chosen)
+
+
+def _choices(imported: Imported) -> str:
+    labels = f"Its labels are {listing(imported.labels, 20)}. " if imported.labels else ""
+    return f"{labels}Its states are {listing(imported.names)}"
+
+
+def up_states(imported: Imported, options: ImportOptions, remarks: list[str]) -> Mask:
+    if options.up is not None and options.down is not None:
+        raise SojournError("name the up states or the down states, not both")
+    if options.up is not None:
+        return named_states(imported, options.up)
+    if options.down is not None:
+        return ~named_states(imported, options.down)
+    if len(imported.up) == imported.size:
+        return imported.mask([state for state, up in imported.up.items() if up])
+    up, down = (imported.mask(imported.labels.get(label, [])) for label in ("up", "down"))
+    if (up ^ down).all():
+        remarks.append("The labels “up” and “down” say which states are up.")
+        return up
+    unsaid = [
+        name for place, name in enumerate(imported.names[:10_000]) if place not in imported.up
+    ]
+    cause = (
+        f"whether these states are up: {listing(unsaid)}" if imported.up else "which states are up"
+    )
+    raise SojournError(
+        f"it does not say {cause}. {_choices(imported)}", remedy=Remedy.NAME_UP_STATES
+    )
+
+
+def _initial_weights(imported: Imported, options: ImportOptions, remarks: list[str]) -> Floats:
+    weights = np.zeros(imported.size)
+    if options.initial is not None:
+        weights[named_states(imported, options.initial)] = 1
+    elif starts := imported.labels.get("init"):
+        weights[starts] = 1
+        if len(starts) > 1:
+            remarks.append(f"Its {len(starts):,} initial states are taken as equally likely.")
+    else:
+        weights[list(imported.initial)] = list(imported.initial.values())
+    if not weights.any():
+        weights[0] = 1
+        remarks.append(f"It names no initial state, so the first is taken: {imported.names[0]}.")
+    return weights
+
+
+def assemble(imported: Imported, name: str, options: ImportOptions) -> tuple[Project, list[str]]:
+    """The project, and what was assumed."""
+    if not imported.size:
+        raise SojournError("it has no states")
+    remarks = list(imported.remarks)
+    up, initial = (
+        up_states(imported, options, remarks),
+        _initial_weights(imported, options, remarks),
+    )
+    rewards: dict[str, Rewards] = {}
+    for title, earned in imported.rewards.items():
+        rewards[_measure_name(title, {*rewards, *imported.parameters})] = earned
+    model = Model(name, measures=tuple(OwnMeasure(title, "reward") for title in rewards))
+    if imported.size > EDITOR_STATES:
+        model = replace(model, large_chain=_chain(imported, up, initial, rewards))
+    else:
+        model = _with_diagram(model, imported, up, initial, rewards)
+    roles = {
+        n: role
+        for n, text in imported.roles.items()
+        for role in ROLES
+        if role == text != default_role(n)
+    }
+    return Project(
+        (model,), Parameters(imported.parameters, roles), time_unit=imported.time_unit
+    ), remarks
+
+
+def overridden(model: Model, options: ImportOptions) -> Model:
+    """A project's own model, with other states up or initial if the options name them."""
+    if (options.up, options.down, options.initial) == (None, None, None):
+        return model
+    states, imported = model.diagram.states, Imported()
+    for key, state in states.items():
+        place = imported.state(state.name)
+        imported.up[place], imported.initial[place] = (
+            state.up,
+            model.diagram.initial_weights.get(key, 0),
+        )
+    up, initial = up_states(imported, options, []), _initial_weights(imported, options, [])
+    changed = {
+        key: replace(s, up=bool(up[i]), initial=float(initial[i]))
+        for i, (key, s) in enumerate(states.items())
+    }
+    return replace(model, diagram=Diagram(changed, model.diagram.transitions))
+
+
+def _measure_name(title: str, taken: set[str]) -> str:
+    name = re.sub(r"[\W_]+", "_", title).strip("_")
+    try:
+        if symbol_name(name) not in taken | MEASURE_KEYS:
+            return name
+    except SojournError:
+        pass
+    return next(
+        name for number in range(1, len(taken) + 2) if (name := f"reward{number}") not in taken
+    )
+
+
+def _with_diagram(
+    model: Model, imported: Imported, up: Mask, initial: Floats, rewards: dict[str, Rewards]
+) -> Model:
+    states = [
+        State(
+            name,
+            bool(up[place]),
+            float(initial[place]),
+            imported.notes.get(place, ""),
+            {
+                title: earned.states[place]
+                for title, earned in rewards.items()
+                if place in earned.states
+            },
+        )
+        for place, name in enumerate(imported.names)
+    ]
+    rates, transitions = list(imported.rates), []
+    exits = np.bincount(imported.sources, minlength=imported.size)
+    for place, (source, target) in enumerate(zip(imported.sources, imported.targets, strict=True)):
+        earns = {
+            title: earned.transitions[place]
+            for title, earned in rewards.items()
+            if place in earned.transitions
+        }
+        rate = rates[imported.rate_ids[place]]
+        # Other tools give an absorbing state a loop at rate 1 only because they must.
+        if earns or not (source == target and exits[source] == 1 and rate in ("1", "1.0")):
+            transitions.append(Transition(source, target, rate, earns))
+    return replace(
+        model, diagram=Diagram.numbered(states, transitions), drawing=Drawing(imported.positions)
+    )
+
+
+def _chain(imported: Imported, up: Mask, initial: Floats, rewards: dict[str, Rewards]) -> Chain:
+    """Numbers become factors of the rate 1, so that a million different ones are never parsed."""
+    rates = {"1": 0}
+    factors, ids = np.ones(len(imported.rates)), np.zeros(len(imported.rates), dtype=np.intp)
+    for place, text in enumerate(imported.rates):
+        if is_plain_number(text) and 1e-150 < (value := float(text)) < 1e150:
+            factors[place] = value
+        else:
+            ids[place] = rates.setdefault(text, len(rates))
+    sources, targets, rate_ids = (
+        np.array(a, dtype=np.intp) for a in (imported.sources, imported.targets, imported.rate_ids)
+    )
+    groups = {title: _groups(earned) for title, earned in rewards.items()}
+    return Chain(
+        imported.names,
+        up,
+        initial,
+        sources,
+        targets,
+        ids[rate_ids],
+        list(rates),
+        groups,
+        factors[rate_ids],
+    )
+
+
+def _groups(earned: Rewards) -> list[RewardGroup]:
+    earners: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for side, rewards in enumerate((earned.states, earned.transitions)):
+        for place, reward in rewards.items():
+            earners[reward][side].append(place)
+    return [RewardGroup(reward, *map(indices, places)) for reward, places in earners.items()]

@@ -1,0 +1,145 @@
+"""Storm's DRN files."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from exchange.files.text import Lines
+from exchange.formats.imported import Imported, checked
+from exchange.formats.numeric import entries, lines_as_bytes, numeric_chain
+from graph.errors import SojournError
+from graph.expressions.code import STORM
+from graph.expressions.tree import symbols
+from graph.model.generator import total_rate, transitions_at
+from graph.model.project import Model
+from graph.model.scope import Scope
+from graph.numbers import shortest
+
+_STATE = re.compile(r"state\s+(\d+)\s*(?:!\S+\s*)?(?:\[(.*?)\])?(.*)")
+_ACTION = re.compile(r"action\s+[^\s\[]*\s*(?:\[(.*?)\])?")
+_LABEL = re.compile(r'"([^"]*)"|(\S+)')
+
+
+def read_drn(data: bytes) -> Imported:
+    lines = Lines(data)
+    rows = (text for line in lines if (text := line.strip()) and not text.startswith("//"))
+    with lines.blamed("part of a DRN heading"):
+        heading = _read_heading(rows)
+        imported = Imported(int(heading["nr_states"][0]))
+    pairs = (line.partition(":") for line in heading.get("placeholders", ()))
+    placeholders = {name.strip(): value.strip() for name, _, value in pairs}
+    titles = " ".join(heading.get("reward_models", ())).split()
+
+    def rewards(listed: str | None) -> dict[str, str]:
+        values = (
+            [placeholders.get(value.strip(), value.strip()) for value in listed.split(",")]
+            if listed
+            else []
+        )
+        titles.extend(f"reward{number + 1}" for number in range(len(titles), len(values)))
+        return {
+            title: checked(value, "the reward")
+            for title, value in zip(titles, values, strict=False)
+            if value != "0"
+        }
+
+    state, size, on_leaving = -1, imported.size, dict[str, str]()
+    with lines.blamed("a state, an action, or a target with its rate"):
+        for row in rows:
+            if row[0].isdigit() and state >= 0:
+                target, rate = map(str.strip, row.partition("//")[0].split(":", 1))
+                if int(target) >= size:
+                    raise SojournError(f"there is no state {target}")
+                for title, reward in on_leaving.items():
+                    imported.rewards[title].transitions[len(imported.sources)] = reward
+                imported.add(state, int(target), placeholders.get(rate, rate))
+            elif found := _STATE.match(row.partition("//")[0]):
+                state, on_leaving = state + 1, {}
+                if int(found[1]) != state or state >= size:
+                    raise SojournError(
+                        f"state {found[1]} is out of order, or past the {size:,} that are promised"
+                    )
+                for title, reward in rewards(found[2]).items():
+                    imported.rewards[title].states[state] = reward
+                for quoted, bare in _LABEL.findall(found[3]):
+                    imported.labels[quoted or bare].append(state)
+            elif found := _ACTION.match(row):
+                on_leaving = rewards(found[1])
+            else:
+                raise ValueError
+    if state + 1 != size:
+        raise SojournError(f"it promises {size:,} states and holds {state + 1:,}")
+    return imported
+
+
+def _read_heading(rows: Iterator[str]) -> dict[str, list[str]]:
+    heading: dict[str, list[str]] = {}
+    section: list[str] | None = None
+    for row in rows:
+        if row.startswith("@"):
+            name, _, value = row[1:].partition(":")
+            section = heading[name.strip()] = value.split()
+            if name == "type" and section != ["CTMC"]:
+                raise SojournError(f"its type is {value.strip()}, and Sojourn reads only CTMC")
+            if name == "model":
+                break
+        elif section is None:
+            raise ValueError
+        else:
+            section.append(row)
+    for name in ("type", "nr_states", "model"):
+        if name not in heading:
+            raise SojournError(f"@{name} is missing")
+    return heading
+
+
+def _drn_heading(size: int, parameters: Iterable[str], rewards: Iterable[str]) -> list[str]:
+    return [
+        "@type: CTMC", "@parameters", " ".join(parameters), "@reward_models", " ".join(rewards),
+        "@nr_states", str(size), "@nr_choices", str(size), "@model",
+    ]  # fmt: skip
+
+
+def drn_bytes(model: Model, scope: Scope) -> bytes:
+    """DRN has no reward for a single transition, so each becomes what it earns per unit of time."""
+    numbers = numeric_chain(model, scope)
+    rewards = [
+        by_state + numbers.flows[name].sum(1) for name, by_state in numbers.in_states.items()
+    ]
+    lines, exits, state = (
+        _drn_heading(numbers.chain.size, (), numbers.in_states),
+        numbers.rates.sum(1),
+        -1,
+    )
+    for source, target, rate in entries(numbers.rates):
+        if source != state:
+            state = source
+            earned = (
+                f" [{', '.join(shortest(reward[state]) for reward in rewards)}]" if rewards else ""
+            )
+            lines += [
+                f"state {state} !{shortest(exits[state])}{earned} {' '.join(numbers.labels(state))}",
+                "\taction 0",
+            ]
+        lines.append(f"\t\t{target} : {shortest(rate)}")
+    return lines_as_bytes(lines)
+
+
+def symbolic_drn_bytes(model: Model, scope: Scope) -> bytes:
+    numbers, diagram = numeric_chain(model, scope), model.diagram
+    place = {key: index for index, key in enumerate(diagram.states)}
+    names: dict[str, None] = {}
+
+    def rate(source: int, target: int) -> str:
+        node = total_rate(diagram, transitions_at(diagram, source, target))
+        names.update(dict.fromkeys(map(STORM.name, symbols(node))) if node else {})
+        return STORM.write(node).replace(" ", "") if node else "1"
+
+    lines = []
+    for key in diagram.states:
+        targets = sorted(diagram.graph.succ[key].keys() - {key}) or [key]
+        lines += [
+            f"state {place[key]} !{rate(key, key)} {' '.join(numbers.labels(place[key]))}",
+            "\taction 0",
+        ]
+        lines += [f"\t\t{place[target]} : {rate(key, target)}" for target in targets]
+    return lines_as_bytes(_drn_heading(len(place), names, ()) + lines)

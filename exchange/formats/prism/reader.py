@@ -1,0 +1,134 @@
+"""PRISM's explicit files: a .tra and the companions that share its name."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from exchange.files.reading import read_bytes
+from exchange.files.text import Lines, at
+from exchange.formats.imported import Imported, checked
+from graph.errors import SojournError
+from graph.limits import EDITOR_STATES
+
+_REWARD_NAME = re.compile(r'#\s*Reward structure:?\s*"(.+)"')
+
+
+def _content(lines: Lines, comments: list[str] | None = None) -> Iterator[list[str]]:
+    for line in lines:
+        if words := line.split():
+            if not words[0].startswith("#"):
+                yield words
+            elif comments is not None:
+                comments.append(line.strip())
+
+
+def _state(text: str, size: int) -> int:
+    if not 0 <= (state := int(text)) < size:
+        raise SojournError(f"there is no state {state}; they run from 0 to {size - 1}")
+    return state
+
+
+def read_transitions(data: bytes) -> Imported:
+    lines, comments = Lines(data), list[str]()
+    rows = _content(lines, comments)
+    with lines.blamed("the two counts, of states and of transitions"):
+        counts = [int(word) for word in next(rows, [])]
+        if len(counts) == 3:
+            raise SojournError(
+                "three counts mean an MDP, and Sojourn reads only continuous-time chains"
+            )
+        if kind := re.search(r"\((DTMC|MDP|POMDP|IDTMC|IMDP)\)", " ".join(comments)):
+            raise SojournError(f"it is a {kind[1]}, and Sojourn reads only continuous-time chains")
+        size, promised = counts
+        if size < 1:
+            raise SojournError("it has no states")
+        imported = Imported(size)
+    add = imported.add
+    with lines.blamed("a source, a target and a rate"):
+        for words in rows:
+            if len(words) > 4:
+                raise ValueError
+            add(_state(words[0], size), _state(words[1], size), words[2])
+    if len(imported.sources) != promised:
+        raise SojournError(
+            f"it promises {promised:,} transitions and holds {len(imported.sources):,}"
+        )
+    return imported
+
+
+def read_companions(path: Path, imported: Imported) -> None:
+    base = path.name.removesuffix(".gz").rpartition(".")[0]
+    beside = {
+        file.name.removesuffix(".gz"): file for file in sorted(path.parent.iterdir(), reverse=True)
+    }
+    # model.exact.tra shares the labels of model.tra.
+    while f"{base}.lab" not in beside and f"{base.rpartition('.')[0]}.lab" in beside:
+        base = base.rpartition(".")[0]
+        imported.remarks.append(f"Its labels are taken from {base}.lab.")
+    readers: dict[str, Callable[[Lines, Imported], None]] = {f"{base}.lab": _read_labels}
+    if imported.size <= EDITOR_STATES:
+        readers[f"{base}.sta"] = _read_variables
+    for name in sorted(beside):
+        numbered = re.fullmatch(rf"{re.escape(base)}(\d*)\.([st])rew", name)
+        if numbered and not (numbered[1] and f"{base}{numbered[1]}.tra" in beside):
+            readers[name] = partial(
+                _read_rewards, title=f"reward{numbered[1]}", of_states=numbered[2] == "s"
+            )
+    for name, read in readers.items():
+        if name in beside:
+            with at(beside[name].name):
+                read(Lines(read_bytes(beside[name])), imported)
+
+
+def _read_labels(lines: Lines, imported: Imported) -> None:
+    rows = _content(lines)
+    with lines.blamed('a list of labels such as 0="init", or a state, a colon and its labels'):
+        names = dict(re.findall(r'(\d+)="([^"]*)"', " ".join(next(rows, []))))
+        if not names:
+            raise ValueError
+        members = {number: imported.labels[name] for number, name in names.items()}
+        for words in rows:
+            state = _state(words[0].removesuffix(":"), imported.size)
+            for number in words[1:]:
+                if number not in members:
+                    raise SojournError(f"there is no label {number}")
+                members[number].append(state)
+
+
+def _read_variables(lines: Lines, imported: Imported) -> None:
+    rows = map("".join, _content(lines))
+    with lines.blamed("a state, a colon and its values in brackets"):
+        variables = next(rows, "").strip("()").split(",")
+        for row in rows:
+            state, values = row.split(":")
+            pairs = zip(variables, values.strip("()").split(","), strict=True)
+            imported.notes[_state(state, imported.size)] = ", ".join(map("=".join, pairs))
+
+
+def _read_rewards(lines: Lines, imported: Imported, title: str, *, of_states: bool) -> None:
+    comments: list[str] = []
+    rows, size = _content(lines, comments), imported.size
+    with lines.blamed("a state and its reward" if of_states else "a source, a target and a reward"):
+        states, promised = map(int, next(rows, []))
+        if states != size:
+            raise SojournError(f"it is for {states:,} states, and the chain has {size:,}")
+        named = _REWARD_NAME.search(" ".join(comments))
+        rewards = imported.rewards[named[1] if named else title]
+        places: dict[tuple[int, ...], list[int]] = {}
+        for place, ends in enumerate(
+            () if of_states else zip(imported.sources, imported.targets, strict=True)
+        ):
+            places.setdefault(ends, []).append(place)
+        for *where, reward in rows:
+            promised -= 1
+            element = tuple(_state(text, size) for text in where)
+            if of_states:
+                (state,) = element
+                rewards.states[state] = checked(reward, "the reward")
+            elif element in places:
+                rewards.transitions |= dict.fromkeys(places[element], checked(reward, "the reward"))
+            else:
+                raise SojournError(f"the chain has no transition {' → '.join(where)}")
+    if promised:
+        raise SojournError("it does not hold as many rewards as it promises")

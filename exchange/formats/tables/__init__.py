@@ -1,0 +1,1 @@
+"""Lists and matrices, in text and in workbooks."""

@@ -1,0 +1,80 @@
+"""A model as lists or as a matrix, in the layout that the importer reads."""
+
+from itertools import zip_longest
+
+from graph.expressions.code import PYTHON
+from graph.expressions.evaluate import as_float
+from graph.expressions.parser import is_plain_number, parse
+from graph.expressions.tree import Number
+from graph.expressions.units import TimeUnit
+from graph.model.generator import generator_entry
+from graph.model.parameters import Parameters
+from graph.model.project import Model
+from graph.numbers import Cell, shortest
+
+Table = list[list[Cell]]
+
+
+def _cell(text: str) -> Cell:
+    """A number where a double holds it exactly as typed, so that spreadsheets can compute with it."""
+    node = parse(text)
+    short = (
+        isinstance(node, Number)
+        and len(text) < 16
+        and is_plain_number(digits := shortest(as_float(node.value)))
+    )
+    return float(digits) if short and parse(digits) == node else text
+
+
+def transition_table(model: Model, unit: TimeUnit = "hour") -> Table:
+    states = model.diagram.states
+    rows: Table = [
+        [states[t.source].name, states[t.target].name, _cell(t.rate)]
+        for t in model.diagram.transitions.values()
+    ]
+    return [["from", "to", "rate" if unit == "hour" else f"rate (per {unit})"], *rows]
+
+
+def state_table(model: Model) -> Table:
+    diagram = model.diagram
+    rows: Table = [
+        [
+            state.name,
+            "up" if state.up else "down",
+            diagram.initial_weights.get(key, 0.0),
+            state.note,
+        ]
+        for key, state in diagram.states.items()
+    ]
+    return [["state", "up", "initial", "note"], *rows]
+
+
+def parameter_table(parameters: Parameters) -> Table:
+    rows: Table = [
+        [name, _cell(text), parameters.role(name)] for name, text in parameters.definitions.items()
+    ]
+    return [["parameter", "value", "role"], *rows]
+
+
+def matrix_table(model: Model) -> Table:
+    diagram = model.diagram
+
+    def entry(row: int, column: int) -> Cell:
+        node = generator_entry(diagram, row, column)
+        return 0.0 if node is None else PYTHON.write(node).replace("**", "^")
+
+    names = [state.name for state in diagram.states.values()]
+    rows: Table = [
+        [state.name, *(entry(row, column) for column in diagram.states)]
+        for row, state in diagram.states.items()
+    ]
+    return [["", *names], *rows]
+
+
+def side_by_side(*tables: Table) -> Table:
+    """For a file that has only one sheet."""
+    widths = [len(table[0]) for table in tables]
+    return [
+        [cell for row, width in zip(rows, widths, strict=True) for cell in row or [""] * width]
+        for rows in zip_longest(*tables)
+    ]

@@ -1,0 +1,1 @@
+"""The .sojourn format and its migrations."""

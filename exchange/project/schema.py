@@ -1,0 +1,71 @@
+"""The shape of a `.sojourn` file, version 1."""
+
+from typing import Annotated, Any
+
+import msgspec
+
+from graph.expressions.units import TimeUnit
+from graph.model.panes import Pane, Record, Reference
+from graph.model.parameters import Role
+from graph.model.project import OwnMeasure
+
+FORMAT = "sojourn"
+VERSION = 1
+
+Text = str | int | float
+"""By hand, people leave the quotes off numbers."""
+Coordinate = Annotated[float, msgspec.Meta(ge=-1e8, le=1e8)]
+Pair = tuple[Coordinate, Coordinate]
+
+
+class StateRecord(Record, frozen=True):
+    name: str | int
+    up: bool = True
+    initial: Annotated[float, msgspec.Meta(ge=0)] | bool = False
+    position: Pair | None = None
+    note: str = ""
+    rewards: dict[str, Text] = {}
+
+
+class TransitionRecord(Record, frozen=True, rename={"source": "from", "target": "to"}):
+    source: str | int
+    target: str | int
+    rate: Text = ""
+    bend: Coordinate | None = None
+    label_offset: Pair | None = None
+    rewards: dict[str, Text] = {}
+
+
+class NoteRecord(Record, frozen=True):
+    text: str
+    position: Pair
+
+
+class ModelRecord(Record, frozen=True):
+    name: str
+    states: list[StateRecord]
+    transitions: list[TransitionRecord] = []
+    measures: tuple[OwnMeasure, ...] = ()
+    notes: list[NoteRecord] = []
+    recipe: dict[str, Any] | None = None
+
+
+class RhoRecord(Record, frozen=True):
+    repair: str
+    failure: str
+
+
+class ProjectRecord(Record, frozen=True, kw_only=True):
+    format: str
+    version: int
+    title: str = ""
+    summary: str = ""
+    citation: str = ""
+    time_unit: TimeUnit = "hour"
+    parameters: dict[str, Text] = {}
+    roles: dict[str, Role] = {}
+    rho: RhoRecord | None = None
+    models: Annotated[list[ModelRecord], msgspec.Meta(min_length=1)]
+    panes: tuple[Pane, ...] | None = None
+    references: tuple[Reference, ...] = ()
+    notes: str = ""

@@ -1,0 +1,1 @@
+"""What a report says, then how HTML and LaTeX set it."""

@@ -1,0 +1,75 @@
+"""Opens whatever a user names as a source: a file, or `template:ID`."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from exchange.catalogue import read_chain, reader_for, split_name
+from exchange.files.reading import decode, read_bytes
+from exchange.files.writing import write_atomically
+from exchange.formats.assembly import assemble, overridden
+from exchange.formats.imported import ImportOptions
+from exchange.project.reader import project_from_text
+from exchange.project.writer import project_to_bytes
+from graph.errors import SojournError
+from graph.model.project import Project
+from resources import TEMPLATES
+
+EXTENSION = ".sojourn"
+TEMPLATE_PREFIX = "template:"
+
+
+def template_ids() -> list[str]:
+    return sorted(path.stem for path in TEMPLATES.glob(f"*{EXTENSION}"))
+
+
+def load_source(source: str | Path) -> Project:
+    """A template or a project file."""
+    path = Path(source)
+    if isinstance(source, str) and source.startswith(TEMPLATE_PREFIX):
+        name = source.removeprefix(TEMPLATE_PREFIX)
+        if name not in template_ids():
+            raise SojournError(
+                f"There is no template “{name}”. There are: {', '.join(template_ids())}."
+            )
+        path = TEMPLATES / f"{name}{EXTENSION}"
+    with opening(source):
+        return project_from_text(decode(read_bytes(path)))
+
+
+def import_source(source: str | Path, options: ImportOptions) -> tuple[Project, list[str]]:
+    """Anything that can be read, and what was assumed in reading it."""
+    path = Path(source)
+    with opening(source):
+        reader = reader_for(path)
+        if reader:
+            return assemble(
+                read_chain(path, reader, options), split_name(path)[0].strip() or "Model 1", options
+            )
+    project = load_source(source)
+    with opening(source):
+        return replace(
+            project, models=tuple(overridden(model, options) for model in project.models)
+        ), []
+
+
+@contextmanager
+def opening(source: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except SojournError as error:
+        raise error.reworded(f"Cannot open {source}: {str(error).rstrip('.')}.") from None
+
+
+def save_project(project: Project, path: Path) -> None:
+    write_atomically(path, project_to_bytes(project))
+
+
+def fingerprint(path: Path | None) -> str:
+    """Of the file's contents; empty if there is none to read."""
+    try:
+        return hashlib.sha256(read_bytes(path)).hexdigest() if path else ""
+    except SojournError:
+        return ""

@@ -1,1 +1,0 @@
-"""Writes a model for spreadsheets and for other tools."""

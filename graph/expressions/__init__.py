@@ -1,0 +1,1 @@
+"""What is typed on arrows and in fields: grammar, units, values and typesetting."""

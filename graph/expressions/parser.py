@@ -1,0 +1,224 @@
+"""The grammar of rates."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache, lru_cache
+from typing import Any
+
+import lark
+
+from graph.errors import SojournError
+from graph.expressions.evaluate import PowerTooLargeError, evaluate, no_symbols
+from graph.expressions.tokens import Token, tokenize
+from graph.expressions.tree import (
+    Call,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    children,
+    symbols,
+    walk,
+)
+from graph.expressions.typeset import plain_text
+from graph.limits import RATE_CHARACTERS, RATE_NESTING
+
+# Juxtaposition has a level of its own, so that 1/2λ can be told from 1/2*λ.
+_GRAMMAR = """
+sum: (PLUS | MINUS)? product ((PLUS | MINUS) product)*
+product: adjacent ((TIMES | OVER) (PLUS | MINUS)? adjacent)*
+adjacent: power+
+?power: atom | atom POWER exponent -> raised | atom SUPERSCRIPT -> superscript
+exponent: (PLUS | MINUS)? power
+?atom: NUMBER -> number
+     | SYMBOL -> symbol
+     | OPEN sum CLOSE -> group
+     | FUNCTION OPEN sum (COMMA sum)* CLOSE -> call
+     | FRAC atom atom -> fraction
+     | ROOT atom -> root
+%declare PLUS MINUS TIMES OVER POWER SUPERSCRIPT NUMBER SYMBOL OPEN CLOSE FUNCTION COMMA FRAC ROOT
+"""
+_PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?")
+_TOO_DEEP = f"it is nested past the limit of {RATE_NESTING} levels"
+
+
+@lru_cache(maxsize=65_536)
+def parse(text: str) -> Node:
+    """Read a rate, or raise a SojournError that says why it cannot be read.
+
+    >>> plain_text(parse("2(1-c)lambda_1"))
+    '2(1 − c)λ1'
+    """
+    if len(text) > RATE_CHARACTERS:
+        raise SojournError(f"it is longer than the limit of {RATE_CHARACTERS:,} characters")
+    if is_plain_number(text):  # What sliders and imported tables are full of.
+        return Number(Fraction(text), text)
+    tokens = tokenize(text)
+    if not tokens:
+        raise SojournError("it is empty")
+    _check_nesting(tokens)
+    try:
+        node: Any = _parser().parse(tokens)
+    except lark.UnexpectedToken as error:
+        if error.token.type == "$END":
+            raise SojournError(f"something is missing after “{text[tokens[-1].start :]}”") from None
+        start, end = error.token.start_pos or 0, error.token.end_pos
+        raise SojournError(f"“{text[start:end]}” is not expected at place {start + 1}") from None
+    except RecursionError:
+        raise SojournError(_TOO_DEEP) from None
+    return _checked(node)
+
+
+@lru_cache(maxsize=65_536)
+def symbols_in(text: str) -> tuple[str, ...]:
+    """The symbols of a rate; none if it cannot be read."""
+    return () if reading_error(text) else symbols(parse(text))
+
+
+@lru_cache(maxsize=65_536)
+def reading_error(text: str) -> str | None:
+    try:
+        parse(text)
+    except SojournError as error:
+        return str(error)
+    return None
+
+
+def is_plain_number(text: str) -> bool:
+    return _PLAIN_NUMBER.fullmatch(text) is not None and len(text) <= RATE_CHARACTERS
+
+
+def symbol_name(text: str) -> str:
+    """The output name of a single symbol, however it is spelled: `lambda_1` is λ1."""
+    node = None if reading_error(text) else parse(text)
+    if not isinstance(node, Symbol):
+        raise SojournError(f"“{text}” is not a single symbol such as λ1, C0 or repair_rate")
+    return node.name
+
+
+def _check_nesting(tokens: list[Token]) -> None:
+    depth = 0
+    for token in tokens:
+        depth += {"OPEN": 1, "CLOSE": -1}.get(token.kind, 0)
+        if depth > RATE_NESTING:
+            raise SojournError(_TOO_DEEP)
+
+
+def _checked(node: Node) -> Node:
+    # Powers and roots nest without brackets. A bracket holds at most four levels of the tree.
+    level = [(node, 0)]
+    for _ in range(4 * RATE_NESTING + 4):
+        level = [
+            (child, towers + isinstance(parent, Power | Call))
+            for parent, towers in level
+            for child in children(parent)
+        ]
+        if not level or max(towers for _, towers in level) > 2 * RATE_NESTING:
+            break
+    if level:
+        raise SojournError(_TOO_DEEP)
+    for part in walk(node):
+        if isinstance(part, Power) and not symbols(part):
+            try:
+                evaluate(part, no_symbols)
+            except PowerTooLargeError:
+                raise
+            except SojournError:
+                continue  # Reported with the transition's name when the rate is evaluated.
+    return node
+
+
+class _Lexer(lark.lexer.Lexer):
+    def __init__(self, _configuration: object) -> None:
+        pass
+
+    def lex(self, tokens: list[Token]) -> Iterator[lark.Token]:  # type: ignore[override]
+        for token in tokens:
+            yield lark.Token(token.kind, token.value, token.start, end_pos=token.end)
+
+
+class _Builder(lark.Transformer[lark.Token, Node]):
+    def number(self, parts: list[Any]) -> Node:
+        return Number(Fraction(str(parts[0])), str(parts[0]))
+
+    def symbol(self, parts: list[Any]) -> Node:
+        return Symbol(str(parts[0]))
+
+    def group(self, parts: list[Any]) -> Any:
+        return parts[1]
+
+    def fraction(self, parts: list[Any]) -> Node:
+        return Product(((False, parts[1]), (True, parts[2])))
+
+    def root(self, parts: list[Any]) -> Node:
+        return Call("sqrt", (parts[1],))
+
+    def call(self, parts: list[Any]) -> Node:
+        function, arguments = str(parts[0]), tuple(parts[2::2])
+        if function in ("min", "max"):
+            if len(arguments) < 2:
+                raise SojournError(f"{function} needs two or more values, as in {function}(n, r)")
+        elif len(arguments) != 1:
+            raise SojournError(
+                f"{function} takes one value; inside it, write decimals with a point"
+            )
+        return Call(function, arguments)
+
+    def raised(self, parts: list[Any]) -> Node:
+        return Power(parts[0], parts[2])
+
+    def superscript(self, parts: list[Any]) -> Node:
+        size = self.number([parts[1].lstrip("+-")])
+        return Power(parts[0], Sum(((True, size),)) if parts[1][0] == "-" else size)
+
+    def adjacent(self, parts: list[Any]) -> list[Node]:
+        return parts
+
+    def product(self, parts: list[Any]) -> Node:
+        factors: list[tuple[bool, Node]] = []
+        divides = negated = False
+        for part in parts:
+            if isinstance(part, lark.Token):
+                divides |= part.type == "OVER"
+                negated |= part.type == "MINUS"
+                continue
+            first, *others = part
+            first = Sum(((True, first),)) if negated else first
+            rest = [(False, other) for other in others]
+            if divides and rest:
+                raise SojournError(_ambiguous_division(factors, first, rest))
+            factors += [(divides, first), *rest]
+            divides = negated = False
+        return _product(factors)
+
+    def sum(self, parts: list[Any]) -> Node:
+        terms: list[tuple[bool, Node]] = []
+        subtracted = False
+        for part in parts:
+            if isinstance(part, lark.Token):
+                subtracted = part.type == "MINUS"
+            else:
+                terms.append((subtracted, part))
+        return terms[0][1] if len(terms) == 1 and not subtracted else Sum(tuple(terms))
+
+    exponent = sum
+
+
+def _product(factors: list[tuple[bool, Node]]) -> Node:
+    return factors[0][1] if len(factors) == 1 else Product(tuple(factors))
+
+
+def _ambiguous_division(
+    above: list[tuple[bool, Node]], divisor: Node, rest: list[tuple[bool, Node]]
+) -> str:
+    multiplied = Product(((False, Product((*above, (True, divisor)))), *rest))
+    divided = Product((*above, (True, Product(((False, divisor), *rest)))))
+    return f"it is ambiguous: write {plain_text(multiplied)} or {plain_text(divided)}"
+
+
+@cache
+def _parser() -> lark.Lark:
+    return lark.Lark(_GRAMMAR, start="sum", parser="lalr", lexer=_Lexer, transformer=_Builder())

@@ -1,0 +1,123 @@
+"""Cuts typed text into numbers, symbols and operators."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+
+from graph.errors import SojournError
+from graph.expressions.symbols import SCRIPTS, SUPERSCRIPTS, scan_symbol
+from graph.expressions.tree import FUNCTIONS
+from graph.limits import DECIMAL_EXPONENT
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    kind: str
+    value: str
+    start: int
+    end: int
+
+
+_LOOKALIKES = {"−": "-", "–": "-", "—": "-", "‐": "-", "÷": "/", "∕": "/", "⁄": "/", "$": " "}
+_LOOKALIKES |= dict.fromkeys("·×⋅∙∗•", "*") | dict.fromkeys("\u200b\ufeff\u2060\u2062", " ")
+_RAISED = str.maketrans(SUPERSCRIPTS, "0123456789-+")
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_OPERATORS = {
+    "**": "POWER", "^": "POWER", "*": "TIMES", "\\cdot": "TIMES", "\\times": "TIMES",
+    "/": "OVER", "+": "PLUS", "-": "MINUS", "\\frac": "FRAC", "√": "ROOT",
+}  # fmt: skip
+_OPERATOR = re.compile("|".join(map(re.escape, _OPERATORS)))
+_SPACE = re.compile(r"(?:\s|\\[,;! ]|\\left|\\right)+")
+_EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
+_POINT_NUMBER = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT}")
+_COMMA_NUMBER = re.compile(rf"[0-9]+(?:,[0-9]+)+{_EXPONENT}")
+_FUNCTION = re.compile(rf"\\?({'|'.join(FUNCTIONS)}|ln)(?=\s*(?:\\left)?[(\[{{])")
+_OTHER_FUNCTION = re.compile(
+    r"(?i:a?(?:sin|cos|tan)h?|abs|floor|ceil|round|pow|sum|log_?(?:2|10)|lg"
+    rf"|{'|'.join(FUNCTIONS)}|ln)(?=\()"
+)
+_SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_PERCENT = re.compile(" ?%")
+_TIMES_TEN = re.compile(r"[xX](?=\s*10\s*(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]))")
+
+
+def tokenize(typed: str) -> list[Token]:
+    """Tokens with their places in `typed`. Brackets are known to match."""
+    text = "".join(map(_plain, typed))
+    tokens: list[Token] = []
+    brackets: list[tuple[str, bool]] = []
+    at = 0
+    while at < len(text):
+        if space := _SPACE.match(text, at):
+            at = space.end()
+            continue
+        previous = tokens[-1].kind if tokens else ""
+        character = text[at]
+        if character in _CLOSERS:
+            brackets.append((character, previous == "FUNCTION"))
+            token = Token("OPEN", character, at, at + 1)
+        elif character in _CLOSERS.values():
+            if not brackets or _CLOSERS[brackets.pop()[0]] != character:
+                raise SojournError(f"“{character}” at character {at + 1} has no opening bracket")
+            token = Token("CLOSE", character, at, at + 1)
+        else:
+            token = _scan(text, at, previous, in_call=any(call for _, call in brackets))
+        tokens.append(token)
+        at = token.end
+    if brackets:
+        raise SojournError(f"“{brackets[-1][0]}” is never closed")
+    return tokens
+
+
+def _plain(character: str) -> str:
+    """Fold lookalikes (µ, 𝜆, −) one for one, so that places in the text stay put."""
+    if character.isascii() and character != "$":
+        return character
+    folded = character if character in SCRIPTS else unicodedata.normalize("NFKC", character)
+    return _LOOKALIKES.get(folded, folded) if len(folded) == 1 else "\ufffd"
+
+
+def _scan(text: str, at: int, previous: str, *, in_call: bool) -> Token:
+    number = None if in_call else _COMMA_NUMBER.match(text, at)
+    if number := number or _POINT_NUMBER.match(text, at):
+        if previous in ("NUMBER", "SYMBOL"):
+            raise SojournError(f"an operator is missing before “{number[0]}” (character {at + 1})")
+        if "e" not in number[0].lower() and (percent := _PERCENT.match(text, number.end())):
+            return Token("NUMBER", f"{Decimal(_decimal(number[0]) + 'e-2'):f}", at, percent.end())
+        return Token("NUMBER", _decimal(number[0]), at, number.end())
+    if operator := _OPERATOR.match(text, at):
+        return Token(_OPERATORS[operator[0]], operator[0], at, operator.end())
+    if in_call and text[at] in ",;":
+        return Token("COMMA", ",", at, at + 1)
+    if raised := _SUPERSCRIPT.match(text, at):
+        return Token("SUPERSCRIPT", raised[0].translate(_RAISED), at, raised.end())
+    if previous == "NUMBER" and _TIMES_TEN.match(text, at):
+        return Token("TIMES", "*", at, at + 1)
+    if function := _FUNCTION.match(text, at):
+        return Token("FUNCTION", function[1].replace("ln", "log"), at, function.end())
+    # Otherwise sin(x) would quietly be a new parameter "sin" times x.
+    if other := _OTHER_FUNCTION.match(text, at):
+        raise SojournError(f"“{other[0]}” is not a known function: use {', '.join(FUNCTIONS)}")
+    if symbol := scan_symbol(text, at):
+        name, end = symbol
+        if name.lower() in ("inf", "infinity", "nan"):
+            raise SojournError(f"“{name}” is not a finite number")
+        if name in ("exp", "log", "ln", "sqrt"):
+            raise SojournError(f"{name} needs brackets, as in {name}(x)")
+        return Token("SYMBOL", name, at, end)
+    shown = "the character" if text[at] == "\ufffd" else f"“{text[at]}”"
+    raise SojournError(f"{shown} at place {at + 1} has no meaning here")
+
+
+def _decimal(typed: str) -> str:
+    """The number with a decimal point."""
+    if typed.count(",") > 1:
+        raise SojournError(f"write “{typed}” without separators: {typed.replace(',', '')}")
+    number = typed.replace(",", ".")
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", typed):
+        raise SojournError(f"“{typed}” is ambiguous: write {typed.replace(',', '')} or {number}")
+    _, _, exponent = number.lower().partition("e")
+    if exponent and abs(int(exponent)) > DECIMAL_EXPONENT:
+        raise SojournError(f"the exponent of “{typed}” is past the limit of ±{DECIMAL_EXPONENT:,}")
+    return number

@@ -1,1 +1,0 @@
-"""Reads chains from spreadsheets and from other tools' files."""

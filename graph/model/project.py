@@ -1,0 +1,130 @@
+"""A project: models that share parameters, and the studies of them. All of it is immutable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Any, Literal
+
+from graph.errors import SojournError, listing
+from graph.expressions.parser import symbol_name
+from graph.expressions.units import TimeUnit
+from graph.lazy import lazy
+from graph.limits import EDITOR_STATES
+from graph.model.chain import Chain
+from graph.model.diagram import Diagram
+from graph.model.drawing import Drawing
+from graph.model.panes import Pane, Record, Reference
+from graph.model.parameters import Parameters
+
+MEASURE_KEYS = frozenset(
+    [
+        "availability",
+        "unavailability",
+        "nines",
+        "downtime_per_year",
+        "mttf",
+        "MTTF",
+        "mtsf",
+        "MTSF",
+        "failure_frequency",
+        "mean_up_time",
+        "mean_down_time",
+        "mean_cycle_time",
+        "reliability",
+        "unreliability",
+        "mean_availability",
+        "mean_unavailability",
+        "states",
+    ]
+)
+"""Names that a user's measure cannot take."""
+
+MeasureKind = Literal["share", "frequency", "reward", "expression"]
+
+
+class OwnMeasure(Record, frozen=True):
+    """A user's measure. All but expressions add up the rewards that bear their name."""
+
+    name: str
+    kind: MeasureKind
+    expression: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    diagram: Diagram = field(default_factory=Diagram)
+    drawing: Drawing = field(default_factory=Drawing)
+    measures: tuple[OwnMeasure, ...] = ()
+    recipe: Mapping[str, Any] | None = None
+    """The builder's description of the system, as plain JSON data."""
+    large_chain: Chain | None = None
+    """An import too large for a diagram, which then stays empty."""
+
+    @lazy
+    def measures_by_symbol(self) -> Mapping[str, OwnMeasure]:
+        return {symbol_name(measure.name): measure for measure in self.measures}
+
+    def require_diagram(self, subject: str) -> None:
+        if self.large_chain:
+            raise SojournError(
+                f"{subject} is limited to the editor's {EDITOR_STATES:,} states; "
+                f"“{self.name}” has {self.large_chain.size:,}.",
+                about=self.name,
+            )
+
+
+@dataclass(frozen=True)
+class Project:
+    """Models that share parameters, and the studies of them. It never changes.
+
+    Attributes
+    ----------
+    model_names : list of str
+    title : str
+    time_unit : str
+        ``"second"`` to ``"year"``: that of results, and of numbers that name none.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> sojourn.load("template:one-unit").time_unit
+    'hour'
+    """
+
+    models: tuple[Model, ...] = field(default_factory=lambda: (Model("Model 1"),))
+    parameters: Parameters = field(default_factory=Parameters)
+    panes: tuple[Pane, ...] = (Pane(),)
+    references: tuple[Reference, ...] = ()
+    time_unit: TimeUnit = "hour"
+    title: str = ""
+    summary: str = ""
+    citation: str = ""
+    notes: str = ""
+
+    @property
+    def model_names(self) -> list[str]:
+        return [model.name for model in self.models]
+
+    def model(self, name: str | None = None) -> Model:
+        """The model of that name; the name may be left out where there is only one."""
+        if name is None and len(self.models) == 1:
+            return self.models[0]
+        for model in self.models:
+            if model.name == name:
+                return model
+        cause = "Say which model" if name is None else f"There is no model “{name}”"
+        raise SojournError(f"{cause}. The project has: {listing(self.model_names)}.")
+
+    def with_model(self, index: int, model: Model) -> Project:
+        return replace(self, models=(*self.models[:index], model, *self.models[index + 1 :]))
+
+
+def unused_name(wanted: str, taken: Iterable[str]) -> str:
+    """`wanted`, or the first of "wanted 2", "wanted 3"… that is free."""
+    names = set(taken)
+    candidates = (f"{wanted} {number}" if number > 1 else wanted for number in count(1))
+    return next(name for name in candidates if name not in names)

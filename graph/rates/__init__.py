@@ -1,1 +1,0 @@
-"""Rate expressions, typed as a paper prints them."""

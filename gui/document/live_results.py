@@ -1,0 +1,82 @@
+"""The long-run results and the problems of the model in view, kept current for every panel."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
+from gui.document.document import Document
+from gui.document.worker import Job, Worker
+from gui.widgets.basics import single_shot
+from solver.point import Snapshot, long_run_snapshot
+from solver.problems import Problem, find_problems
+
+STALE_MILLISECONDS = 120
+"""How long an old result may stay as it is while the new one is on its way."""
+_HEAD_START_MILLISECONDS = 20
+"""For the curves, which would otherwise share the interpreter with this while they are drawn."""
+
+
+def solving_inputs(project: Project, *models: Model) -> object:
+    """Equal whenever the numbers would be. Positions are no part of it."""
+    return project.parameters, [(model.name, model.diagram, model.measures) for model in models]
+
+
+class LiveResults(QObject):
+    """A change that could alter a number withdraws the request under way and makes a new one. The old
+    result stays for a moment, to spare a flicker, and is then taken down if none has replaced it.
+    """
+
+    changed = Signal()
+    problems_changed = Signal()
+
+    def __init__(self, document: Document, worker: Worker) -> None:
+        super().__init__(document)
+        self.snapshot: Snapshot | None = None
+        self.fault = ""
+        self.problems: list[Problem] = []
+        self._document = document
+        self._inputs: object = None
+        self._solved: Model | None = None
+        self._solving, self._checking = Job(worker, self), Job(worker, self)
+        self._solving.done.connect(self._show)
+        self._solving.failed.connect(lambda fault: self._show(None, fault))
+        self._checking.done.connect(self._show_problems)
+        self._expiry = single_shot(self, STALE_MILLISECONDS, lambda: self._show(None))
+        self._turn = single_shot(self, _HEAD_START_MILLISECONDS, self._request)
+        document.changed.connect(self._refresh)
+
+    def matching(self, model: Model) -> Snapshot | None:
+        """The snapshot, if its states, transitions and measures are this model's."""
+        solved = self._solved
+        same = solved and (solved.diagram, solved.measures) == (model.diagram, model.measures)
+        return self.snapshot if same else None
+
+    def _refresh(self) -> None:
+        project, model = self._document.project, self._document.model
+        inputs = solving_inputs(project, model)
+        if inputs == self._inputs:
+            return
+        self._inputs = inputs
+        if not self._expiry.isActive():
+            self._expiry.start()
+        self._solving.cancel()
+        self._checking.cancel()
+        if not self._turn.isActive():
+            self._turn.start()
+
+    def _request(self) -> None:
+        project, model = self._document.project, self._document.model
+        self._solving.start(partial(long_run_snapshot, model, Scope(project.parameters)))
+        self._checking.start(partial(find_problems, project, model))
+
+    def _show(self, snapshot: Snapshot | None, fault: str = "") -> None:
+        self._expiry.stop()
+        self.snapshot, self.fault, self._solved = snapshot, fault, self._document.model
+        self.changed.emit()
+
+    def _show_problems(self, problems: list[Problem]) -> None:
+        if problems != self.problems:
+            self.problems = problems
+            self.problems_changed.emit()

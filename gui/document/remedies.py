@@ -1,0 +1,16 @@
+"""Each remedy in the window's terms."""
+
+from graph.errors import Remedy, sentence
+
+_WORDS = {
+    Remedy.NAME_NUMBERS: "Choose Analyse ▸ Make the Numbers Parameters.",
+    Remedy.MARK_DOWN: "Select one and press D.",
+    Remedy.TRANSPOSE: "Use the box on the left to turn it.",
+    Remedy.DO_NOT_TRANSPOSE: "Untick the box on the left.",
+    Remedy.NAME_ENCODING: "Or choose its encoding on the left.",
+}
+"""The others are offered as buttons."""
+
+
+def with_remedy(message: str, remedy: Remedy | None) -> str:
+    return f"{sentence(message)} {_WORDS[remedy]}" if remedy in _WORDS else message

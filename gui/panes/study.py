@@ -1,0 +1,131 @@
+"""Keeps one pane's results current, while it can be seen."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from graph.errors import Remedy, SojournError
+from graph.model.panes import Pane
+from graph.model.project import Project
+from gui.document.document import Document
+from gui.document.live_results import STALE_MILLISECONDS, solving_inputs
+from gui.document.worker import Job, Priority, Worker
+from gui.widgets.basics import single_shot
+from solver.studies.curves import Curves
+from solver.studies.findings import (
+    Comparison,
+    Finding,
+    compare_references,
+    compute_findings,
+    wants_findings,
+)
+from solver.studies.kinds import compute_pane, pane_models, study_kind
+from solver.studies.study import PaneResult
+
+_REST_MILLISECONDS = 150
+"""Searches wait for the slider to rest, so that they never hold up the curves."""
+
+
+class PaneStudy(QObject):
+    """`follow` notes a change of inputs, and solves once the pane is in sight. Findings are sought
+    after that, when edits have rested. Each result is current until the next change; `stop` ends all work.
+    """
+
+    result_changed = Signal()
+    findings_changed = Signal()
+    went_stale = Signal()
+
+    def __init__(self, document: Document, worker: Worker, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self.project, self.pane = Project(), Pane()
+        """What the result, or the fault, belongs to."""
+        self.result: PaneResult | None = None
+        self.fault = ""
+        self.remedy: Remedy | None = None
+        self.findings: list[Finding] = []
+        self.comparisons: list[Comparison] = []
+        self.is_current = self.findings_are_current = False
+        self.solving, self.searching = Job(worker, self), Job(worker, self)
+        self._inputs: object = None
+        self._wanted = self.project, self.pane
+        self._due = False
+        self._expiry = single_shot(self, STALE_MILLISECONDS, self.went_stale.emit)
+        self._rest = single_shot(self, _REST_MILLISECONDS, self._search)
+        self.solving.done.connect(self._take)
+        self.solving.failed.connect(lambda fault: self._take(None, fault, self.solving.remedy))
+        self.searching.done.connect(lambda found: self._take_findings(*found))
+        self.searching.failed.connect(
+            lambda fault: self._take_findings([Finding("", remark=fault)], [])
+        )
+
+    def follow(self, pane: Pane, *, visible: bool) -> None:
+        project, in_view = self._document.project, self._document.model
+        try:
+            models = pane_models(project, pane, in_view)
+        except SojournError:
+            models = []
+        inputs = solving_inputs(project, *models), pane, project.references, project.time_unit
+        if inputs != self._inputs:
+            self._inputs, self._wanted, self._due = inputs, (project, pane), True
+            self._rest.stop()
+            self.searching.cancel()
+            showing = self.is_current or self._expiry.isActive()
+            self.is_current = False
+            if self.findings_are_current:
+                self.findings_are_current = False
+                self.findings_changed.emit()
+            if not visible:
+                self.stop()
+                if showing:
+                    self.went_stale.emit()
+        if self._due and visible:
+            self._due = False
+            self._wanted = project, pane
+            priority = Priority.LIVE if study_kind(pane).is_live else Priority.STUDY
+            self.solving.start(partial(compute_pane, project, pane, in_view), priority)
+            if not self._expiry.isActive():
+                self._expiry.start()
+
+    def stop(self) -> None:
+        for timer in (self._rest, self._expiry):
+            timer.stop()
+        self.solving.cancel()
+        self.searching.cancel()
+
+    def give_up(self) -> None:
+        """After the user has cancelled."""
+        if self.is_current:
+            self._take_findings([Finding("The search", remark="was cancelled")], [])
+        else:
+            self._take(None, "Cancelled.", Remedy.COMPUTE_AGAIN)
+
+    def retry(self) -> None:
+        self._inputs = None
+        self.follow(self._wanted[1], visible=True)
+
+    def _take(
+        self, result: PaneResult | None, fault: str = "", remedy: Remedy | None = None
+    ) -> None:
+        self.remedy = remedy
+        self._expiry.stop()
+        self.project, self.pane = self._wanted
+        self.result, self.fault, self.is_current = result, fault, True
+        self.result_changed.emit()
+        if isinstance(result, Curves) and wants_findings(self.project, self.pane):
+            self._rest.start()
+        else:
+            self._take_findings([], [])
+
+    def _search(self) -> None:
+        project, pane = self.project, self.pane
+        assert isinstance(self.result, Curves)
+        series = [curve.series for curve in self.result.curves]
+        self.searching.start(
+            lambda: (compute_findings(project, pane, series), compare_references(project, pane)),
+            Priority.STUDY,
+        )
+
+    def _take_findings(self, findings: list[Finding], comparisons: list[Comparison]) -> None:
+        self.findings, self.comparisons, self.findings_are_current = findings, comparisons, True
+        self.findings_changed.emit()

@@ -1,0 +1,24 @@
+"""Each remedy in terms of an option. The API's arguments have the same names."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from graph.errors import Remedy, SojournError
+
+_WORDS = {
+    Remedy.NAME_NUMBERS: "Add --name-rates.",
+    Remedy.NAME_UP_STATES: "Name labels or states with --up or --down.",
+    Remedy.TRANSPOSE: "Turn it with --transpose.",
+    Remedy.DO_NOT_TRANSPOSE: "Leave out --transpose.",
+    Remedy.NAME_ENCODING: "Or name its code page with --encoding.",
+}
+
+
+@contextmanager
+def remedies_as_options() -> Iterator[None]:
+    try:
+        yield
+    except SojournError as error:
+        if error.remedy not in _WORDS:
+            raise
+        raise SojournError(f"{error} {_WORDS[error.remedy]}", about=error.about) from None

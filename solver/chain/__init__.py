@@ -1,0 +1,1 @@
+"""A diagram as arrays, and the classes of its states."""

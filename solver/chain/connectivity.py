@@ -1,0 +1,49 @@
+"""Which states lead to which.
+
+This uses rustworkx at every size. networkx is too slow for a million states, and importing SciPy's
+graph routines would add 0.4 s to every launch.
+"""
+
+import numpy as np
+import rustworkx
+
+from graph.expressions.evaluate import Mask
+from graph.model.chain import Indices
+
+_EDGES_AT_ONCE = 4096
+"""Bounds the Python tuples that exist at one time."""
+
+
+def classify_states(sources: Indices, targets: Indices, starts: Mask) -> tuple[Mask, Indices]:
+    """Which states can be reached from `starts`, and the closed class of each state.
+
+    Classes are numbered in the order of their first states. A state that is transient, or is never
+    reached, has -1.
+
+    >>> classify_states(np.array([0, 1, 2]), np.array([1, 2, 1]), np.arange(4) == 0)
+    (array([ True,  True,  True, False]), array([-1,  0,  0, -1]))
+    """
+    size = len(starts)
+    graph: rustworkx.PyDiGraph[None, None] = rustworkx.PyDiGraph()
+    graph.add_nodes_from([None] * size)
+    for first in range(0, len(sources), _EDGES_AT_ONCE):
+        part = slice(first, first + _EDGES_AT_ONCE)
+        graph.extend_from_edge_list(
+            zip(sources[part].tolist(), targets[part].tolist(), strict=True)
+        )
+    components = rustworkx.strongly_connected_components(graph)
+    component = np.arange(size)
+    for members in components:
+        if len(members) > 1:
+            component[members] = min(members)
+    reached = np.full(size, starts.any())
+    if len(components) > 1:
+        origin = graph.add_node(None)
+        graph.extend_from_edge_list((origin, start) for start in np.flatnonzero(starts).tolist())
+        reached[:] = False
+        reached[list(rustworkx.descendants(graph, origin))] = True
+    closed = np.zeros(size, dtype=bool)
+    closed[component[reached]] = True
+    leaving = component[sources] != component[targets]
+    closed[component[sources[leaving]]] = False
+    return reached, np.where(closed, np.cumsum(closed) - 1, -1)[component]

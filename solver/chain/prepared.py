@@ -1,0 +1,102 @@
+"""What is worked out once for a diagram and kept while it lives: arrays and classes."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from graph.errors import SojournError
+from graph.expressions.evaluate import Floats, Value, as_float
+from graph.expressions.parser import reading_error
+from graph.lazy import lazy
+from graph.model.chain import Chain, chain_from_graph
+from graph.model.diagram import Diagram
+from graph.model.project import Model
+from graph.model.scope import Scope
+from solver.chain.multiples import Multiples
+from solver.chain.structure import Structure
+
+_MOST_STRUCTURES = 32
+"""Kept for a diagram: one for each set of rates that has been zero."""
+SMALLEST_DOUBLE = np.finfo(float).tiny
+
+
+class Prepared:
+    def __init__(self, chain: Chain) -> None:
+        self.chain = chain
+        self.multiples = Multiples(chain.rates)
+        self._structures: dict[tuple[int, ...], Structure] = {}
+
+    @lazy
+    def state_places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.chain.names)}
+
+    def structure(self, zero_rates: tuple[int, ...] = ()) -> Structure:
+        found = self._structures.get(zero_rates)
+        if found is None:
+            if len(self._structures) >= _MOST_STRUCTURES:
+                self._structures.clear()
+            active = ~np.isin(self.chain.rate_ids, zero_rates)
+            if self.chain.factors is not None:
+                active &= self.chain.factors > 0
+            found = self._structures[zero_rates] = Structure(self.chain, active)
+        return found
+
+    def rate_values(self, scope: Scope) -> list[Value]:
+        """Single values are checked here; arrays are the caller's to check."""
+        values = []
+        for rate_id, text in enumerate(self.chain.rates):
+            try:
+                value = scope.evaluate(text)
+            except SojournError as error:
+                raise self.rate_error(rate_id, str(error)) from None
+            if type(value) is Fraction and (fault := rate_fault(value)):
+                raise self.rate_error(rate_id, fault)
+            values.append(value)
+        return values
+
+    def transition_rates(self, rates: Sequence[Value]) -> Floats:
+        """Each transition's rate, from the different rates at one point."""
+        chain = self.chain
+        values: Floats = np.array(
+            [np.asarray(as_float(rate)).item() for rate in rates], dtype=float
+        )[chain.rate_ids]
+        return values if chain.factors is None else values * chain.factors
+
+    def rate_error(self, rate_id: int, cause: str) -> SojournError:
+        text = self.chain.rates[rate_id]
+        name = self.chain.describe(int(np.argmax(self.chain.rate_ids == rate_id)))
+        if not text.strip():
+            return SojournError(f"The transition {name} has no rate.")
+        shown = text if len(text) <= 60 else text[:60] + "…"
+        verb = "cannot be read" if reading_error(text) else "cannot be used"
+        return SojournError(f"The rate “{shown}” of {name} {verb}: {cause}.")
+
+
+def rate_fault(value: Fraction) -> str | None:
+    number = as_float(value)
+    if SMALLEST_DOUBLE <= number < np.inf or not value:
+        return None
+    if value < 0:
+        return f"it is negative ({number:.6g})"
+    return f"it is too {'large' if number > 1 else 'small'} for a double"
+
+
+def zero_rates(values: Sequence[Value]) -> tuple[int, ...]:
+    """Which rates are zero, given that each is so at all points or at none."""
+    firsts = [value[0] if type(value) is np.ndarray else value for value in values]
+    return () if all(firsts) else tuple(index for index, first in enumerate(firsts) if not first)
+
+
+_prepared: WeakKeyDictionary[Diagram, Prepared] = WeakKeyDictionary()
+
+
+def prepare(model: Model) -> Prepared:
+    found = _prepared.get(model.diagram)
+    if found is None:
+        chain = model.large_chain or chain_from_graph(model.diagram)
+        if not chain.size:
+            raise SojournError(f"“{model.name}” has no states yet.", about=model.name)
+        found = _prepared[model.diagram] = Prepared(chain)
+    return found

@@ -1,1 +1,0 @@
-"""Exports that need numbers: other tools' files, plot data and reports. And the list of all."""

@@ -1,0 +1,141 @@
+"""One measure of one model, as a function of a parameter, ρ or time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from numbers import Real
+
+import numpy as np
+
+from graph.errors import SojournError, listing
+from graph.expressions.evaluate import Floats, Value, exact
+from graph.expressions.parser import reading_error, symbol_name
+from graph.model.panes import RHO, TIME
+from graph.model.project import Model, Project
+from graph.model.scope import Scope, Settings
+from graph.model.uses import SOLVED_PARTS, used_symbols
+from solver.chain.prepared import prepare
+from solver.point import in_doubles, is_cheap_in_decimals, precise_value
+from solver.sweep import Gaps, sweep_at_time, sweep_long_run, sweep_times
+
+
+def parameter_name(project: Project, typed: str) -> str:
+    """The output name of a parameter or ρ. A symbol that only lacks a value counts too."""
+    name = symbol_name(typed)
+    if (
+        name == RHO
+        or name in project.parameters.definitions
+        or name in used_symbols(project, SOLVED_PARTS)
+    ):
+        return name
+    known = listing(project.parameters.definitions, most=20) or "none"
+    raise SojournError(f"There is no parameter “{typed}”. The project has: {known}.")
+
+
+def axis_name(project: Project, typed: str) -> str:
+    if typed in (TIME, "t") and typed not in project.parameters.definitions:
+        return TIME
+    return parameter_name(project, typed)
+
+
+def apply_values(
+    project: Project, values: Mapping[str, object] | None, swept: str = TIME
+) -> tuple[Project, dict[str, Value | str]]:
+    """Users' values as settings, and the project with any symbols that they define for it."""
+    if not values and (
+        swept in project.parameters.definitions or (project.parameters.rho_pair and swept == RHO)
+    ):
+        return project, {}
+    settings = {
+        parameter_name(project, name): setting(name, value)
+        for name, value in (values or {}).items()
+    }
+    definitions = project.parameters.definitions
+    given = [name for name in (*settings, swept) if name not in definitions]
+    if new := [n for n in given if n not in (RHO, TIME) or n in _defined_by_use(project)]:
+        parameters = replace(
+            project.parameters, definitions={**definitions, **dict.fromkeys(new, "")}
+        )
+        project = replace(project, parameters=parameters)
+    return project, settings
+
+
+def _defined_by_use(project: Project) -> Container[str]:
+    """Beside λ and μ, a ρ in a rate is their ratio; without them it is a parameter like any."""
+    return {} if project.parameters.rho_pair else used_symbols(project, SOLVED_PARTS)
+
+
+def setting(name: str, value: object) -> Value | str:
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, int):
+        return Fraction(value)
+    if isinstance(value, Real):
+        if not math.isfinite(value):
+            raise SojournError(f"The value of {name} is not a finite number.")
+        return exact(float(value))
+    if cause := reading_error(str(value)):
+        raise SojournError(f"The value “{value}” of {name} cannot be read: {cause}.")
+    return str(value)
+
+
+@dataclass(slots=True)
+class MeasureFunction:
+    project: Project
+    model: Model
+    measure: str
+    over: str
+    settings: Settings = field(default_factory=dict)
+    at: float | None = None
+
+    @property
+    def in_long_run(self) -> bool:
+        return self.at is None and not self._over_time
+
+    @property
+    def _over_time(self) -> bool:
+        return self.over == TIME and TIME not in self.project.parameters.definitions
+
+    def values(self, x: Floats, gaps: Gaps | None = None) -> Floats:
+        row: Floats = self.rows(x, [self.measure], gaps)[0]
+        return row
+
+    def rows(self, x: Floats, keys: Sequence[str], gaps: Gaps | None = None) -> Floats:
+        parameters = self.project.parameters
+        if self._over_time:
+            return sweep_times(self.model, Scope(parameters, self.settings), x, keys)
+        settings = {**self.settings, self.over: x}
+        if self.at is None:
+            return sweep_long_run(self.model, parameters, settings, keys, gaps)
+        return sweep_at_time(self.model, parameters, settings, keys, self.at, gaps)
+
+    def scope(self, x: Fraction) -> Scope:
+        return Scope(self.project.parameters, {**self.settings, self.over: x})
+
+    def precise(self, x: Fraction) -> Value:
+        return precise_value(self.model, self.scope(x), self.measure)
+
+    def can_be_precise(self, x: float) -> bool:
+        """Whether `precise` applies and is cheap."""
+        if not self.in_long_run or self.model.large_chain:
+            return False
+        scope = self.scope(exact(x))
+        return in_doubles(
+            self.model,
+            scope,
+            prepare(self.model).rate_values(scope),
+            lambda evaluation: (
+                evaluation.value(self.measure) is not None and is_cheap_in_decimals(evaluation)
+            ),
+        )
+
+
+def spaced(start: float, stop: float, count: int, *, log: bool) -> Floats:
+    if not (math.isfinite(start) and math.isfinite(stop) and math.isfinite(stop - start)):
+        raise SojournError("The ends of a range must be finite numbers.")
+    if log and min(start, stop) <= 0:
+        raise SojournError("A logarithmic range must lie above zero.")
+    return np.geomspace(start, stop, count) if log else np.linspace(start, stop, count)

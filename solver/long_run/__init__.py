@@ -1,0 +1,1 @@
+"""Long-run probabilities and the time to first failure."""

@@ -1,0 +1,100 @@
+"""Plans the elimination of an irreducible chain's states (Grassmann, Taksar and Heyman, 1985).
+
+Removing state k reroutes each i → k over each k → j at rate q(i,k)·q(k,j)/Σ q(k,·). Nothing is
+ever subtracted, so every weight keeps a small relative error however stiff the chain is.
+"""
+
+from collections import defaultdict
+from functools import lru_cache
+from weakref import WeakKeyDictionary
+
+from graph.model.chain import Chain
+from graph.progress import checkpoint
+from solver.chain.structure import Subchain
+from solver.long_run.elimination.ordering import Edge, elimination_order
+from solver.long_run.elimination.program import FIRST_INPUT, ONE, Program, Term
+from solver.long_run.elimination.stages import Stages
+from solver.long_run.elimination.tape import Tape
+
+Plan = Tape | Stages
+"""Its `weights` are the long-run probabilities, all multiplied by one positive factor."""
+
+_LONGEST_TAPE = 1000
+"""In terms. Longer programs run faster in stages."""
+
+
+@lru_cache(maxsize=32)
+def plan_elimination(size: int, edges: tuple[Edge, ...], inputs: int) -> Plan:
+    program = _record(size, edges, inputs)
+    short = sum(len(step.terms) for step in program.steps) <= _LONGEST_TAPE
+    return Tape(program) if short and not program.core else Stages(program)
+
+
+def _record(size: int, edges: tuple[Edge, ...], inputs: int) -> Program:
+    program = Program(inputs)
+    rows: dict[int, dict[int, list[Term]]] = {state: defaultdict(list) for state in range(size)}
+    sources: list[set[int]] = [set() for _ in range(size)]
+    for source, target, rate in edges:
+        rows[source][target].append((ONE, FIRST_INPUT + rate))
+        sources[target].add(source)
+
+    inflows: list[tuple[int, dict[int, int], int]] = []
+    for state in elimination_order(size, edges):
+        checkpoint()
+        onward = {target: program.record(terms) for target, terms in rows.pop(state).items()}
+        leaving = program.record((ONE, rate) for rate in onward.values())
+        # Either side can be divided by what leaves the state; take the one with fewer entries.
+        divide_inflow = len(sources[state]) <= len(onward)
+        if not divide_inflow:
+            onward = {
+                target: ONE if rate == leaving else program.record([(ONE, rate)], leaving)
+                for target, rate in onward.items()
+            }
+        entering = {}
+        for source in sources[state]:
+            row = rows[source]
+            entering[source] = program.record(row.pop(state), leaving if divide_inflow else ONE)
+            for target, rate in onward.items():
+                if target != source:
+                    row[target].append((rate, entering[source]))
+        inflows.append((state, entering, ONE if divide_inflow else leaving))
+        for target in onward:
+            sources[target] |= sources[state]
+            sources[target] -= {state, target}
+
+    weight = _core_weights(program, rows)
+    for state, entering, divisor in reversed(inflows):
+        weight[state] = program.record(
+            ((weight[source], by) for source, by in entering.items()), divisor
+        )
+    program.outputs = [weight[state] for state in range(size)]
+    return program
+
+
+def _core_weights(program: Program, rows: dict[int, dict[int, list[Term]]]) -> dict[int, int]:
+    if len(rows) == 1:
+        return dict.fromkeys(rows, ONE)
+    place = {state: index for index, state in enumerate(rows)}
+    weights = program.solve_core(
+        len(rows),
+        [place[source] for source, row in rows.items() for _ in row],
+        [place[target] for row in rows.values() for target in row],
+        [program.record(terms) for row in rows.values() for terms in row.values()],
+    )
+    return dict(zip(rows, weights, strict=True))
+
+
+_plans: WeakKeyDictionary[Subchain, Plan] = WeakKeyDictionary()
+
+
+def plan_for(chain: Chain, subchain: Subchain) -> Plan:
+    """Kept while the subchain lives. Its inputs are the chain's different rates, then the
+    subchain's constants."""
+    found = _plans.get(subchain)
+    if found is None:
+        inputs = len(chain.rates) + len(subchain.constants)
+        rates = chain.rate_ids[subchain.transitions].tolist()
+        rates += range(len(chain.rates), inputs)
+        edges = zip(subchain.sources.tolist(), subchain.targets.tolist(), rates, strict=True)
+        found = _plans[subchain] = plan_elimination(subchain.size, tuple(edges), inputs)
+    return found

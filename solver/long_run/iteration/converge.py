@@ -1,0 +1,229 @@
+"""Stationary weights of a large irreducible chain.
+
+Gauss–Seidel alone is quickest where it works, but it stalls, while looking settled, if parts of the
+chain are only weakly tied. So no result is accepted until the flows balance not only at each state
+but across every cluster of states, up to the whole. Where sweeps alone fail, they are joined by
+multilevel aggregation (Horton and Leutenegger, 1994). Both are accelerated by Anderson's mixing.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from graph.errors import SojournError
+from graph.expressions.evaluate import Floats
+from graph.model.chain import Indices
+from graph.progress import checkpoint
+from solver.long_run.elimination.arithmetic import DOUBLES, WIDE_RANGE
+from solver.long_run.elimination.dense import stationary
+from solver.long_run.elimination.wide import Wide
+from solver.long_run.iteration.levels import (
+    Grouping,
+    Level,
+    clusters,
+    grouped,
+    run_starts,
+    small_groups,
+)
+from solver.long_run.iteration.start import first_guess, search_order
+
+TOLERANCE = 1e-9
+_ACCEPTABLE = 5e-9
+"""Once rounding keeps it from getting better."""
+_MEMORY = 8
+_COARSEST = 40
+_ROUNDS = 30
+_REACH = 150
+_LOG_RANGE = 750
+
+
+@dataclass(frozen=True)
+class Outcome:
+    log_weights: Floats
+    method: str
+    error_estimate: float
+
+
+def iterate(size: int, sources: Indices, targets: Indices, rates: Floats, first: int) -> Outcome:
+    """Raises SojournError rather than return weights that have not converged."""
+    order, parents = search_order(size, sources, targets, first)
+    place = np.empty(size, dtype=np.intp)
+    place[order] = np.arange(size)
+    keys = place[sources] * size + place[targets]
+    by_key = np.argsort(keys, kind="stable")
+    starts = run_starts(keys[by_key])
+    level = Level(size, *np.divmod(keys[by_key[starts]], size))
+    with np.errstate(all="ignore"):
+        logs = np.log(np.add.reduceat(rates[by_key], starts))
+        del keys, by_key, starts
+        outcome = _converge(level, logs, place[parents[order]])
+    return Outcome(outcome.log_weights[place], outcome.method, outcome.error_estimate)
+
+
+def _converge(level: Level, rates: Floats, parents: Indices) -> Outcome:
+    exits = level.exits(rates)
+    weights = first_guess(level, rates, exits, parents)
+    rng = np.random.default_rng(0)
+
+    step: Callable[[Floats], Floats] = _Sweep(level, rates, exits)
+    method, error = "Gauss–Seidel, checked across clusters", math.inf
+    should_stop, stalls, least = _is_hopeless, 0, math.inf
+    for _ in range(_ROUNDS):
+        weights, error = _accelerate(step, weights, should_stop)
+        enough = _ACCEPTABLE if stalls else TOLERANCE
+        if error <= enough:
+            error = max(error, _worst_imbalance(level, rates, weights))
+        if error <= enough:
+            return Outcome(weights, method, error)
+        if should_stop is _wants_new_groups:
+            stalls, least = stalls + (least < 0.1 and error > least / 3), min(least, error)
+        if stalls > 3:
+            break
+        step, should_stop = _Cycle(level, rates, exits, weights, rng), _wants_new_groups
+        method = "multilevel aggregation, checked across clusters"
+    raise SojournError(
+        f"The iteration on {level.size:,} states did not reach a relative error of {_ACCEPTABLE:g} "
+        f"(its estimate is {error:.0e}), so there is no result."
+    )
+
+
+def _accelerate(
+    step: Callable[[Floats], Floats], weights: Floats, should_stop: Callable[[list[float]], bool]
+) -> tuple[Floats, float]:
+    """Returns the weights and an estimate of their relative error, from how the steps shrink."""
+    size = len(weights)
+    moves, turns = np.empty((_MEMORY, size)), np.empty((_MEMORY, size))
+    gram = np.zeros((_MEMORY, _MEMORY))
+    previous: tuple[Floats, Floats] | None = None
+    changes: list[float] = []
+    error, stored, gain = math.inf, 0, 1.0
+    while not (changes and should_stop(changes)):
+        stepped = step(weights)
+        heaviest, change = stepped.argmax(), stepped - weights
+        change -= change[heaviest]
+        if stepped[heaviest] - stepped.min() > _LOG_RANGE:
+            # Rounding piles up among weights far too small for a double, which are reported as 0.
+            change /= np.maximum(1, (stepped[heaviest] - stepped) / _LOG_RANGE) ** 2
+        changes.append(float(np.abs(change).max()))
+        checkpoint(
+            min(max(math.log10(changes[-1] + 1e-300) / math.log10(TOLERANCE / 100), 0), 0.99)
+        )
+        error = 2 * changes[-1] * max(gain, 1 / (1 - _contraction(changes)))
+        if error <= TOLERANCE or changes[-1] < 3e-13:
+            return stepped - stepped.max(), error if len(changes) > 2 else changes[-1]
+        if changes[-1] > 1:  # Too far off for a linear model.
+            weights, previous, stored = stepped, None, 0
+            continue
+        weights = stepped
+        if previous:
+            slot, stored = stored % _MEMORY, stored + 1
+            used = min(stored, _MEMORY)
+            moves[slot], turns[slot] = stepped - previous[0], change - previous[1]
+            gram[slot, :used] = gram[:used, slot] = turns[:used] @ turns[slot]
+            norms = np.sqrt(gram.diagonal()[:used]) + 1e-300
+            mix = np.linalg.lstsq(
+                gram[:used, :used] / np.outer(norms, norms), turns[:used] @ change / norms, 1e-12
+            )[0]
+            leap = mix / norms @ moves[:used]
+            if (length := float(np.ptp(leap))) < 4:
+                weights = stepped - leap
+                gain = max(0.9 * gain, length / float(np.ptp(change)))
+        previous = stepped, change
+    return weights - weights.max(), error
+
+
+def _is_hopeless(changes: list[float]) -> bool:
+    """For sweeps alone."""
+    return len(changes) >= 300 or (len(changes) >= 40 and _contraction(changes) > 0.93)
+
+
+def _wants_new_groups(changes: list[float]) -> bool:
+    """Groups follow the flows, so they go out of date while the weights are still far off."""
+    return len(changes) >= (5 if max(changes[-3:]) > 0.5 else 12 if changes[0] > 0.5 else 60)
+
+
+def _contraction(changes: list[float]) -> float:
+    span = min(len(changes) - 1, 10)
+    return min((changes[-1] / changes[-1 - span]) ** (1 / span), 0.9999) if span else 0.9999
+
+
+def _worst_imbalance(level: Level, rates: Floats, weights: Floats) -> float:
+    """Flows inside a cluster are left out of its sums, so a faint flow across its border counts in full."""
+    worst, depth = 0.0, 0
+    while True:
+        node_of = clusters(level, weights[level.sources] + rates)
+        if not node_of.any():
+            return worst * depth
+        grouping = grouped(level, node_of)
+        level, rates, depth = grouping.coarse, grouping.flows(rates, weights), depth + 1
+        weights = np.zeros(level.size)
+        worst = max(worst, level.imbalance(level.shares(rates, level.exits(rates), weights)))
+
+
+class _Sweep:
+    """Gauss–Seidel, with its matrix kept for as long as the weights stay within reach of it."""
+
+    def __init__(self, level: Level, rates: Floats, exits: Floats) -> None:
+        self._level, self._rates, self._exits = level, rates, exits
+        self._base = np.full(level.size, np.inf)
+
+    def __call__(self, weights: Floats) -> Floats:
+        offsets = weights - self._base
+        if not np.abs(offsets).max() < _REACH:
+            self._base, offsets = weights, np.zeros(len(weights))
+            self._relax = self._level.relaxer(self._level.shares(self._rates, self._exits, weights))
+        improved: Floats = self._base + self._relax(offsets)
+        return improved
+
+
+class _Cycle:
+    """Sweeps on each level, with the coarsest solved exactly."""
+
+    def __init__(
+        self, level: Level, rates: Floats, exits: Floats, weights: Floats, rng: np.random.Generator
+    ) -> None:
+        self._top = level, rates, exits
+        self._groupings: list[Grouping] = []
+        while level.size > _COARSEST:
+            checkpoint()
+            node_of = small_groups(level, weights[level.sources] + rates, rng)
+            if not node_of.any():
+                break
+            self._groupings.append(grouping := grouped(level, node_of))
+            level, rates = grouping.coarse, grouping.flows(rates, weights)
+            weights = np.zeros(level.size)
+
+    def __call__(self, weights: Floats) -> Floats:
+        return self._improve(0, *self._top, weights)
+
+    def _improve(
+        self, depth: int, level: Level, rates: Floats, exits: Floats, weights: Floats
+    ) -> Floats:
+        if level.size <= _COARSEST:
+            return _exactly(level, rates, exits)
+        if depth < len(self._groupings):
+            grouping = self._groupings[depth]
+            coarse, flows = grouping.coarse, grouping.flows(rates, weights)
+            coarse_exits, correction = coarse.exits(flows), np.zeros(coarse.size)
+            # Coarse levels are cheap, so every other one is visited twice.
+            for _ in range(1 + (depth % 2 and coarse.size > _COARSEST)):
+                correction = self._improve(depth + 1, coarse, flows, coarse_exits, correction)
+            weights = weights + (correction - correction.mean())[grouping.node_of]
+        for _ in range(2):
+            weights = weights + 0.9 * level.relax(level.shares(rates, exits, weights))
+        return weights
+
+
+def _exactly(level: Level, rates: Floats, exits: Floats) -> Floats:
+    jumps = (rates - exits[level.sources]) / math.log(2)
+    if jumps.min() > -20:
+        matrix = np.zeros((1, level.size, level.size))
+        matrix[0, level.sources, level.targets] = np.exp2(jumps)
+        visits: Floats = np.log(stationary(matrix, DOUBLES)[0, 0])
+    else:
+        wide = WIDE_RANGE.zeros((1, level.size, level.size))
+        wide[0, level.sources, level.targets] = Wide.from_log2(jumps)
+        visits = stationary(wide, WIDE_RANGE)[0, 0].log10() * math.log(10)
+    return visits - exits

@@ -1,0 +1,71 @@
+"""The long run of an imported chain that is too large for a diagram."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from graph.expressions.evaluate import Value
+from graph.lazy import lazy
+from graph.model.chain import Indices
+from solver.chain.prepared import Prepared
+from solver.chain.structure import Subchain
+from solver.long_run.elimination.arithmetic import WIDE_RANGE, Number
+from solver.long_run.elimination.plan import plan_elimination
+from solver.long_run.elimination.wide import Wide
+from solver.long_run.iteration.converge import iterate
+from solver.long_run.solution import MarkovLongRun
+
+_MOST_ELIMINATED = 400
+
+
+class LargeLongRun(MarkovLongRun):
+    def __init__(self, prepared: Prepared, rates: Sequence[Value]) -> None:
+        super().__init__(prepared, rates, WIDE_RANGE)
+        self._rates = prepared.transition_rates(rates)
+
+    @lazy
+    def weights(self) -> Number:
+        classes = self.structure.closed_classes
+        weights = WIDE_RANGE.zeros((self.chain.size,))
+        endings = (
+            self.solve(self.structure.absorption)[-1 - len(classes) : -1]
+            if len(classes) > 1
+            else Wide(np.ones(1))
+        )
+        ends = np.flatnonzero(self.structure.class_of >= 0)
+        weights[ends] = endings[self.structure.class_of[ends]]
+        for index, subchain in enumerate(classes):
+            if subchain.size > 1:
+                inside = self.solve(subchain)
+                weights[subchain.states] = inside * (endings[index] / inside.sum(0))
+        return weights
+
+    def weight(self, states: Indices) -> Number:
+        return super().weight(states[self.structure.class_of[states] >= 0])
+
+    def flow(self, transitions: Indices) -> Number:
+        recurrent = self.structure.class_of[self.chain.sources[transitions]] >= 0
+        taken = transitions[recurrent & self.structure.active[transitions]]
+        return (
+            (self.weights[self.chain.sources[taken]] * Wide(self._rates[taken])).sum(0)
+            if len(taken)
+            else None
+        )
+
+    def solve(self, subchain: Subchain) -> Number:
+        rates = np.append(self._rates[subchain.transitions], subchain.constants)
+        if subchain.size <= _MOST_ELIMINATED:
+            edges = zip(
+                subchain.sources.tolist(), subchain.targets.tolist(), range(len(rates)), strict=True
+            )
+            found = plan_elimination(subchain.size, tuple(edges), len(rates)).weights(
+                list(Wide(rates)), WIDE_RANGE
+            )
+            return WIDE_RANGE.table(list(found))[:, 0]
+        first = int(self.chain.initial[subchain.states].argmax()) if len(subchain.states) else 0
+        outcome = iterate(subchain.size, subchain.sources, subchain.targets, rates, first)
+        if outcome.error_estimate >= (self.error_estimate or 0):
+            self.method, self.error_estimate = outcome.method, outcome.error_estimate
+        powers = np.maximum(outcome.log_weights / math.log(2), -1e8)
+        return Wide.from_log2(powers)

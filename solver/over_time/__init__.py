@@ -1,0 +1,1 @@
+"""Probabilities at given times."""

@@ -1,0 +1,41 @@
+"""Every kind of pane, and what can be asked of a pane whatever its kind."""
+
+from graph.model.panes import TIME, Pane, PaneKind
+from graph.model.project import Model, Project
+from solver.studies import curves, heat_map, sensitivity
+from solver.studies.study import PaneResult, StudyKind, Table
+
+STUDY_KINDS: dict[PaneKind, StudyKind] = {
+    "curves": curves.KIND,
+    "sensitivity": sensitivity.KIND,
+    "heatmap": heat_map.KIND,
+}
+
+
+def study_kind(pane: Pane) -> StudyKind:
+    return STUDY_KINDS[pane.kind]
+
+
+def pane_models(project: Project, pane: Pane, in_view: Model) -> list[Model]:
+    if study_kind(pane).compares_models:
+        return curves.shown_models(project, pane)
+    return [project.model(pane.models[0]) if pane.models else in_view]
+
+
+def compute_pane(project: Project, pane: Pane, in_view: Model) -> PaneResult:
+    return study_kind(pane).compute(project, pane, pane_models(project, pane, in_view))
+
+
+def pane_title(pane: Pane) -> str:
+    subject = study_kind(pane).subject(pane)
+    return f"{pane.title}: {subject}" if pane.title else subject
+
+
+def pane_conditions(pane: Pane) -> str:
+    held = [f"{name} = {value}" for name, value in pane.fixed.items()]
+    at = [f"t = {pane.at:g}"] if pane.at is not None and pane.x.name != TIME else []
+    return f"At {', '.join(at + held)}" if at or held else ""
+
+
+def pane_table(project: Project, pane: Pane, result: PaneResult) -> Table:
+    return study_kind(pane).table(project, pane, result)

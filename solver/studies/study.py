@@ -1,0 +1,61 @@
+"""What every kind of pane provides, and the parts of a pane that they all read."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Protocol
+
+from graph.errors import SojournError
+from graph.expressions.evaluate import Floats
+from graph.model.panes import RHO, Axis, Pane
+from graph.model.project import Model, Project
+from graph.model.scope import Scope, Settings
+from graph.numbers import Cell
+from solver.function import axis_name, parameter_name, spaced
+
+Table = tuple[list[str], Sequence[Sequence[Cell]]]
+"""Headings and rows."""
+
+
+class PaneResult(Protocol):
+    @property
+    def faults(self) -> Sequence[str]:
+        """Why a part of it is missing."""
+
+
+@dataclass(frozen=True)
+class StudyKind:
+    label: str
+    compute: Callable[[Project, Pane, Sequence[Model]], PaneResult]
+    subject: Callable[[Pane], str]
+    """What the pane shows, for its title."""
+    table: Callable[[Project, Pane, Any], Table]
+    """Of what `compute` returned."""
+    compares_models: bool = False
+    """Otherwise it is about one model: the one that it names, or else the one in view."""
+    is_live: bool = False
+    """Quick enough to follow a slider. Others give way to those that are."""
+
+
+def fixed_settings(project: Project, pane: Pane) -> Settings:
+    return {parameter_name(project, name): value for name, value in pane.fixed.items()}
+
+
+def axis_points(project: Project, axis: Axis, count: int) -> tuple[str, Floats]:
+    name = axis_name(project, axis.name)
+    if name == RHO and not project.parameters.has_rho:
+        project.parameters.require_rho_pair()
+    if not axis.start < axis.stop:
+        raise SojournError(f"The range of {name} must rise: {axis.start:g} to {axis.stop:g}.")
+    return name, spaced(axis.start, axis.stop, count, log=axis.log)
+
+
+def target_level(project: Project, pane: Pane) -> Fraction | None:
+    if not pane.target.strip():
+        return None
+    try:
+        level = Scope(project.parameters, pane.fixed).evaluate(pane.target)
+    except SojournError as error:
+        raise SojournError(f"The target “{pane.target}” has no value: {error}.") from None
+    assert isinstance(level, Fraction)
+    return level
