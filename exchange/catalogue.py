@@ -6,7 +6,7 @@ by an `Artist`, which the window or the command line supplies.
 
 import gzip
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, Protocol
 
@@ -26,6 +26,8 @@ from exchange.reports.latex import report_latex
 from exchange.reports.plots import Plot, gather_plot
 from graph.errors import SojournError
 from graph.layout.arrange import placed
+from graph.model.explicit import as_shown, in_plain_numbers
+from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from solver.chain.prepared import prepare
@@ -82,7 +84,7 @@ class Format:
                 )
             return gather_plot(project, project.panes[source.pane], model)
         if self.subject == "diagram":
-            return placed(model)
+            return as_shown(placed(model), project.parameters)
         prepared.rate_values(
             source.scope
         )  # Whoever reads the file should not be the one to find a bad rate.
@@ -129,6 +131,16 @@ def _of_model(write: Callable[..., bytes | str]) -> Callable[[Source, Artist], b
     return lambda source, _: write(source.model, source.project.parameters)
 
 
+def _as_code(write: Callable[[Model, Parameters], Written]) -> Callable[[Source, Artist], Written]:
+    """For languages that know no units."""
+
+    def plain(source: Source, _: Artist) -> Written:
+        project = in_plain_numbers(replace(source.project, models=(source.model,)))
+        return write(project.models[0], project.parameters)
+
+    return plain
+
+
 def _delimited(extension: str, mark: str) -> list[Format]:
     name = extension[1:].upper()
     return [
@@ -148,7 +160,7 @@ def _delimited(extension: str, mark: str) -> list[Format]:
             "matrix",
             extension,
             f"{name} matrix",
-            lambda s, _: delimited_bytes(tables.matrix_table(s.model), mark),
+            lambda s, _: delimited_bytes(tables.matrix_table(s.model, s.project.parameters), mark),
             "A matrix carries no parameter values, measures or layout, nor which states are up or initial.",
         ),
         Format(
@@ -205,7 +217,9 @@ FORMATS = (
         "matrix",
         ".xlsx",
         "Workbook with a matrix",
-        lambda s, _: workbook_bytes({"Matrix": tables.matrix_table(s.model), **_lists(s)}),
+        lambda s, _: workbook_bytes(
+            {"Matrix": tables.matrix_table(s.model, s.project.parameters), **_lists(s)}
+        ),
         _NO_MEASURES,
     ),
     Format("plot", ".xlsx", "XLSX data", lambda plot, _: workbook_bytes(plot.sheets()), "", True),
@@ -229,7 +243,7 @@ FORMATS = (
         "symbolic",
         ".drn",
         "Storm DRN with symbols",
-        _in_numbers(drn.symbolic_drn_bytes),
+        _as_code(drn.symbolic_drn_bytes),
         "This format carries no parameter values, state names, initial weights, measures or layout.",
     ),
     *(
@@ -237,7 +251,7 @@ FORMATS = (
             "model",
             extension,
             "PRISM language",
-            _of_model(scripts.prism_program),
+            _as_code(scripts.prism_program),
             "This format carries no initial weights, expression measures or layout; state names are comments.",
         )
         for extension in (".prism", ".sm")
@@ -259,8 +273,8 @@ FORMATS = (
         )
         for extension in (".dot", ".gv")
     ),
-    Format("model", ".m", "MATLAB or Octave script", _of_model(scripts.matlab_script), _SCRIPT),
-    Format("model", ".py", "Python script", _of_model(scripts.python_script), _SCRIPT),
+    Format("model", ".m", "MATLAB or Octave script", _as_code(scripts.matlab_script), _SCRIPT),
+    Format("model", ".py", "Python script", _as_code(scripts.python_script), _SCRIPT),
 )
 
 

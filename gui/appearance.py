@@ -25,6 +25,7 @@ QPushButton[primary="true"]:enabled, QDialogButtonBox QPushButton:default:enable
 QLineEdit { background: $surface; border: 1px solid $border; border-radius: 4px; padding: 2px 3px; }
 QLineEdit:focus { border-color: $accent; }
 QLineEdit:disabled { background: $window; }
+QLineEdit[made_up="true"] { border: 1px dashed $warning; color: $warning; }
 QLineEdit[bad="true"] { border-color: $error; color: $error; }
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {
     width: 12px; height: 12px; border: 1px solid $muted; border-radius: 2px; background: $surface; }

@@ -1,16 +1,22 @@
 """The public functions that build models and search designs."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import msgspec
 
+from graph.builder.remarks import idle_options
 from graph.builder.system import build_project
+from graph.expressions.parser import reading_error, symbol_name
+from graph.expressions.units import TimeUnit, read_time_unit
+from graph.model.panes import RHO
+from graph.model.parameters import Parameters, default_role
 from graph.model.project import Project
 from graph.model.recipe import Subsystem, System, system_from
 from sojourn._exporting import with_values
+from sojourn._inputs import Overrides, Quantity, tell, tell_cautions
 from sojourn._progress_bar import progress_bar
-from sojourn._solving import Settings
-from solver.studies.designs import Designs, Search, Standby, Unit, search_designs
+from solver.studies.designs import Designs, Search, Standby, Unit, search_designs, search_remarks
 
 
 def build(
@@ -20,7 +26,9 @@ def build(
     spare_subsystems_cold: bool = False,
     fail_while_down: bool = True,
     name: str = "",
-    values: Settings = None,
+    values: Overrides = None,
+    shared_common_cause: str = "",
+    time_unit: TimeUnit = "hour",
 ) -> Project:
     """Make the diagram of a system from its description.
 
@@ -39,7 +47,12 @@ def build(
     name : str
         Of the model.
     values : mapping, optional
-        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
+        A symbol without one gets a placeholder.
+    shared_common_cause : str
+        The share of failures that strike the running units of all subsystems together.
+    time_unit : str
+        Of the project, and so of numbers that name none.
 
     Returns
     -------
@@ -53,7 +66,8 @@ def build(
 
     Notes
     -----
-    The states that can be reached are explored from the one in which all units are new.
+    The states that can be reached are explored from the one in which all units are new. Options
+    without effect, and placeholders, are named in warnings to the logger ``"sojourn"``.
 
     Examples
     --------
@@ -68,26 +82,42 @@ def build(
         shared_crews=shared_crews,
         spare_subsystems_cold=spare_subsystems_cold,
         fail_while_down=fail_while_down,
+        shared_common_cause=shared_common_cause,
     )
     checked = system_from(
         msgspec.to_builtins(system, enc_hook=lambda number: number.item())
     )  # numpy's integers
-    return with_values(build_project(checked, name), values)
+    known = Parameters(time_unit=read_time_unit(time_unit))
+    # Units among the values tell which of the description's symbols are times.
+    for symbol, text in (values or {}).items():
+        if (
+            isinstance(text, str)
+            and not reading_error(text)
+            and symbol_name(symbol) != RHO
+            and known.dimension_of(text).power == 1
+            and default_role(symbol_name(symbol)) == "neither"
+        ):
+            known = known.with_definitions({symbol_name(symbol): text})
+    project = with_values(build_project(checked, name, known), values)
+    tell(idle_options(checked, project.parameters))
+    tell_cautions(project, project.models[0], {})
+    return project
 
 
 @progress_bar()
 def designs(
     *,
     demand: float,
-    units: Iterable[Sequence[float]],
+    units: Iterable[Sequence[Any]],
     crew_cost: float,
     target: float,
-    failure: float = 0.01,
-    repair: float = 0.2,
+    failure: Quantity | None = None,
+    repair: Quantity | None = None,
     standby: Standby = "cold",
-    dormant: float = 0.001,
+    dormant: Quantity | None = None,
     most_spares: int = 10,
     most_crews: int = 4,
+    time_unit: TimeUnit = "hour",
 ) -> Designs:
     """Find the cheapest mix of unit size, spares and crews that meets a target.
 
@@ -100,12 +130,15 @@ def designs(
     crew_cost : float
     target : float
         An availability.
-    failure, repair : float
-        The rates of units that have none of their own.
+    failure, repair : float or str, optional
+        The rates or mean times (``"2/year"``, ``"8 h"``) of units that have none of their own.
+        Without them, 0.01 and 0.2 are made up, with a warning.
     standby : {"cold", "warm", "hot"}
-    dormant : float
-        The failure rate of a warm spare.
+    dormant : float or str, optional
+        The failure rate of a warm spare; else 0.001.
     most_spares, most_crews : int
+    time_unit : str
+        Of numbers that name none.
 
     Returns
     -------
@@ -138,5 +171,8 @@ def designs(
         dormant=dormant,
         most_spares=most_spares,
         most_crews=most_crews,
+        time_unit=read_time_unit(time_unit),
     )
-    return search_designs(search)
+    found = search_designs(search)
+    tell(search_remarks(search))
+    return found

@@ -67,7 +67,8 @@ def _run(options: argparse.Namespace) -> int | None:
         status: int | None = COMMANDS[options.command].run(options)
     finally:
         logger.removeHandler(handler)
-    print(remarks.getvalue(), end="", file=sys.stderr)
+    for remark in dict.fromkeys(remarks.getvalue().splitlines()):
+        print(remark, file=sys.stderr)
     return status
 
 

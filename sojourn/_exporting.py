@@ -7,13 +7,14 @@ from pathlib import Path
 from exchange.catalogue import Artist, Source, format_for
 from exchange.reports.content import Report
 from exchange.reports.plots import Plot
-from graph.edits.parameters import set_value
+from graph.edits.parameters import define, set_value
 from graph.model.panes import RHO
 from graph.model.project import Model, Project
+from graph.model.scope import Scope
 from graph.numbers import exact_text
+from sojourn._inputs import Overrides, tell, tell_cautions
 from sojourn._progress_bar import progress_bar
-from sojourn._solving import Settings
-from solver.function import apply_values
+from solver.function import apply_values, overruled
 
 
 class _ArtistOnDemand:
@@ -35,11 +36,16 @@ class _ArtistOnDemand:
         return windowless_artist()
 
 
-def with_values(project: Project, values: Settings) -> Project:
+def with_values(project: Project, values: Overrides) -> Project:
     """With the values written into it; ρ last, since it scales the others."""
     project, settings = apply_values(project, values)
+    tell(overruled(project.parameters, settings))
+    in_force = Scope(project.parameters, settings).in_force
     for name in sorted(settings, key=RHO.__eq__):
         value = settings[name]
+        if isinstance(value, str) and name in in_force.definitions:
+            project = define(project, {name: in_force.definitions[name]})
+            continue
         project = set_value(
             project, name, exact_text(value) if isinstance(value, Fraction) else str(value)
         )
@@ -54,7 +60,7 @@ def export(
     what: str | None = None,
     model: str | None = None,
     pane: int | None = None,
-    values: Settings = None,
+    values: Overrides = None,
 ) -> list[str]:
     """Write a model, picture, table or report in the format that the extension names.
 
@@ -70,7 +76,7 @@ def export(
     pane : int, optional
         For a plot or its data, counting from 1.
     values : mapping, optional
-        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
 
     Returns
     -------
@@ -94,6 +100,9 @@ def export(
     chosen = format_for(Path(path), what or (None if pane is None else "plot"))
     project = with_values(project, values)
     models = project.models if model is None else (project.model(model),)
+    if chosen.subject != "diagram":
+        for each in models if chosen.subject in ("project", "report", "plot") else models[:1]:
+            tell_cautions(project, each, {})
     gathered = chosen.gather(Source(project, models, 0 if pane is None else pane - 1))
     remarks = chosen.save(gathered, _ArtistOnDemand(), Path(path))
     if len(models) > 1 and chosen.subject not in ("project", "report", "plot"):

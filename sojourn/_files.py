@@ -1,6 +1,5 @@
 """The public functions that read and write."""
 
-import logging
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -15,6 +14,7 @@ from exchange.sources import (
 )
 from graph.edits.symbolizing import symbolize
 from graph.model.project import Project
+from sojourn._inputs import tell
 from sojourn._progress_bar import progress_bar
 from sojourn._remedies import remedies_as_options
 
@@ -100,8 +100,7 @@ def load(
     if name_rates:
         for index in range(len(project.models)):
             project = symbolize(project, index)
-    for remark in remarks:
-        logging.getLogger("sojourn").warning("%s: %s", source, remark)
+    tell(f"{source}: {remark}" for remark in remarks)
     return project
 
 

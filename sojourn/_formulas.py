@@ -4,14 +4,17 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from graph.errors import SojournError
+from graph.expressions.parser import symbol_name
 from graph.model.project import Project
 from graph.model.scope import Scope
+from graph.model.uses import placeholders_behind
 from graph.numbers import exact_text
-from sojourn._solving import Settings
+from sojourn._inputs import Overrides, tell
 from solver.formulas.checking import Check, check_formula
 from solver.formulas.formula import Formula, Options, derive
 from solver.formulas.process import Limits
 from solver.function import apply_values, parameter_name
+from solver.slips import placeholder_warning
 
 
 def formula(
@@ -19,7 +22,7 @@ def formula(
     measure: str = "availability",
     *,
     model: str | None = None,
-    values: Settings = None,
+    values: Overrides = None,
     fixed: Iterable[str] = (),
     in_rho: bool = False,
     time_limit: float = Limits.seconds,
@@ -63,8 +66,14 @@ def formula(
     >>> print(sojourn.formula(project))
     μ/(μ + λ)
     """
-    chosen = project.model(model)
+    chosen, fixed = project.model(model), _names(fixed)
     project, options = _options(project, values, fixed, in_rho, Limits(time_limit, memory_limit))
+    held = project.parameters.definitions if in_rho else [*map(symbol_name, fixed)]
+    behind = placeholders_behind(
+        chosen, project.parameters, dict.fromkeys(map(symbol_name, values or {})), [measure]
+    )
+    if made_up := [name for name in behind if name in held]:
+        tell([placeholder_warning(project.parameters, made_up)])
     return derive(chosen, project.parameters, measure, options)
 
 
@@ -74,7 +83,7 @@ def check(
     measure: str = "availability",
     *,
     model: str | None = None,
-    values: Settings = None,
+    values: Overrides = None,
     fixed: Iterable[str] = (),
     time_limit: float = Limits.seconds,
     memory_limit: float = Limits.megabytes,
@@ -91,7 +100,7 @@ def check(
     model : str, optional
         The model's name. It may be left out where there is only one.
     values : mapping, optional
-        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
     fixed : iterable of str
         Parameters that take their values in the project.
     time_limit, memory_limit : float
@@ -123,18 +132,20 @@ def check(
 
 
 def _options(
-    project: Project, values: Settings, fixed: Iterable[str], in_rho: bool, limits: Limits
+    project: Project, values: Overrides, fixed: Iterable[str], in_rho: bool, limits: Limits
 ) -> tuple[Project, Options]:
     if not (limits.seconds > 0 and limits.megabytes > 0):
         raise SojournError("A limit must be above zero.")
     project, settings = apply_values(project, values)
     scope = Scope(project.parameters, settings)
-    names = [
-        parameter_name(project, name) for name in ([fixed] if isinstance(fixed, str) else fixed)
-    ]
+    names = [parameter_name(project, name) for name in (_names(fixed))]
     given = {name: scope.value(name) for name in names} | settings
     texts = {
         name: exact_text(value) if isinstance(value, Fraction) else str(value)
         for name, value in given.items()
     }
     return project, Options(texts, in_rho, limits)
+
+
+def _names(fixed: Iterable[str]) -> list[str]:
+    return [fixed] if isinstance(fixed, str) else list(fixed)

@@ -68,6 +68,10 @@ class Solution(Values):
     ----------
     name : str
         The model's.
+    time_unit : str
+        That of its times and rates.
+    placeholders : list of str
+        The parameters behind it whose values are made up.
     downtime_per_year : float
         In hours, whatever the project's unit.
     mttf : float
@@ -90,6 +94,8 @@ class Solution(Values):
     """
 
     name: str
+    time_unit: str
+    placeholders: list[str]
     downtime_per_year: float
     mttf: float
     mean_up_time: float
@@ -101,7 +107,7 @@ class Solution(Values):
 
     def as_dict(self) -> dict[str, Any]:
         return {
-            **self._picked("name", *LONG_RUN_KEYS, "states", "measures"),
+            **self._picked("name", "time_unit", *LONG_RUN_KEYS, "states", "measures"),
             "at": [moment.as_dict() for moment in self.at],
-            **self._picked("method", "error_estimate"),
+            **self._picked("method", "error_estimate", "placeholders"),
         }

@@ -1,33 +1,32 @@
 """The public functions that give measures."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
+from graph.model.uses import placeholders_behind
+from sojourn._inputs import Overrides, Quantity, measure_function, tell_cautions, times_in
 from sojourn._progress_bar import progress_bar
 from sojourn._results import Solution, Values
 from solver.chain.prepared import prepare
-from solver.function import MeasureFunction, apply_values, axis_name
+from solver.function import apply_values
 from solver.point import Snapshot, long_run_snapshot, time_snapshot
-
-Settings = Mapping[str, Any] | None
 
 
 @progress_bar()
 def solve(
     project: Project,
     model: str | None = None,
-    values: Settings = None,
+    values: Overrides = None,
     *,
-    at: float | Iterable[float] = (),
+    at: Quantity | Iterable[Quantity] = (),
 ) -> Solution:
     """Find every measure of a model, in the long run and at given times.
 
@@ -37,9 +36,9 @@ def solve(
     model : str, optional
         The model's name. It may be left out where there is only one.
     values : mapping, optional
-        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
-    at : float or iterable of float, optional
-        Times at which to find the measures as well.
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
+    at : float, str or an iterable of them, optional
+        Times at which to find the measures as well, such as 100 or ``"6 months"``.
 
     Returns
     -------
@@ -73,11 +72,14 @@ def solve(
     chosen = project.model(model)
     project, settings = apply_values(project, values)
     scope = Scope(project.parameters, settings)
-    times = finite_points([at] if isinstance(at, Real) else list(at), "time")  # type: ignore[arg-type]
+    times = times_in(scope, [at] if isinstance(at, Real | str) else at)  # type: ignore[arg-type]
     long_run = long_run_snapshot(chosen, scope)
     for fault in long_run.faults.values():
         raise SojournError(fault)
+    tell_cautions(project, chosen, settings)
     return Solution(
+        time_unit=project.time_unit,
+        placeholders=placeholders_behind(chosen, project.parameters, settings),
         t=math.inf,
         name=chosen.name,
         at=[
@@ -96,9 +98,9 @@ def sweep(
     points: ArrayLike,
     measure: str = "availability",
     model: str | None = None,
-    values: Settings = None,
+    values: Overrides = None,
     *,
-    at: float | None = None,
+    at: Quantity | None = None,
 ) -> Floats:
     """Find one measure at many values of a parameter, of ρ or of time.
 
@@ -114,8 +116,8 @@ def sweep(
     model : str, optional
         The model's name. It may be left out where there is only one.
     values : mapping, optional
-        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
-    at : float, optional
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
+    at : float or str, optional
         Take the measure at this time, and not in the long run.
 
     Returns
@@ -140,31 +142,8 @@ def sweep(
     >>> sojourn.sweep(project, "ρ", [1, 9, 99])
     array([0.5 , 0.9 , 0.99])
     """
-    x = finite_points(points, over)
-    return (
-        measure_function(project, over, measure, model, values, at)
-        .values(x.ravel())
-        .reshape(x.shape)
-    )
-
-
-def measure_function(
-    project: Project, over: str, measure: str, model: str | None, values: Settings, at: float | None
-) -> MeasureFunction:
-    chosen, name = project.model(model), axis_name(project, over)
-    project, settings = apply_values(project, values, swept=name)
-    time = None if at is None else float(finite_points(at, "time"))
-    return MeasureFunction(project, chosen, measure, name, settings, time)
-
-
-def finite_points(points: ArrayLike, name: str) -> Floats:
-    try:
-        x = np.asarray(points, dtype=float)
-    except (TypeError, ValueError):
-        raise SojournError(f"The values of {name} must be numbers.") from None
-    if not np.isfinite(x).all():
-        raise SojournError(f"The values of {name} must be finite numbers.")
-    return x
+    function, x = measure_function(project, over, points, measure, model, values, at)
+    return function.values(x.ravel()).reshape(x.shape)
 
 
 def _measures(model: Model, snapshot: Snapshot) -> dict[str, Any]:

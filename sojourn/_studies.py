@@ -6,9 +6,10 @@ from fractions import Fraction
 from graph.errors import SojournError
 from graph.model.project import Project
 from graph.model.scope import Scope
+from sojourn._inputs import Overrides, Quantity, measure_function, tell_cautions
 from sojourn._remedies import remedies_as_options
-from sojourn._solving import Settings, measure_function
 from solver.function import apply_values, setting
+from solver.measures import level_of
 from solver.studies.optimum import Optimum, find_optimum
 from solver.studies.roots import Roots, find_roots
 from solver.studies.sensitivity import Sensitivity, find_sensitivity
@@ -17,15 +18,15 @@ from solver.studies.sensitivity import Sensitivity, find_sensitivity
 def roots(
     project: Project,
     over: str,
-    start: float,
-    stop: float,
+    start: Quantity,
+    stop: Quantity,
     *,
     measure: str = "availability",
     equals: float | str | None = None,
     versus: str | None = None,
     model: str | None = None,
-    values: Settings = None,
-    at: float | None = None,
+    values: Overrides = None,
+    at: Quantity | None = None,
 ) -> list[float]:
     """Find every point at which a measure reaches a level, or two models cross.
 
@@ -34,8 +35,8 @@ def roots(
     project : Project
     over : str
         ``"ρ"``, a parameter, or ``"t"`` for time.
-    start, stop : float
-        The range of `over`.
+    start, stop : float or str
+        The range of `over`. Text may have a unit, as in ``"8 h"``.
     measure : str
         A key such as ``"mttf"``, one of the model's own, or ``"P(state)"``.
     equals : float or str, optional
@@ -45,8 +46,8 @@ def roots(
     model : str, optional
         The model's name. It may be left out where there is only one.
     values : mapping, optional
-        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
-    at : float, optional
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
+    at : float or str, optional
         Take the measure at this time, and not in the long run.
 
     Returns
@@ -77,38 +78,42 @@ def roots(
 def search(
     project: Project,
     over: str,
-    start: float,
-    stop: float,
+    start: Quantity,
+    stop: Quantity,
     measure: str,
     equals: float | str | None,
     versus: str | None,
     model: str | None,
-    values: Settings,
-    at: float | None,
+    values: Overrides,
+    at: Quantity | None,
 ) -> Roots:
     if (equals is None) == (versus is None):
         raise SojournError("Give either a level that the measure equals, or a model versus which.")
-    asked = measure_function(project, over, measure, model, values, at)
+    asked, (low, high) = measure_function(project, over, (start, stop), measure, model, values, at)
     if versus is not None:
-        return find_roots(asked, replace(asked, model=project.model(versus)), start, stop)
-    level = setting("the level", equals)
+        other = replace(asked, model=project.model(versus))
+        tell_cautions(asked.project, other.model, asked.settings, [measure], asked.over)
+        return find_roots(asked, other, low, high)
+    level = setting("the level", equals, project.parameters.hidden)
     if isinstance(level, str):
-        level = Scope(asked.project.parameters, asked.settings).evaluate(level)
+        level = level_of(
+            measure, level, Scope(asked.project.parameters, asked.settings), "The level"
+        )
     assert isinstance(level, Fraction)
-    return find_roots(asked, level, start, stop)
+    return find_roots(asked, level, low, high)
 
 
 def best(
     project: Project,
     over: str,
-    start: float,
-    stop: float,
+    start: Quantity,
+    stop: Quantity,
     *,
     measure: str = "availability",
     minimize: bool = False,
     model: str | None = None,
-    values: Settings = None,
-    at: float | None = None,
+    values: Overrides = None,
+    at: Quantity | None = None,
 ) -> Optimum:
     """Find where in a range a measure is greatest, or least.
 
@@ -117,8 +122,8 @@ def best(
     project : Project
     over : str
         ``"ρ"``, a parameter, or ``"t"`` for time.
-    start, stop : float
-        The range of `over`.
+    start, stop : float or str
+        The range of `over`. Text may have a unit, as in ``"8 h"``.
     measure : str
         A key such as ``"mttf"``, one of the model's own, or ``"P(state)"``.
     minimize : bool
@@ -126,8 +131,8 @@ def best(
     model : str, optional
         The model's name. It may be left out where there is only one.
     values : mapping, optional
-        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
-    at : float, optional
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
+    at : float or str, optional
         Take the measure at this time, and not in the long run.
 
     Returns
@@ -150,8 +155,8 @@ def best(
     >>> sojourn.best(project, "λ", 0.01, 1, measure="mttf")
     Optimum(x=0.01, value=100.0)
     """
-    asked = measure_function(project, over, measure, model, values, at)
-    return find_optimum(asked, start, stop, greatest=not minimize)
+    asked, (low, high) = measure_function(project, over, (start, stop), measure, model, values, at)
+    return find_optimum(asked, float(low), float(high), greatest=not minimize)
 
 
 def sensitivity(
@@ -159,7 +164,7 @@ def sensitivity(
     measure: str = "unavailability",
     *,
     model: str | None = None,
-    values: Settings = None,
+    values: Overrides = None,
 ) -> Sensitivity:
     """Find how a long-run measure responds to each parameter.
 
@@ -171,7 +176,7 @@ def sensitivity(
     model : str, optional
         The model's name. It may be left out where there is only one.
     values : mapping, optional
-        Numbers or expressions in the place of parameters, or of ρ, which is applied last.
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
 
     Returns
     -------
@@ -196,5 +201,6 @@ def sensitivity(
     """
     chosen = project.model(model)
     project, settings = apply_values(project, values)
+    tell_cautions(project, chosen, settings, [measure])
     with remedies_as_options():
         return find_sensitivity(chosen, project.parameters, settings, measure)

@@ -5,8 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from graph.errors import SojournError, listing
-from graph.expressions.evaluate import Value, add, evaluate, multiply
+from graph.expressions.evaluate import Value, add, multiply
 from graph.expressions.parser import parse, reading_error, symbol_name
+from graph.expressions.tokens import RESERVED
 from graph.model.chain import Indices, indices
 from graph.model.panes import RHO, state_of
 from graph.model.project import Model, OwnMeasure
@@ -85,7 +86,8 @@ class Evaluation:
             self._resolving.pop()
 
     def expression(self, text: str) -> Value:
-        return evaluate(parse(text), self._lookup, self.scope.cancellations)
+        hidden = self.scope.parameters.hidden | RESERVED.intersection(self.model.measures_by_symbol)
+        return self.scope.value_of(parse(text, hidden), self._lookup)
 
     def earned(self, name: str) -> Value:
         earned: list[Value] = [Fraction(0)]
@@ -100,7 +102,7 @@ class Evaluation:
     def _lookup(self, name: str) -> Value:
         key = measure_named(self.model, name)
         if key is None or (name in self.scope.parameters.definitions or name == RHO):
-            if key is not None and name not in _ALIASES:
+            if name in self.model.measures_by_symbol:
                 raise SojournError(f"{name} is both a measure and a parameter")
             return self.scope.value(name)
         return self.value(key)

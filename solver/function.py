@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from numbers import Real
@@ -12,33 +12,69 @@ import numpy as np
 
 from graph.errors import SojournError, listing
 from graph.expressions.evaluate import Floats, Value, exact
-from graph.expressions.parser import reading_error, symbol_name
+from graph.expressions.parser import reading_error, symbol_name, symbols_in
+from graph.expressions.tokens import NOTHING_HIDDEN, RESERVED, Hidden
+from graph.expressions.tree import MEAN
 from graph.model.panes import RHO, TIME
+from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
-from graph.model.uses import SOLVED_PARTS, used_symbols
+from graph.model.uses import SOLVED_PARTS, needed_parameters, used_symbols, words_in_use
 from solver.chain.prepared import prepare
 from solver.point import in_doubles, is_cheap_in_decimals, precise_value
 from solver.sweep import Gaps, sweep_at_time, sweep_long_run, sweep_times
 
 
-def parameter_name(project: Project, typed: str) -> str:
-    """The output name of a parameter or ρ. A symbol that only lacks a value counts too."""
+def parameter_name(project: Project, typed: str, wanted: Container[str] = ()) -> str:
+    """The output name of a parameter or ρ. A symbol that only lacks a value counts too, as does
+    one that is `wanted` by another setting, and a unit or keyword that it would hide."""
     name = symbol_name(typed)
-    if (
-        name == RHO
-        or name in project.parameters.definitions
-        or name in used_symbols(project, SOLVED_PARTS)
-    ):
+    if name == RHO or name in project.parameters.definitions or name in wanted:
+        return name
+    if name in used_symbols(project, SOLVED_PARTS) or name in words_in_use(project):
         return name
     known = listing(project.parameters.definitions, most=20) or "none"
     raise SojournError(f"There is no parameter “{typed}”. The project has: {known}.")
 
 
-def axis_name(project: Project, typed: str) -> str:
+def axis_name(project: Project, typed: str, values: Mapping[str, object] | None = None) -> str:
     if typed in (TIME, "t") and typed not in project.parameters.definitions:
         return TIME
-    return parameter_name(project, typed)
+    return parameter_name(project, typed, _symbols_of(values or {}))
+
+
+def _symbols_of(values: Mapping[str, object]) -> set[str]:
+    texts = (value for value in values.values() if isinstance(value, str))
+    return {name for text in texts for name in symbols_in(text, RESERVED - {"per", MEAN})}
+
+
+def overruled(
+    parameters: Parameters, given: Iterable[str], varied: Sequence[str] = ()
+) -> list[str]:
+    """Which given values, or which sweep, another one leaves without its effect."""
+    given = list(given)
+    remarks = [
+        f"{name} is varied, so the value given for it is not used."
+        for name in given
+        if name in varied
+    ]
+    names = {*given, *varied}
+    if RHO in names and RHO not in parameters.definitions and parameters.rho_pair:
+        repair = parameters.rho_pair[0]
+        for name in needed_parameters(parameters.definitions, [repair]):
+            # A symbol that had no value needs one, even if ρ then scales it.
+            is_needless = name in varied or (name in names and parameters.definitions.get(name))
+            if name in parameters.definitions and is_needless and parameters.role(name) == "repair":
+                effect = "sets only the proportions among the repair parameters"
+                if all(
+                    repair in (other, *needed_parameters(parameters.definitions, [other]))
+                    or other == name
+                    for other in parameters.with_role("repair")
+                ):
+                    effect = "has no effect"
+                verb = "varying" if name in varied else "the value of"
+                remarks.append(f"ρ decides {name}, so {verb} {name} {effect}.")
+    return remarks
 
 
 def apply_values(
@@ -49,9 +85,11 @@ def apply_values(
         swept in project.parameters.definitions or (project.parameters.rho_pair and swept == RHO)
     ):
         return project, {}
+    values, hidden = values or {}, project.parameters.hidden
+    wanted = _symbols_of(values)
     settings = {
-        parameter_name(project, name): setting(name, value)
-        for name, value in (values or {}).items()
+        parameter_name(project, name, wanted): setting(name, value, hidden)
+        for name, value in values.items()
     }
     definitions = project.parameters.definitions
     given = [name for name in (*settings, swept) if name not in definitions]
@@ -68,7 +106,7 @@ def _defined_by_use(project: Project) -> Container[str]:
     return {} if project.parameters.rho_pair else used_symbols(project, SOLVED_PARTS)
 
 
-def setting(name: str, value: object) -> Value | str:
+def setting(name: str, value: object, hidden: Hidden = NOTHING_HIDDEN) -> Value | str:
     if isinstance(value, Fraction):
         return value
     if isinstance(value, int):
@@ -77,7 +115,7 @@ def setting(name: str, value: object) -> Value | str:
         if not math.isfinite(value):
             raise SojournError(f"The value of {name} is not a finite number.")
         return exact(float(value))
-    if cause := reading_error(str(value)):
+    if cause := reading_error(str(value), hidden):
         raise SojournError(f"The value “{value}” of {name} cannot be read: {cause}.")
     return str(value)
 
@@ -93,10 +131,10 @@ class MeasureFunction:
 
     @property
     def in_long_run(self) -> bool:
-        return self.at is None and not self._over_time
+        return self.at is None and not self.is_over_time
 
     @property
-    def _over_time(self) -> bool:
+    def is_over_time(self) -> bool:
         return self.over == TIME and TIME not in self.project.parameters.definitions
 
     def values(self, x: Floats, gaps: Gaps | None = None) -> Floats:
@@ -105,7 +143,7 @@ class MeasureFunction:
 
     def rows(self, x: Floats, keys: Sequence[str], gaps: Gaps | None = None) -> Floats:
         parameters = self.project.parameters
-        if self._over_time:
+        if self.is_over_time:
             return sweep_times(self.model, Scope(parameters, self.settings), x, keys)
         settings = {**self.settings, self.over: x}
         if self.at is None:

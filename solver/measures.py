@@ -7,10 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from graph.expressions.amounts import OwnUnit, unit_of_power
 from graph.expressions.evaluate import Value, as_float
-from graph.expressions.units import HOURS_A_YEAR, TimeUnit
+from graph.expressions.tokens import NOTHING_HIDDEN
+from graph.expressions.units import HOURS, HOURS_A_YEAR, TimeUnit
 from graph.model.panes import ALL_STATES
-from graph.model.project import Model
+from graph.model.parameters import Parameters
+from graph.model.project import MEASURE_POWERS, Model
+from graph.model.scope import Scope
 from solver.solved import INFINITE, LongRun, OverTime
 
 
@@ -125,3 +129,23 @@ def label_of(key: str, time_unit: TimeUnit | None = None) -> str:
 
 def complement_of(key: str) -> str | None:
     return MEASURES[key].complement if key in MEASURES else None
+
+
+def level_of(key: str, text: str, scope: Scope, what: str = "The target") -> Fraction:
+    """A typed level of a measure, in the unit in which that measure is given."""
+    if key != "downtime_per_year":
+        return scope.quantity(text, MEASURE_POWERS.get(key), what)
+    value, found = scope.quantity(text, None, what), scope.in_force.dimension_of(text)
+    if found.has_unit and not found.power:  # Such as 5 min/year.
+        return value * HOURS_A_YEAR
+    return (
+        scope.quantity(text, 1, what) * HOURS[scope.parameters.time_unit]
+        if found.has_unit
+        else value
+    )
+
+
+def unit_of_measure(key: str, parameters: Parameters) -> OwnUnit:
+    if key == "downtime_per_year":
+        return OwnUnit("h")
+    return unit_of_power(MEASURE_POWERS.get(key, 0), parameters.time_unit, NOTHING_HIDDEN)

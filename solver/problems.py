@@ -1,28 +1,19 @@
 """What is wrong with a model, or looks like a slip, in the words of its diagram."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 
 from graph.errors import Remedy, SojournError, listing
 from graph.expressions.parser import reading_error
-from graph.model.drawing import Selection, of_states, of_transitions
+from graph.model.drawing import of_states, of_transitions
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.model.uses import SOLVED_PARTS, used_symbols
 from solver.chain.prepared import prepare, rate_fault
-
-
-@dataclass(frozen=True)
-class Problem:
-    message: str
-    is_error: bool
-    """Whether it stands in the way of results."""
-    culprits: Selection = field(default_factory=Selection)
-    parameter: str = ""
-    remedy: Remedy | None = None
+from solver.problem import Problem
+from solver.slips import find_slips
 
 
 def find_problems(project: Project, model: Model) -> list[Problem]:
@@ -32,10 +23,11 @@ def find_problems(project: Project, model: Model) -> list[Problem]:
         Problem(f"{model.diagram.describe(key)}: {fault}", True, of_transitions(key))
         for key, fault in faults.items()
     ]
+    problems += find_slips(project, model)
     problems += _parameter_problems(project, scope)
     if model.diagram.states:
         problems += _structure_problems(model, scope)
-    return sorted(problems, key=lambda problem: not problem.is_error)
+    return sorted(problems, key=lambda problem: (not problem.is_error, not problem.is_grave))
 
 
 def _rate_faults(model: Model, scope: Scope) -> dict[int, str]:
@@ -48,10 +40,10 @@ def _rate_faults(model: Model, scope: Scope) -> dict[int, str]:
 def rate_problem(rate: str, scope: Scope) -> str | None:
     if not rate.strip():
         return "it has no rate yet."
-    if cause := reading_error(rate):
+    if cause := reading_error(rate, scope.parameters.hidden):
         return f"the rate cannot be read: {cause}."
     try:
-        value = scope.evaluate(rate)
+        value = scope.rate(rate)
         assert isinstance(value, Fraction)
         cause = rate_fault(value)
     except SojournError as error:
@@ -78,7 +70,7 @@ def _structure_problems(model: Model, scope: Scope) -> Iterator[Problem]:
     zero = (
         i
         for i, rate in enumerate(chain.rates)
-        if not rate_problem(rate, scope) and not scope.evaluate(rate)
+        if not rate_problem(rate, scope) and not scope.rate(rate)
     )
     structure = prepared.structure(tuple(zero))
 

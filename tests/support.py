@@ -162,3 +162,21 @@ def by_sympy(text, values):
     )
     text = re.sub(r"([\d)])\s*\(", r"\1*(", text.replace("−", "-").replace("·", "*"))
     return Fraction(str(sympy.sympify(text, rational=True)))
+
+
+def drawn(*arrows, down=("failed",), version=2, **keys):
+    """From arrows such as "ok > failed: 2/year", and keys of the project file."""
+    parts = [re.fullmatch(r"(\S+) > (\S+): (.*)", arrow).groups() for arrow in arrows]
+    names = dict.fromkeys(name for part in parts for name in part[:2])
+    model = {
+        "name": "M",
+        "states": [{"name": name, "up": name not in down} for name in names],
+        "transitions": [{"from": a, "to": b, "rate": label} for a, b, label in parts],
+        "measures": keys.pop("measures", []),
+    }
+    body = {"format": "sojourn", "version": version, "models": [model], **keys}
+    return project_from_text(json.dumps(body))
+
+
+def unit(failure, repair="1", **keys):
+    return drawn(f"ok > failed: {failure}", f"failed > ok: {repair}", **keys)

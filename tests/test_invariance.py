@@ -13,14 +13,17 @@ from exchange.project.reader import project_from_text
 from graph.builder.system import build_project
 from graph.edits import elements, measures, models, parameters, placement
 from graph.edits.fragments import copy_fragment, paste_fragment
+from graph.edits.merging import adapted_to, add_with_own_values
 from graph.edits.new_symbols import update_parameters
-from graph.edits.rebuilding import add_with_own_values, rebuild_model, with_free_names
+from graph.edits.rebuilding import rebuild_model
 from graph.edits.renaming import rename_state
+from graph.edits.time_unit import change_time_unit
+from graph.expressions.units import HOURS
 from graph.layout.arrange import arranged, with_positions
-from graph.model.panes import Axis, Family, Pane, Reference
+from graph.model.panes import Axis, Family, FrozenCurve, Pane, Reference
 from graph.model.project import OwnMeasure
 from graph.model.recipe import system_from
-from solver.studies.curves import compute_curves
+from solver.studies.curves import compute_curves, frozen_curves
 from solver.studies.findings import compare_references
 from tests.support import close
 
@@ -65,8 +68,11 @@ def study(rng):
         "C1": "2",
         "C2": "30",
     }
+    if rng.random() < 0.5:
+        values |= {"λ": f"{rng.randint(1, 99)}/year", "T": f"{rng.randint(1, 99)} h"}
+        drawn["transitions"][-1]["rate"] = "2T + 30 min"
     values |= {"low": "40", "goal": "0.9", "slow": value()}
-    body = {"format": "sojourn", "version": 1, "parameters": values, "models": [drawn]}
+    body = {"format": "sojourn", "version": 2, "parameters": values, "models": [drawn]}
     project = project_from_text(json.dumps(body))
     part = sojourn.Subsystem(units=3, warm=1, coverage="c", common_cause="β")
     project = with_positions(models.add_models_from(project, sojourn.build(part, name="Built")))
@@ -80,7 +86,13 @@ def study(rng):
             x=Axis("λ", 1e-4, 1),
             family=Family("C0", ("low", "60")),
         ),
-        Pane(measure="P(2 failed)", models=("Built",), x=Axis("time", 0, 50), fixed={"λ": "slow"}),
+        Pane(
+            measure="P(2 failed)",
+            models=("Built",),
+            x=Axis("time", 0, 50),
+            frozen=(FrozenCurve("old", "time", "P(2 failed)", (1.0,), (0.5,)),),
+            fixed={"λ": "slow"},
+        ),
         Pane(measure="mttf", models=("Drawn",), x=Axis("c", 0.1, 0.9), target="1/slow"),
     )
     reference = Reference(
@@ -90,30 +102,36 @@ def study(rng):
 
 
 def model_results(project, model):
-    solution = sojourn.solve(project, model.name, at=7)
+    """In hours. Apart from shares, the measures here are sums per unit of time."""
+    solution, hours = sojourn.solve(project, model.name, at="7 h"), float(HOURS[project.time_unit])
+    kinds = [measure.kind for measure in model.measures]
     return [
         solution.unavailability,
-        solution.mttf,
-        solution.failure_frequency,
+        solution.mttf * hours,
+        solution.failure_frequency / hours,
         solution.at[0].unreliability,
         *solution.states.values(),
-        *solution.measures.values(),
+        *(
+            v if kind == "share" else v / hours
+            for kind, v in zip(kinds, solution.measures.values(), strict=True)
+        ),
     ]
 
 
 def results(project):
     found = [value for model in project.models[:2] for value in model_results(project, model)]
-    for pane in project.panes:
+    hours = float(HOURS[project.time_unit])
+    for pane, scale in zip(project.panes, (1, 1 / hours, 1, hours), strict=True):
         curves = compute_curves(project, pane)
         assert curves.faults == []
-        found += [value for curve in curves.curves for value in curve.y[1::57]]
-        found += [curves.level or 0]
+        found += [scale * value for curve in curves.curves for value in curve.y[1::57]]
+        found += [scale * (curves.level or 0), *(y[0] for _, _, y in frozen_curves(pane))]
         found += [each.difference for each in compare_references(project, pane)]
     return found
 
 
 def fresh_name(rng):
-    return rng.choice(["x", "λ", "μ", "rate_", "β", "e", "MTT"]) + str(rng.randrange(10**6))
+    return rng.choice(["x", "λ", "μ", "rate_", "β", "e", "MTT", "h"]) + str(rng.randrange(10**6))
 
 
 def rename_a_parameter(project, rng, _):
@@ -166,6 +184,10 @@ def remove_what_seems_unused(project, _rng, _):
     return project
 
 
+def change_the_unit(project, rng, _):
+    return change_time_unit(project, rng.choice(list(HOURS)))
+
+
 def save_and_reopen(project, _rng, folder):
     sojourn.save(project, folder / "saved.sojourn")
     return sojourn.load(folder / "saved.sojourn")
@@ -180,6 +202,8 @@ EDITS = [
     rebuild_unchanged,
     duplicate_and_delete,
     remove_what_seems_unused,
+    change_the_unit,
+    change_the_unit,
     save_and_reopen,
 ]
 
@@ -207,18 +231,25 @@ def test_a_model_means_the_same_in_another_project(seed, tmp_path):
     *_, (_, project) = edited(seed, tmp_path)
     # The same names with other values, and a measure that bears a parameter's name.
     host = models.add_empty_model(study(random.Random(-seed - 1)))
-    host = parameters.define(host, dict.fromkeys(list(project.parameters.definitions)[::2], "0.5"))
+    host = parameters.define(
+        host,
+        {
+            name: "0.5"
+            for name in list(project.parameters.definitions)[::2]
+            if name not in host.parameters.definitions
+        }
+        | {"d": "3", "s": "2"},
+    )
     before = results(host)
     for model in project.models:
-        fragment, _ = with_free_names(
-            host, copy_fragment(project, model, elements.everything(model))
-        )
+        fragment, _ = adapted_to(host, copy_fragment(project, model, elements.everything(model)))
         pasted, _ = paste_fragment(host, 2, fragment, 0j)
         added = add_with_own_values(host, replace(project, models=(model,)))
         for merged, index in ((pasted, 2), (added, 3)):
             assert model_results(merged, merged.models[index]) == close(
                 model_results(project, model), 1e-12
             )
+            assert merged.parameters.rho_pair == host.parameters.rho_pair
             assert results(merged) == close(before, 1e-12)
 
 

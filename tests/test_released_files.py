@@ -16,12 +16,19 @@ FIXTURES = Path(__file__).with_name("fixtures")
 
 
 @pytest.mark.parametrize(
-    "path", sorted(FIXTURES.glob("version-1/*.sojourn")), ids=lambda path: path.stem
+    "path", sorted(FIXTURES.glob("version-*/*.sojourn")), ids=lambda path: path.stem
 )
-def test_nothing_of_version_1_is_lost(path):
-    project = sojourn.load(path)
-    assert json.loads(project_to_bytes(project)) | {"version": 1} == json.loads(path.read_bytes())
+def test_nothing_is_lost(path):
+    project, saved = sojourn.load(path), json.loads(path.read_bytes())
+    if path.stem == "everything":  # Its MTTR is also a reward, which ρ must go on leaving alone.
+        saved["roles"]["MTTR"] = "neither"
+    assert json.loads(project_to_bytes(project)) == saved | {"version": 2}
     assert all(compute_pane(project, pane, project.models[0]) for pane in project.panes)
+
+
+def test_units_of_version_2_keep_their_meaning():
+    solution = sojourn.solve(sojourn.load(FIXTURES / "version-2" / "units.sojourn"))
+    assert (solution.mttf, solution.mean_down_time) == close((730, 12), 1e-15)
 
 
 def test_version_1_keeps_its_meaning():

@@ -14,7 +14,7 @@ from graph.limits import EDITOR_STATES
 from graph.model.chain import Chain, RewardGroup, indices
 from graph.model.diagram import Diagram, State, Transition
 from graph.model.drawing import Drawing
-from graph.model.parameters import ROLES, Parameters, default_role
+from graph.model.parameters import ROLES, Parameters
 from graph.model.project import MEASURE_KEYS, Model, OwnMeasure, Project
 
 
@@ -93,15 +93,9 @@ def assemble(imported: Imported, name: str, options: ImportOptions) -> tuple[Pro
         model = replace(model, large_chain=_chain(imported, up, initial, rewards))
     else:
         model = _with_diagram(model, imported, up, initial, rewards)
-    roles = {
-        n: role
-        for n, text in imported.roles.items()
-        for role in ROLES
-        if role == text != default_role(n)
-    }
-    return Project(
-        (model,), Parameters(imported.parameters, roles), time_unit=imported.time_unit
-    ), remarks
+    roles = {name: role for name, text in imported.roles.items() for role in ROLES if role == text}
+    parameters = Parameters(imported.parameters, time_unit=imported.time_unit).with_roles(roles)
+    return Project((model,), parameters), remarks
 
 
 def overridden(model: Model, options: ImportOptions) -> Model:

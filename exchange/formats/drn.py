@@ -10,6 +10,7 @@ from graph.errors import SojournError
 from graph.expressions.code import STORM
 from graph.expressions.tree import symbols
 from graph.model.generator import total_rate, transitions_at
+from graph.model.parameters import Parameters
 from graph.model.project import Model
 from graph.model.scope import Scope
 from graph.numbers import shortest
@@ -124,8 +125,8 @@ def drn_bytes(model: Model, scope: Scope) -> bytes:
     return lines_as_bytes(lines)
 
 
-def symbolic_drn_bytes(model: Model, scope: Scope) -> bytes:
-    numbers, diagram = numeric_chain(model, scope), model.diagram
+def symbolic_drn_bytes(model: Model, parameters: Parameters) -> bytes:
+    numbers, diagram = numeric_chain(model, Scope(parameters)), model.diagram
     place = {key: index for index, key in enumerate(diagram.states)}
     names: dict[str, None] = {}
 

@@ -165,7 +165,7 @@ def _graph(model: Model, parameters: Parameters) -> "nx.MultiDiGraph[str]":
         f"{name} = {text}" for name, text in parameters.definitions.items()
     )
     graph.graph["roles"] = "; ".join(
-        f"{name} = {parameters.role(name)}" for name in parameters.definitions
+        f"{name} = {parameters.full_role(name)}" for name in parameters.definitions
     )
     for key, state in diagram.states.items():
         position, weight = model.drawing.positions[key], diagram.initial_weights.get(key, 0.0)

@@ -28,7 +28,7 @@ def needed_definitions(parameters: Parameters, texts: Iterable[str]) -> dict[str
     """Those that the texts depend on, each after those that it uses."""
     definitions = dict(parameters.definitions)
     if parameters.rho_pair:
-        definitions.setdefault("ρ", "/".join(parameters.rho_pair))
+        definitions.setdefault("ρ", parameters.rho_formula)
     uses: nx.DiGraph[str] = nx.DiGraph()
     uses.add_edges_from(("", name) for text in texts for name in symbols_in(text))
     uses.add_edges_from(

@@ -7,13 +7,14 @@ import msgspec
 from msgspec.structs import replace
 
 from exchange.project.json_text import load_json
+from exchange.project.migrations import migrated
 from exchange.project.schema import FORMAT, VERSION, ModelRecord, ProjectRecord, Text
 from graph.errors import SojournError
 from graph.expressions.parser import symbol_name
 from graph.model.diagram import Diagram, State, Transition
 from graph.model.drawing import Drawing, Note
 from graph.model.panes import Pane
-from graph.model.parameters import Parameters, default_role
+from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 
 T = TypeVar("T")
@@ -28,7 +29,7 @@ def project_from_text(text: str) -> Project:
         message = str(error).replace("`$.", "`").replace(" - at ", " at ")
         raise SojournError(message[0].lower() + message[1:]) from None
     _check_names((model.name for model in record.models), "models")
-    return Project(
+    project = Project(
         models=tuple(_model(model, f"models[{i}]") for i, model in enumerate(record.models)),
         parameters=_parameters(record),
         panes=(Pane(),) if record.panes is None else tuple(map(_pane, record.panes)),
@@ -36,12 +37,12 @@ def project_from_text(text: str) -> Project:
             replace(r, over=_symbol(r.over, "references"), values=_keyed(r.values, "references"))
             for r in record.references
         ),
-        time_unit=record.time_unit,
         title=record.title,
         summary=record.summary,
         citation=record.citation,
         notes=record.notes,
     )
+    return migrated(project, record.version)
 
 
 def _check_header(data: Any) -> None:
@@ -85,16 +86,23 @@ def _texts(values: Mapping[str, Text]) -> dict[str, str]:
 
 def _parameters(record: ProjectRecord) -> Parameters:
     definitions = _keyed(_texts(record.parameters), "parameters")
-    roles = _keyed(record.roles, "roles")
+
+    def of_parameters(items: Mapping[str, T], place: str) -> dict[str, T]:
+        keyed = _keyed(items, place)
+        if unknown := [name for name in keyed if name not in definitions]:
+            raise SojournError(f"{unknown[0]} is not a parameter at `{place}`")
+        return keyed
+
+    rho = record.rho
     parameters = Parameters(
         definitions,
-        {name: role for name, role in roles.items() if role != default_role(name)},
-        (_symbol(record.rho.repair, "rho"), _symbol(record.rho.failure, "rho"))
-        if record.rho
-        else None,
+        of_parameters(record.roles, "roles"),
+        (_symbol(rho.repair, "rho"), _symbol(rho.failure, "rho")) if rho else None,
+        record.time_unit,
+        frozenset(of_parameters(dict.fromkeys(record.placeholders), "placeholders")),
+        of_parameters(record.descriptions, "descriptions"),
+        of_parameters(record.sources, "sources"),
     )
-    if unknown := [name for name in roles if name not in definitions]:
-        raise SojournError(f"{unknown[0]} is not a parameter at `roles`")
     if parameters.reference and parameters.reference != parameters.rho_pair:
         raise SojournError("`rho` must name parameters that have the roles repair and failure")
     return parameters

@@ -1,4 +1,4 @@
-"""The shape of a `.sojourn` file, version 1."""
+"""The shape of a `.sojourn` file, version 2."""
 
 from typing import Annotated, Any
 
@@ -6,11 +6,11 @@ import msgspec
 
 from graph.expressions.units import TimeUnit
 from graph.model.panes import Pane, Record, Reference
-from graph.model.parameters import Role
+from graph.model.parameters import StatedRole
 from graph.model.project import OwnMeasure
 
 FORMAT = "sojourn"
-VERSION = 1
+VERSION = 2
 
 Text = str | int | float
 """By hand, people leave the quotes off numbers."""
@@ -63,7 +63,10 @@ class ProjectRecord(Record, frozen=True, kw_only=True):
     citation: str = ""
     time_unit: TimeUnit = "hour"
     parameters: dict[str, Text] = {}
-    roles: dict[str, Role] = {}
+    roles: dict[str, StatedRole] = {}
+    placeholders: list[str] = []
+    descriptions: dict[str, str] = {}
+    sources: dict[str, str] = {}
     rho: RhoRecord | None = None
     models: Annotated[list[ModelRecord], msgspec.Meta(min_length=1)]
     panes: tuple[Pane, ...] | None = None

@@ -21,6 +21,9 @@ def project_to_bytes(project: Project) -> bytes:
         time_unit=project.time_unit,
         parameters=dict(parameters.definitions),
         roles=dict(parameters.roles),
+        placeholders=[name for name in parameters.definitions if name in parameters.placeholders],
+        descriptions=dict(parameters.descriptions),
+        sources=dict(parameters.sources),
         rho=schema.RhoRecord(*pair) if pair else None,
         models=[_model(model) for model in project.models],
         # A copy is written out even where the range is the default, which may change.

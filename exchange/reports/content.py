@@ -8,7 +8,9 @@ from graph.errors import SojournError
 from graph.expressions.evaluate import as_float
 from graph.expressions.parser import parse, reading_error
 from graph.expressions.tree import Node, Symbol, walk
-from graph.model.panes import Pane
+from graph.model.explicit import as_shown
+from graph.model.panes import RHO, Pane
+from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.numbers import rounded
@@ -19,6 +21,7 @@ from solver.formulas.formula import Options, derive, measure_symbol, tree_of
 from solver.formulas.process import Limits
 from solver.measures import LONG_RUN_KEYS, label_of
 from solver.point import long_run_snapshot
+from solver.slips import cautions
 from solver.studies.kinds import pane_conditions, pane_title, study_kind
 
 Content = str | float | Node
@@ -85,22 +88,25 @@ def gather_report(project: Project, models: Sequence[Model], in_view: Model) -> 
 
 def _parameters(project: Project) -> Grid:
     parameters, rows = project.parameters, list[list[Content]]()
-    pair = {"ρ": "/".join(parameters.rho_pair)} if parameters.rho_pair else {}
+    pair = {RHO: parameters.rho_formula} if parameters.rho_pair else {}
     for name, text in {**parameters.definitions, **pair, **parameters.definitions}.items():
         try:
-            value: Content = as_float(Scope(parameters).value(name))
+            value = parameters.own_unit(name).shown(as_float(Scope(parameters).value(name)))
         except SojournError:
             value = "none"
-        role = parameters.role(name)
+        is_made_up = name in parameters.placeholders
         rows.append(
             [
                 Symbol(name),
-                text if reading_error(text) else parse(text),
+                text if reading_error(text, parameters.hidden) else parse(text, parameters.hidden),
                 value,
-                "" if role == "neither" else role,
+                parameters.descriptions.get(name, ""),
+                "Placeholder: made up, not data"
+                if is_made_up
+                else parameters.sources.get(name, ""),
             ]
         )
-    return Grid(["Parameter", "Definition", "Value", "Role"], rows)
+    return Grid(["Parameter", "Definition", "Value", "Description", "Source"], rows)
 
 
 def _model(project: Project, model: Model) -> list[Block]:
@@ -123,17 +129,19 @@ def _model(project: Project, model: Model) -> list[Block]:
     ]
     results += [[key, snapshot.faults.get(key, value)] for key, value in snapshot.own.items()]
     return [
-        Heading(model.name), model,
+        Heading(model.name), *cautions(project, model), as_shown(model, project.parameters),
         Heading("States", 2), Grid(["", "State", "System", "Long run", "Description"], states),
-        Heading("Equations", 2), *derivation_blocks(model),
+        Heading("Equations", 2), *derivation_blocks(model, project.parameters),
         Heading("Formulas", 2), *_formulas(project, model),
         Heading("Results", 2), Grid(["Measure", "Long run"], results),
     ]  # fmt: skip
 
 
-def derivation_blocks(model: Model, largest_matrix: int = _LARGEST_MATRIX) -> list[Block]:
+def derivation_blocks(
+    model: Model, parameters: Parameters, largest_matrix: int = _LARGEST_MATRIX
+) -> list[Block]:
     try:
-        steps = set_up_equations(model)
+        steps = set_up_equations(model, parameters)
     except SojournError as error:
         return [str(error)]
     names = [name for _, name in steps.legend]
@@ -183,7 +191,10 @@ def _formulas(project: Project, model: Model) -> list[Block]:
 
 
 def _pane(project: Project, pane: Pane, model: Model) -> list[Block]:
-    blocks: list[Block] = [Heading(pane_title(pane)), *filter(None, [pane_conditions(pane)])]
+    blocks: list[Block] = [
+        Heading(pane_title(pane)),
+        *filter(None, [pane_conditions(project, pane)]),
+    ]
     try:
         plot = gather_plot(project, pane, model)
     except SojournError as error:

@@ -1,6 +1,7 @@
 """Plots as pgfplots code, so that a LaTeX report is one file."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from solver.studies.curves import Curves, curve_style, frozen_curves
 from solver.studies.findings import reference_points
 from solver.studies.heat_map import HeatMap, contour_lines
 from solver.studies.sensitivity import Bars
+from solver.studies.study import in_own_unit
 
 _COLOURS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "465263")
 _DASHES = ("solid", "dashed", "dotted", "dashdotted")
@@ -42,43 +44,48 @@ def plot_code(plot: Plot) -> str:
     )
 
 
-def _axis(side: str, axis: Axis) -> list[str]:
-    label = latex_math(Symbol(axis_symbol(axis.name)))
+def _axis(side: str, plot: Plot, axis: Axis) -> list[str]:
+    unit = plot.project.parameters.own_unit(axis.name)
+    label = f"${latex_math(Symbol(axis_symbol(axis.name)))}${latex_text(unit.titled(''))}"
     return [
-        f"{side}label={{${label}$}}",
-        f"{side}min={axis.start!r}",
-        f"{side}max={axis.stop!r}",
+        f"{side}label={{{label}}}",
+        f"{side}min={axis.start / float(unit.size)!r}",
+        f"{side}max={axis.stop / float(unit.size)!r}",
         f"{side}mode={'log' if axis.log else 'normal'}",
     ]
 
 
-def _points(points: Iterable[tuple[float, float]], *, log: bool = False) -> str:
-    shown = ((x, y if abs(y) < 1e290 and not (log and y < 1e-290) else np.nan) for x, y in points)
+def _points(points: Iterable[tuple[float, float]], x_size: float = 1, *, log: bool = False) -> str:
+    shown = (
+        (x / x_size, y if abs(y) < 1e290 and not (log and y < 1e-290) else np.nan)
+        for x, y in points
+    )
     return "coordinates {" + " ".join(f"({x:.7g},{y:.9g})" for x, y in shown) + "};"
 
 
 def _curves(plot: Plot, result: Curves) -> tuple[list[str], list[str]]:
     pane, body = plot.pane, []
+    size = float(plot.project.parameters.own_unit(pane.x.name).size)
     for index, curve in enumerate(result.curves):
         hue, pattern = curve_style(pane, result, index, len(_COLOURS))
-        points = _points(zip(result.x, curve.y, strict=True), log=pane.log_values)
+        points = _points(zip(result.x, curve.y, strict=True), size, log=pane.log_values)
         body += [
             f"\\addplot[thick, curve{hue}, {_DASHES[pattern % len(_DASHES)]}] {points}",
             f"\\addlegendentry{{{latex_text(curve.series.label)}}}",
         ]
     for label, x, y in frozen_curves(pane):
         body += [
-            f"\\addplot[black!50, densely dotted] {_points(zip(x, y, strict=True), log=pane.log_values)}",
+            f"\\addplot[black!50, densely dotted] {_points(zip(x, y, strict=True), size, log=pane.log_values)}",
             f"\\addlegendentry{{{latex_text(label)}}}",
         ]
     if printed := reference_points(plot.project, pane):
         body += [
-            f"\\addplot[only marks, mark=diamond, mark size=3pt] {_points(printed, log=pane.log_values)}",
+            f"\\addplot[only marks, mark=diamond, mark size=3pt] {_points(printed, size, log=pane.log_values)}",
             "\\addlegendentry{printed}",
         ]
     if found := [(f.x, f.y) for f in plot.findings if f.x is not None and f.y is not None]:
         body.append(
-            f"\\addplot[only marks, mark=*, fill=white] {_points(found, log=pane.log_values)}"
+            f"\\addplot[only marks, mark=*, fill=white] {_points(found, size, log=pane.log_values)}"
         )
     values = (
         ["ymode=log"] if pane.log_values else ["yticklabel style={/pgf/number format/precision=8}"]
@@ -86,7 +93,7 @@ def _curves(plot: Plot, result: Curves) -> tuple[list[str], list[str]]:
     legend = "legend style={at={(0.5,-0.2)}, anchor=north, draw=none, font=\\small}"
     legend += ", legend columns=2, legend cell align=left"
     return [
-        *_axis("x", pane.x),
+        *_axis("x", plot, pane.x),
         f"ylabel={{{latex_text(label_of(pane.measure, plot.project.time_unit))}}}",
         *values,
         legend,
@@ -115,6 +122,11 @@ def _bars(plot: Plot, bars: Bars) -> tuple[list[str], list[str]]:
 def _heat_map(plot: Plot, result: HeatMap) -> tuple[list[str], list[str]]:
     pane = plot.pane
     assert pane.y is not None
+    result = replace(
+        result,
+        x=in_own_unit(plot.project, pane.x, result.x),
+        y=in_own_unit(plot.project, pane.y, result.y),
+    )
     with np.errstate(all="ignore"):
         values = np.log10(result.values) if pane.log_values else result.values
         level = (
@@ -152,7 +164,7 @@ def _heat_map(plot: Plot, result: HeatMap) -> tuple[list[str], list[str]]:
         f"colorbar style={{ylabel={{{title}}}}}",
         "width=0.72\\linewidth",
     ]
-    return [*_axis("x", pane.x), *_axis("y", pane.y), *options], body
+    return [*_axis("x", plot, pane.x), *_axis("y", plot, pane.y), *options], body
 
 
 WRITERS: dict[PaneKind, Callable[[Plot, Any], tuple[list[str], list[str]]]] = {

@@ -37,7 +37,7 @@ def gather_plot(project: Project, pane: Pane, model: Model) -> Plot:
     if isinstance(result, Curves):
         findings = compute_findings(project, pane, [curve.series for curve in result.curves])
         lists = {
-            "Found": findings_table(pane, findings),
+            "Found": findings_table(project, pane, findings),
             "References": comparisons_table(compare_references(project, pane)),
         }
     return Plot(

@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from graph.expressions.build import product_of
+from graph.expressions.parser import parse
+from graph.expressions.typeset import plain_text
 from graph.model.recipe import Subsystem
 
 WORKING, RECOVERING, SWITCHING, MAINTENANCE = "", "recovering", "switching", "maintenance"
@@ -25,6 +28,13 @@ class Move(NamedTuple):
     target: Condition
     multiple: int
     factors: tuple[str, ...]
+
+
+class SharedCause(NamedTuple):
+    """It strikes all subsystems at the product of these two."""
+
+    factor: str
+    least_rate: str
 
 
 def _changed(counts: tuple[int, ...], stage: int, by: int) -> tuple[int, ...]:
@@ -70,21 +80,46 @@ def repairs(part: Subsystem, now: Condition, crews: int) -> Iterator[Move]:
             )
 
 
-def failures(part: Subsystem, now: Condition) -> Iterator[Move]:
+def failures(part: Subsystem, now: Condition, shared: SharedCause | None = None) -> Iterator[Move]:
     running, stages = sum(now.ages), part.life_stages
     # With one unit and one stage, its own failure and the common one are the same move.
     common = part.common_cause if running > 1 or (running and stages > 1) else ""
-    own = (f"1-({common})", part.failure) if common else (part.failure,)
+    multiple, own = _ageing(part, common, shared)
     for stage, count in enumerate(now.ages):
         ages = _changed(now.ages, stage, -1)
         if count and stage + 1 < stages:
-            yield Move(now._replace(ages=_changed(ages, stage + 1, 1)), count * stages, own)
+            yield Move(now._replace(ages=_changed(ages, stage + 1, 1)), count * multiple, own)
         elif count:
-            yield from _losses(part, now, ages, count * stages, own)
+            yield from _losses(part, now, ages, count * multiple, own)
     if common:
-        yield from _losses(part, now, (0,) * stages, 1, (common, part.failure))
+        yield from total_losses(part, now, (common, part.failure))
     if warm := min(part.warm, part.units - now.failed - running):
         yield Move(now._replace(repairs=_changed(now.repairs, 0, 1)), warm, (part.dormant,))
+
+
+def _ageing(
+    part: Subsystem, common: str, shared: SharedCause | None
+) -> tuple[int, tuple[str, ...]]:
+    """The rate at which one unit leaves a stage by itself, as a multiple and factors."""
+    stages, shares = part.life_stages, [f"({common})"] if common else []
+    if shared and shared.least_rate == part.failure:
+        shares.append(f"({shared.factor})")
+    elif shared and stages == 1:
+        alone = f"(1-({common}))*({part.failure})" if common else f"({part.failure})"
+        return 1, (f"{alone}-{plain_text(product_of(map(parse, shared)))}",)
+    elif shared:
+        shares.append(f"({shared.factor})*({shared.least_rate})/({part.failure})")
+    if not shares:
+        return stages, (part.failure,)
+    rest = "-".join(["1", *shares])
+    # With r^k = 1 − β, stages at (r + r² + … + r^k)λ and shocks at βλ leave the mean life at 1/λ.
+    powers = (f"({rest})^({stage}/{stages})" for stage in range(1, stages))
+    return 1, ("+".join([rest, *powers]), part.failure)
+
+
+def total_losses(part: Subsystem, now: Condition, factors: tuple[str, ...] = ()) -> Iterator[Move]:
+    """All running units fail together."""
+    return _losses(part, now, (0,) * part.life_stages, 1, factors)
 
 
 def maintenance(part: Subsystem, now: Condition) -> Iterator[Move]:

@@ -2,20 +2,32 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 
 from graph.builder import subsystem
-from graph.builder.subsystem import WORKING, Condition, Move
+from graph.builder.subsystem import WORKING, Condition, Move, SharedCause
 from graph.errors import SojournError
-from graph.expressions.build import number_node, product_of, sum_of
-from graph.expressions.parser import parse, symbols_in
+from graph.expressions.build import (
+    ONE,
+    inverse,
+    number_node,
+    product_of,
+    quotient,
+    quotient_parts,
+    sum_of,
+)
+from graph.expressions.dimensions import require_power
+from graph.expressions.parser import parse, reading_error
+from graph.expressions.tokens import RESERVED
 from graph.expressions.tree import Number, Sum, Symbol
-from graph.expressions.typeset import plain_text
+from graph.expressions.typeset import unmistakable_text
 from graph.layout.arrange import arranged
 from graph.limits import EDITOR_STATES
 from graph.model.diagram import Diagram, State, Transition
-from graph.model.parameters import Parameters, Role, default_role, starting_value
+from graph.model.parameters import Parameters, Role, names_a_time
 from graph.model.project import Model, Project
-from graph.model.recipe import System, check_system, recipe_of, subsystem_names
+from graph.model.recipe import System, check_system, recipe_of, rewritten_system, subsystem_names
+from graph.model.uses import needed_parameters
 from graph.progress import checkpoint
 
 SystemState = tuple[Condition, ...]
@@ -35,34 +47,60 @@ def _needed(system: System) -> int:
     return system.needed or len(system.subsystems)
 
 
-def _moves(system: System, now: SystemState) -> Iterator[tuple[int, Move]]:
-    working, needed, free = _working(system, now), _needed(system), system.shared_crews
-    is_up = len(working) >= needed
-    for index, (part, condition) in enumerate(zip(system.subsystems, now, strict=True)):
+def is_up(system: System, now: SystemState) -> bool:
+    return len(_working(system, now)) >= _needed(system)
+
+
+def _shared_cause(system: System, now: SystemState, struck: list[int]) -> SharedCause | None:
+    """None where there is only one unit to strike, and it has no stages."""
+    parts = system.subsystems
+    running = [count for i in struck for count in now[i].ages]
+    is_joint = sum(running) > 1 or any(parts[i].life_stages > 1 for i in struck)
+    if not (system.shared_common_cause and is_joint):
+        return None
+    rates = list(dict.fromkeys(part.failure for part in parts))
+    least = f"min({', '.join(rates)})" if len(rates) > 1 else rates[0]
+    return SharedCause(system.shared_common_cause, least)
+
+
+def _moves(system: System, now: SystemState) -> Iterator[tuple[SystemState, int, tuple[str, ...]]]:
+    """Each target, with the multiple and the factors of a rate to it."""
+    parts, working, needed = system.subsystems, _working(system, now), _needed(system)
+    if len(working) < needed:
+        wearing = list(range(len(parts))) if system.fail_while_down else []
+    else:
+        wearing = working[:needed] if system.spare_subsystems_cold else list(range(len(parts)))
+    struck = [i for i in wearing if now[i].mode == WORKING and any(now[i].ages)]
+    shared, free = _shared_cause(system, now, struck), system.shared_crews
+    for index, (part, condition) in enumerate(zip(parts, now, strict=True)):
+        moves: list[Move] = []
         if condition.mode != WORKING:
-            moves = list(subsystem.resumptions(part, condition))
+            moves += subsystem.resumptions(part, condition)
         else:
-            switched_off = is_up and system.spare_subsystems_cold and index not in working[:needed]
-            wearing = not switched_off and (is_up or system.fail_while_down)
-            moves = (
-                [*subsystem.failures(part, condition), *subsystem.maintenance(part, condition)]
-                if wearing
-                else []
-            )
+            if index in wearing:
+                moves += subsystem.failures(part, condition, shared)
+                moves += subsystem.maintenance(part, condition)
             moves += subsystem.repairs(part, condition, part.crews if free is None else free)
             free = free and max(0, free - condition.failed)
-        yield from ((index, move) for move in moves)
+        for target, multiple, factors in moves:
+            yield (*now[:index], target, *now[index + 1 :]), multiple, factors
+    if shared:
+        outcomes = (
+            subsystem.total_losses(part, now[i]) if i in struck else [Move(now[i], 1, ())]
+            for i, part in enumerate(parts)
+        )
+        for joint in product(*outcomes):
+            chances = (factor for move in joint for factor in move.factors)
+            yield tuple(move.target for move in joint), 1, (*chances, *shared)
 
 
 def explore(system: System) -> dict[SystemState, dict[SystemState, _Terms]]:
     """Breadth first, and no further than the editor's limit."""
-    check_system(system)
     found = [tuple(map(subsystem.new_condition, system.subsystems))]
     onward: dict[SystemState, dict[SystemState, _Terms]] = {found[0]: {}}
     for now in found:
         checkpoint()
-        for index, (condition, multiple, factors) in _moves(system, now):
-            target = (*now[:index], condition, *now[index + 1 :])
+        for target, multiple, factors in _moves(system, now):
             terms = onward[now].setdefault(target, {})
             terms[factors] = terms.get(factors, 0) + multiple
             if target not in onward:
@@ -83,8 +121,11 @@ def _rate(terms: tuple[tuple[tuple[str, ...], int], ...]) -> str:
         nodes = [parse(text) for text in texts]
         if len(nodes) == 1 and isinstance(only := nodes[0], Number):
             nodes, multiple = [number_node(multiple * only.value)], 1
-        products.append(product_of([number_node(multiple), *nodes]))
-    return plain_text(
+        # 2/(8 h) reads better than 2(1/(8 h)).
+        times = [parts[1] for node in nodes if (parts := quotient_parts(node)) and parts[0] == ONE]
+        above = product_of([number_node(multiple), *(n for n in nodes if inverse(n) not in times)])
+        products.append(quotient(above, product_of(times)))
+    return unmistakable_text(
         sum_of(
             term
             for node in products
@@ -127,24 +168,46 @@ def _title(system: System) -> str:
     return f"{len(parts)} subsystems {how}"
 
 
-def _parameters(system: System, diagram: Diagram) -> Parameters:
-    used = {name for text in diagram.labels for name in symbols_in(text)}
-    definitions: dict[str, str] = {}
-    roles: dict[str, Role] = {}
-    for field, value in _VALUES.items():
-        for text in (getattr(part, field) for part in system.subsystems):
-            for name in (
-                name for name in symbols_in(text) if name in used and name not in definitions
-            ):
-                bare = isinstance(parse(text), Symbol)
-                definitions[name] = value if bare else starting_value(name)
-                if bare and _ROLES.get(field, default_role(name)) != default_role(name):
-                    roles[name] = _ROLES[field]
-    return Parameters(definitions, roles)
+def _parameters(system: System, known: Parameters) -> Parameters:
+    """Those that are known, and a placeholder for each other symbol."""
+    fields = [(field, getattr(part, field)) for field in _VALUES for part in system.subsystems]
+    for field, text in (*fields, ("common_cause", system.shared_common_cause)):
+        for name in known.symbols(text):
+            if name in known.definitions or name in RESERVED:
+                continue
+            is_whole = isinstance(parse(text, known.hidden), Symbol) and not names_a_time(name)
+            value = _VALUES[field] if is_whole else known.starting_value(name)
+            known = known.with_definitions({name: value}, made_up=True)
+            if is_whole and field in _ROLES:
+                known = known.with_roles({name: _ROLES[field]})
+    return known
 
 
-def build_diagram(system: System) -> Diagram:
-    onward, names = explore(system), subsystem_names(system)
+def in_rate_form(system: System, known: Parameters) -> System:
+    """With each mean time as its rate, and in text that needs no project to be read."""
+    check_system(system)
+    parameters = _parameters(system, known)
+
+    def explicit(text: str, is_rate: bool) -> str:
+        if reading_error(text, parameters.hidden):  # Of a feature that is switched off.
+            return text
+        node = parse(text, parameters.hidden)
+        try:
+            if is_rate and isinstance(node, Symbol) and node.name in parameters.times:
+                node = inverse(node)
+            elif is_rate:
+                node = parameters.label(text).node
+            else:
+                require_power(0, node, parameters.dimension_of(text), "a share")
+        except SojournError as error:
+            raise SojournError(f"“{text}” cannot be used: {error}.") from None
+        return unmistakable_text(node)
+
+    return rewritten_system(system, explicit)
+
+
+def build_diagram(system: System, known: Parameters) -> Diagram:
+    onward, names = explore(in_rate_form(system, known)), subsystem_names(system)
     place = {now: index for index, now in enumerate(onward)}
     labels = [_name(names, now) for now in onward]
     if len(set(labels)) < len(labels):
@@ -162,11 +225,7 @@ def build_diagram(system: System) -> Diagram:
             if len(parts) == 1
             else ". ".join(map(": ".join, zip(names, parts, strict=True)))
         )
-        states.append(
-            State(
-                label, len(_working(system, now)) >= _needed(system), float(not states), f"{note}."
-            )
-        )
+        states.append(State(label, is_up(system, now), 0.0 if states else 1.0, f"{note}."))
     transitions = [
         Transition(place[now], place[target], _rate(tuple(terms.items())))
         for now, targets in onward.items()
@@ -175,10 +234,10 @@ def build_diagram(system: System) -> Diagram:
     return Diagram.numbered(states, transitions)
 
 
-def build_project(system: System, name: str = "") -> Project:
-    diagram = build_diagram(system)
-    recipe = recipe_of(system)
-    return Project(
-        (arranged(Model(name or _title(system), diagram, recipe=recipe)),),
-        _parameters(system, diagram),
-    )
+def build_project(system: System, name: str = "", known: Parameters | None = None) -> Project:
+    """`known` are the parameters that the description may use, and its unit of time."""
+    known = known or Parameters()
+    diagram, parameters = build_diagram(system, known), _parameters(system, known)
+    model = arranged(Model(name or _title(system), diagram, recipe=recipe_of(system)))
+    used = needed_parameters(parameters.definitions, diagram.labels)
+    return Project((model,), parameters.only(used))

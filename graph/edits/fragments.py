@@ -7,6 +7,7 @@ from graph.errors import SojournError
 from graph.expressions.parser import symbol_name
 from graph.model.diagram import Diagram
 from graph.model.drawing import Drawing, Point, Selection
+from graph.model.panes import RHO
 from graph.model.parameters import Parameters
 from graph.model.project import Model, Project, unused_name
 from graph.model.uses import model_expressions, needed_parameters
@@ -26,9 +27,11 @@ def copy_fragment(project: Project, model: Model, selection: Selection) -> Proje
 
     source = project.parameters
     needed = needed_parameters(source.definitions, model_expressions(part))
-    definitions = {name: text for name, text in source.definitions.items() if name in needed}
-    roles = {name: role for name, role in source.roles.items() if name in definitions}
-    return Project((part,), Parameters(definitions, roles), panes=())
+    if RHO in needed and RHO not in source.definitions and source.rho_pair:
+        needed += needed_parameters(source.definitions, source.rho_pair)
+    kept = source.only(needed)
+    kept = kept.with_roles({name: source.full_role(name) for name in kept.definitions})
+    return Project((part,), kept, panes=())
 
 
 def paste_fragment(
@@ -79,9 +82,19 @@ def paste_fragment(
 
 def merged_parameters(ours: Parameters, theirs: Parameters) -> Parameters:
     """What ρ means stays as it is."""
-    new = {name: text for name, text in theirs.definitions.items() if name not in ours.definitions}
-    roles = {name: role for name, role in theirs.roles.items() if name in new}
-    merged = replace(ours, definitions={**ours.definitions, **new}, roles={**ours.roles, **roles})
+    new = theirs.only(name for name in theirs.definitions if name not in ours.definitions)
+    merged = replace(
+        ours,
+        definitions={**ours.definitions, **new.definitions},
+        placeholders=ours.placeholders | new.placeholders,
+        descriptions={**ours.descriptions, **new.descriptions},
+        sources={**ours.sources, **new.sources},
+    ).with_roles(
+        {
+            name: (theirs if name in new.definitions else ours).full_role(name)
+            for name in (*ours.definitions, *new.definitions)
+        }
+    )
     return (
         merged
         if ours.rho_pair in (None, merged.rho_pair)

@@ -7,8 +7,10 @@ from graph.edits.elements import replace_elements
 from graph.edits.renaming import rename_measure_uses
 from graph.errors import SojournError
 from graph.expressions.parser import symbol_name, symbols_in
+from graph.expressions.tokens import RESERVED
 from graph.model.panes import RHO
 from graph.model.project import MEASURE_KEYS, Model, OwnMeasure, Project
+from graph.model.uses import words_in_use
 
 Rewards = Mapping[int, str]
 """By the id of a state or of a transition."""
@@ -37,6 +39,8 @@ def set_measure(
         raise SojournError(f"There is already a measure called {symbol}.")
     if symbol in project.parameters.definitions:
         raise SojournError(f"{symbol} is the name of a parameter.")
+    if symbol in RESERVED and symbol in words_in_use(project):
+        raise SojournError(f"{symbol} is in use as a unit or keyword.")
     if old and old != measure.name:
         project = rename_measure_uses(project, index, old, measure.name)
         model = _with_rewards(project.models[index], old, ({}, {}))
@@ -50,7 +54,7 @@ def set_measure(
 def remove_measure(model: Model, name: str) -> Model:
     others = tuple(measure for measure in model.measures if measure.name != name)
     for other in others:
-        if symbol_name(name) in symbols_in(other.expression):
+        if symbol_name(name) in symbols_in(other.expression, RESERVED & {symbol_name(name)}):
             raise SojournError(f"{name} is still used by the measure {other.name}.")
     return replace(_with_rewards(model, name, ({}, {})), measures=others)
 

@@ -1,18 +1,20 @@
-"""Symbols become parameters as they are typed, with the value most likely to be meant."""
+"""Symbols become parameters as they are typed, with a placeholder for a value."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 from graph.edits.parameters import define, remove_parameter
 from graph.errors import SojournError
-from graph.expressions.parser import symbols_in
-from graph.expressions.units import HOURS, UNIT_WORDS
+from graph.expressions.evaluate import Value
+from graph.expressions.tokens import RESERVED
 from graph.model.panes import RHO
-from graph.model.parameters import starting_value
 from graph.model.project import Project
 from graph.model.scope import Scope
-from graph.model.uses import SOLVED_PARTS, used_symbols
-from graph.numbers import exact_text
+from graph.model.uses import SOLVED_PARTS, used_symbols, words_in_use
+
+_CONSTANTS = ("e", "π")
+"""Their values are not made up."""
 
 
 def missing_parameters(project: Project) -> list[str]:
@@ -23,71 +25,72 @@ def missing_parameters(project: Project) -> list[str]:
     return [name for name in missing if name != RHO or not parameters.rho_pair]
 
 
-def first_value(project: Project, name: str) -> str:
-    """A word such as "year" is its length in the project's unit, so that 2/year means what it says."""
-    unit = UNIT_WORDS.get(name)
-    return exact_text(HOURS[unit] / HOURS[project.time_unit]) if unit else starting_value(name)
+def _definable(project: Project) -> list[str]:
+    """A word such as FIT in the wrong place is a slip, and as a parameter would hide the unit."""
+    missing = missing_parameters(project)
+    if RESERVED.isdisjoint(missing):
+        return missing
+    in_use = words_in_use(project)
+    return [n for n in missing if n not in RESERVED or (len(n) == 1 and n not in in_use)]
 
 
 def with_all_defined(project: Project) -> Project:
-    missing = missing_parameters(project)
-    return (
-        define(project, {name: first_value(project, name) for name in missing})
-        if missing
-        else project
-    )
+    for name in _definable(project):
+        value = project.parameters.starting_value(name)
+        project = define(project, {name: value}, made_up=name not in _CONSTANTS)
+    return project
 
 
 def update_parameters(before: Project, after: Project) -> Project:
-    """New symbols become parameters. One that came about that way and was never given a value
-    of its own leaves with its last use, so that a slip of the finger leaves nothing behind."""
-    if missing := missing_parameters(after):
+    """New symbols become parameters. One whose value is still a placeholder leaves with its last
+    use, so that a slip of the finger leaves nothing behind."""
+    missing = _definable(after)
+    if missing:
         after = with_all_defined(after)
-    if len(missing) == 1 and missing[0] not in UNIT_WORDS:
-        for old, new in _rewritten_numbers(before, after):
-            if value := _value_that_keeps(before, after, missing[0], old, new):
-                after = define(after, {missing[0]: exact_text(value)})
-    parameters = after.parameters
+    if len(missing) == 1:
+        after = _keeping_the_number(before, after, missing[0])
     for name in used_symbols(before).keys() - used_symbols(after).keys():
-        if (
-            parameters.definitions.get(name) == first_value(after, name)
-            and name not in parameters.roles
+        known = after.parameters
+        is_untouched = name in known.placeholders or (
+            name in _CONSTANTS and known.definitions.get(name) == known.starting_value(name)
+        )
+        if is_untouched and not any(
+            name in each for each in (known.roles, known.descriptions, known.sources)
         ):
             after = remove_parameter(after, name)
     return after
 
 
-def _rewritten_numbers(before: Project, after: Project) -> Iterator[tuple[str, str]]:
-    """Each number, in a parameter or on a transition, that is now a formula."""
-    definitions = after.parameters.definitions
-    pairs = [
-        (text, definitions.get(name, "")) for name, text in before.parameters.definitions.items()
-    ]
+def _keeping_the_number(before: Project, after: Project, name: str) -> Project:
+    """So that writing 1/MTTR for 0.125, or MTTR for 8 h, changes no result."""
+    for old, new, value_of, made_up in _rewritten(before, after):
+        if before.parameters.symbols(old) or name not in after.parameters.symbols(new):
+            continue
+        with suppress(SojournError, ZeroDivisionError):
+            wanted = value_of(Scope(before.parameters), old)
+            at_one = value_of(Scope(after.parameters, {name: Fraction(1)}), new)
+            assert isinstance(wanted, Fraction)
+            assert isinstance(at_one, Fraction)
+            # Only for a multiple of the symbol, or of its inverse.
+            values = (
+                after.parameters.text_for(name, v) for v in (wanted / at_one, at_one / wanted)
+            )
+            for text in (after.parameters.fitted(name, old), *values):
+                kept = define(after, {name: text}, made_up=made_up)
+                with suppress(SojournError):
+                    if value_of(Scope(kept.parameters), new) == wanted:
+                        return kept
+    return after
+
+
+def _rewritten(
+    before: Project, after: Project
+) -> Iterator[tuple[str, str, Callable[[Scope, str], Value], bool]]:
+    """Each definition and label as it was and is, how it is evaluated, and whether it was made up."""
+    for name, text in before.parameters.definitions.items():
+        made_up = name in before.parameters.placeholders
+        yield text, after.parameters.definitions.get(name, ""), Scope.evaluate, made_up
     for old, new in zip(before.models, after.models, strict=False):
-        kept = old.diagram.transitions.keys() & new.diagram.transitions.keys()
-        pairs += [
-            (old.diagram.transitions[key].rate, new.diagram.transitions[key].rate) for key in kept
-        ]
-    return ((old, new) for old, new in pairs if symbols_in(new) and not symbols_in(old))
-
-
-def _value_that_keeps(
-    before: Project, after: Project, name: str, old: str, new: str
-) -> Fraction | None:
-    """So that writing 1/MTTR for 0.125 changes no result. Only for a multiple or its inverse."""
-    try:
-        wanted = Scope(before.parameters).evaluate(old)
-        at_one = Scope(after.parameters, {name: Fraction(1)}).evaluate(new)
-        if not (
-            isinstance(wanted, Fraction) and isinstance(at_one, Fraction) and wanted and at_one
-        ):
-            return None
-        for value in (wanted / at_one, at_one / wanted):
-            if (
-                name in symbols_in(new)
-                and Scope(after.parameters, {name: value}).evaluate(new) == wanted
-            ):
-                return value
-    except SojournError:
-        pass
-    return None
+        arrows = old.diagram.transitions, new.diagram.transitions
+        for key in arrows[0].keys() & arrows[1].keys():
+            yield arrows[0][key].rate, arrows[1][key].rate, Scope.rate, False

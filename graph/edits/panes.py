@@ -1,11 +1,11 @@
 """Edits to a project's panes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from graph.errors import SojournError
-from graph.expressions.evaluate import as_float
+from graph.expressions.evaluate import Value, as_float
 from graph.model.panes import RHO, TIME, Axis, Pane
 from graph.model.project import Project
 from graph.model.scope import Scope
@@ -21,16 +21,22 @@ def suggested_axis(project: Project, name: str) -> Axis:
         return Pane().x
     if name == TIME:
         rates = [
-            _value(project, label) for model in project.models for label in model.diagram.labels
+            _value(Scope(project.parameters).rate, label)
+            for model in project.models
+            for label in model.diagram.labels
         ]
         return _time_axis([rate for rate in rates if rate > 0] or [0.01])
-    value = _value(project, name)
-    if value > 0 and (project.parameters.role(name) != "neither" or _fails_at_zero(project, name)):
-        return Axis(name, float(f"{value / 10:.1g}"), float(f"{value * 10:.1g}"), log=True)
+    parameters = project.parameters
+    size = float(parameters.own_unit(name).size)
+    value = _value(Scope(parameters).value, name) / size
+    if value > 0 and (parameters.power(name) or _fails_at_zero(project, name)):
+        return Axis(
+            name, size * float(f"{value / 10:.1g}"), size * float(f"{value * 10:.1g}"), log=True
+        )
     if 0 <= value <= 1:
-        return Axis(name, 0.0, 1.0)
+        return Axis(name, 0.0, size)
     low, high = sorted((0.0, float(f"{2 * value:.2g}")))
-    return Axis(name, low, high)
+    return Axis(name, size * low, size * high)
 
 
 def _time_axis(rates: list[float]) -> Axis:
@@ -44,14 +50,14 @@ def _fails_at_zero(project: Project, name: str) -> bool:
     try:
         for model in project.models:
             for text in model.diagram.labels:
-                scope.evaluate(text)
+                scope.rate(text)
     except SojournError:
         return True
     return False
 
 
-def _value(project: Project, text: str) -> float:
+def _value(evaluate: Callable[[str], Value], text: str) -> float:
     try:
-        return float(min(max(as_float(Scope(project.parameters).evaluate(text)), -1e300), 1e300))
+        return float(min(max(as_float(evaluate(text)), -1e300), 1e300))
     except SojournError:
         return 0.0

@@ -1,46 +1,79 @@
 """Edits to parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 
 from graph.edits.renaming import rename_symbol_uses
 from graph.errors import SojournError
 from graph.expressions.parser import symbol_name, symbols_in
+from graph.expressions.tokens import RESERVED
+from graph.expressions.units import UNITS
 from graph.model.panes import RHO
-from graph.model.parameters import Role, default_role
+from graph.model.parameters import ROLES, Parameters, StatedRole
 from graph.model.project import MEASURE_KEYS, Project
 from graph.model.rho import definitions_for_rho
 from graph.model.scope import Scope
 from graph.model.traversal import Part
-from graph.model.uses import used_symbols
+from graph.model.uses import needed_parameters, used_symbols, words_in_use
 
 
-def define(project: Project, definitions: Mapping[str, str]) -> Project:
-    merged = {**project.parameters.definitions, **definitions}
-    return replace(project, parameters=replace(project.parameters, definitions=merged))
+def define(project: Project, definitions: Mapping[str, str], *, made_up: bool = False) -> Project:
+    return replace(
+        project, parameters=project.parameters.with_definitions(definitions, made_up=made_up)
+    )
 
 
 def set_value(project: Project, name: str, text: str) -> Project:
-    """A parameter takes the text as it is. ρ takes its value, by scaling the repair parameters."""
-    if name in project.parameters.definitions:
-        return define(project, {name: text.strip()})
-    try:
-        rho = Scope(project.parameters).evaluate(text)
-    except SojournError as error:
-        raise SojournError(f"ρ cannot be “{text}”: {error}.") from None
-    if not isinstance(rho, Fraction) or rho <= 0:
-        raise SojournError("ρ must be above zero. To switch a repair off, set its rate to 0.")
-    return define(project, definitions_for_rho(project.parameters, rho))
-
-
-def set_role(project: Project, name: str, role: Role) -> Project:
+    """A parameter takes the text, as the kind of thing that it is. ρ takes its value, by scaling
+    the repair parameters."""
     parameters = project.parameters
-    roles = {n: r for n, r in {**parameters.roles, name: role}.items() if r != default_role(n)}
-    reference = parameters.reference
-    if reference and name in reference and role != parameters.role(name):
-        reference = None
-    return replace(project, parameters=replace(parameters, roles=roles, reference=reference))
+    if name in parameters.definitions:
+        return define(project, {name: parameters.fitted(name, text.strip())})
+    rho = Scope(parameters).quantity(text, 0, "For ρ,")
+    if rho <= 0:
+        raise SojournError("ρ must be above zero. To switch a repair off, set its rate to 0.")
+    scaled = define(project, definitions_for_rho(parameters, rho)).parameters
+    # The other repair parameters only keep their made-up proportions.
+    chosen = needed_parameters(parameters.definitions, parameters.require_rho_pair()[:1])
+    placeholders = parameters.placeholders - {n for n in chosen if parameters.role(n) == "repair"}
+    return replace(project, parameters=replace(scaled, placeholders=placeholders))
+
+
+def accept(project: Project, names: Iterable[str]) -> Project:
+    """Their values are the user's from now on."""
+    placeholders = project.parameters.placeholders.difference(names)
+    return replace(project, parameters=replace(project.parameters, placeholders=placeholders))
+
+
+def annotate(
+    project: Project, name: str, *, description: str | None = None, source: str | None = None
+) -> Project:
+    """None leaves a text as it is."""
+
+    def with_text(texts: Mapping[str, str], text: str | None) -> dict[str, str]:
+        merged = texts if text is None else {**texts, name: text.strip()}
+        return {key: each for key, each in merged.items() if each}
+
+    parameters = project.parameters
+    descriptions = with_text(parameters.descriptions, description)
+    sources = with_text(parameters.sources, source)
+    return replace(
+        project, parameters=replace(parameters, descriptions=descriptions, sources=sources)
+    )
+
+
+def set_role(project: Project, name: str, role: StatedRole) -> Project:
+    parameters = project.parameters.with_roles({name: role})
+    if name in (parameters.reference or ()) and parameters.role(name) != project.parameters.role(
+        name
+    ):
+        parameters = replace(parameters, reference=None)
+    return replace(project, parameters=parameters)
+
+
+def possible_roles(parameters: Parameters, name: str) -> list[StatedRole]:
+    """A unit, or a name such as MTTR, settles whether it is a rate or a time."""
+    return [role for role in ROLES if parameters.with_roles({name: role}).full_role(name) == role]
 
 
 def use_for_rho(project: Project, name: str) -> Project:
@@ -55,12 +88,8 @@ def remove_parameter(project: Project, name: str) -> Project:
     # Without a parameter of that name, a pane's ρ is repair over failure again.
     if user and (name, user) != (RHO, Part.STUDIES):
         raise SojournError(f"{name} is still used by {user.value}.")
-    parameters = set_role(project, name, default_role(name)).parameters
-    definitions = {n: text for n, text in parameters.definitions.items() if n != name}
-    reference = None if name in (parameters.reference or ()) else parameters.reference
-    return replace(
-        project, parameters=replace(parameters, definitions=definitions, reference=reference)
-    )
+    others = (other for other in project.parameters.definitions if other != name)
+    return replace(project, parameters=project.parameters.only(others))
 
 
 def new_parameter_name(project: Project, typed: str) -> str:
@@ -69,29 +98,32 @@ def new_parameter_name(project: Project, typed: str) -> str:
         raise SojournError(f"There is already a parameter {name}.")
     if any(name in model.measures_by_symbol for model in project.models):
         raise SojournError(f"{name} is the name of a measure.")
+    if name in RESERVED and name in words_in_use(project):
+        raise SojournError(f"{name} is in use as a {'unit' if name in UNITS else 'keyword'}.")
     return name
+
+
+def add_parameter(project: Project, typed: str) -> Project:
+    name = new_parameter_name(project, typed)
+    return define(project, {name: project.parameters.starting_value(name)}, made_up=True)
 
 
 def rename_parameter(project: Project, old: str, typed: str) -> Project:
     """Every rate, reward, measure and study follows. The role and the meaning of ρ stay."""
     if symbol_name(typed) == old:
         return project
-    new = new_parameter_name(project, typed)
+    new, before = new_parameter_name(project, typed), project.parameters
     if new in used_symbols(project) or new in _measures_in_expressions(project):
         raise SojournError(f"{new} already means something else in this project.")
-    before, project = project.parameters, rename_symbol_uses(project, old, new)
+    project = rename_symbol_uses(project, old, new)
     names = {name: new if name == old else name for name in before.definitions}
-    definitions = {names[name]: text for name, text in project.parameters.definitions.items()}
-    roles = {names[name]: before.role(name) for name in names}
-    after = replace(
-        before,
-        definitions=definitions,
-        roles={name: role for name, role in roles.items() if role != default_role(name)},
-        reference=None,
-    )
+    roles = {names[name]: before.full_role(name) for name in names}
+    after = project.parameters.renamed(names).with_roles(roles)
+    if after.full_role(new) != roles[new]:
+        raise SojournError(f"{new} names a mean time, and {old} is a rate.")
     if before.rho_pair:
         repair, failure = (names[name] for name in before.rho_pair)
-        if before.reference or after.rho_pair != (repair, failure):
+        if after.rho_pair != (repair, failure):
             after = replace(after, reference=(repair, failure))
     return replace(project, parameters=after)
 

@@ -5,16 +5,17 @@ from graph.errors import SojournError
 from graph.expressions.parser import symbol_name
 from graph.expressions.rename import rename_symbol
 from graph.model.panes import state_key, state_of
+from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.traversal import Meaning, Place, Visitor
 
 
 class _SymbolRenamer(Visitor):
-    def __init__(self, old: str, new: str) -> None:
-        self._old, self._new = old, new
+    def __init__(self, parameters: Parameters, old: str, new: str) -> None:
+        self._parameters, self._old, self._new = parameters, old, new
 
     def expression(self, text: str, place: Place) -> str:
-        return rename_symbol(text, self._old, self._new)
+        return rename_symbol(text, self._old, self._new, place.hidden(self._parameters))
 
     def parameter(self, name: str, place: Place) -> str:
         return self._new if name == self._old else name
@@ -23,13 +24,16 @@ class _SymbolRenamer(Visitor):
 class _MeasureRenamer(Visitor):
     """A study follows unless it also shows another model that has a measure of the old name."""
 
-    def __init__(self, model: Model, old: str, new: str) -> None:
+    def __init__(self, parameters: Parameters, model: Model, old: str, new: str) -> None:
+        self._parameters = parameters
         self._model, self._old, self._new = model, old, new
 
     def expression(self, text: str, place: Place) -> str:
         is_own = place.meaning is Meaning.MEASURE and place.models[0] is self._model
         if is_own and state_of(self._old) is None:
-            return rename_symbol(text, symbol_name(self._old), symbol_name(self._new))
+            return rename_symbol(
+                text, symbol_name(self._old), symbol_name(self._new), place.hidden(self._parameters)
+            )
         return text
 
     def measure(self, key: str, place: Place) -> str:
@@ -47,12 +51,12 @@ def _has_measure(model: Model, key: str) -> bool:
 
 
 def rename_symbol_uses(project: Project, old: str, new: str) -> Project:
-    return _SymbolRenamer(old, new).visit(project)
+    return _SymbolRenamer(project.parameters, old, new).visit(project)
 
 
 def rename_measure_uses(project: Project, index: int, old: str, new: str) -> Project:
     """Before the measure itself is renamed."""
-    return _MeasureRenamer(project.models[index], old, new).visit(project)
+    return _MeasureRenamer(project.parameters, project.models[index], old, new).visit(project)
 
 
 def rename_state(project: Project, index: int, key: int, name: str) -> Project:

@@ -3,7 +3,20 @@
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-from graph.expressions.tree import Call, Node, Number, Power, Product, Sum, Symbol
+from graph.expressions.tree import (
+    MEAN,
+    Call,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    Unit,
+    children,
+    walk,
+)
+from graph.expressions.units import UNITS, TimeUnit
 from graph.numbers import exact_text
 
 ZERO, ONE = Number(Fraction(0), "0"), Number(Fraction(1), "1")
@@ -62,14 +75,56 @@ def sum_of(terms: Iterable[tuple[bool, Node]]) -> Node:
     )
 
 
-def substituted(node: Node, replace: Callable[[str], Node]) -> Node:
+def inverse(node: Node) -> Node:
+    parts = quotient_parts(node)
+    return parts[1] if parts and parts[0] == ONE else Product(((False, ONE), (True, node)))
+
+
+def with_children(node: Node, change: Callable[[Node], Node]) -> Node:
     match node:
-        case Symbol(name):
-            return replace(name)
         case Sum(parts) | Product(parts):
-            return type(node)(tuple((flag, substituted(part, replace)) for flag, part in parts))
+            return type(node)(tuple((flag, change(part)) for flag, part in parts))
         case Power(base, exponent):
-            return Power(substituted(base, replace), substituted(exponent, replace))
+            return Power(change(base), change(exponent))
         case Call(function, arguments):
-            return Call(function, tuple(substituted(argument, replace) for argument in arguments))
+            return Call(function, tuple(map(change, arguments)))
     return node
+
+
+def substituted(node: Node, replace: Callable[[str], Node]) -> Node:
+    if isinstance(node, Symbol):
+        return replace(node.name)
+    return with_children(node, lambda child: substituted(child, replace))
+
+
+def without_means(node: Node) -> Node:
+    """With `mean R` as 1/R."""
+    node = with_children(node, without_means)
+    is_mean = isinstance(node, Call) and node.function == MEAN
+    return inverse(children(node)[0]) if is_mean else node
+
+
+def without_units(node: Node, time_unit: TimeUnit) -> Node:
+    """In plain arithmetic, with each unit as its exact size in `time_unit`."""
+
+    def plain(part: Node) -> Node:
+        if isinstance(part, Unit):
+            return number_node(UNITS[part.word].in_unit(time_unit))
+        part = with_children(part, plain)
+        if isinstance(part, Product) and any(factor == ONE for _, factor in part.factors[1:]):
+            first, *others = part.factors
+            factors = (first, *(factor for factor in others if factor[1] != ONE))
+            return Product(factors) if len(factors) > 1 else first[1]
+        return part
+
+    has_words = any(isinstance(part, Unit | Call) for part in walk(node))
+    return plain(without_means(node)) if has_words else node
+
+
+def times_unit(node: Node, word: str, power: Fraction | int) -> Node:
+    if not power:
+        return node
+    unit = Unit(word) if abs(power) == 1 else Power(Unit(word), number_node(abs(Fraction(power))))
+    if isinstance(node, Sum) and len(node.terms) == 1:
+        return Sum(((node.terms[0][0], times_unit(node.terms[0][1], word, power)),))
+    return Product(((False, node), (power < 0, unit)))

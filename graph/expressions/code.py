@@ -7,7 +7,7 @@ from keyword import kwlist
 
 from graph.errors import SojournError
 from graph.expressions.symbols import GREEK_NAMES
-from graph.expressions.tree import Call, Node, Number, Power, Product, Sum, Symbol
+from graph.expressions.tree import Call, Node, Number, Power, Product, Sum, Symbol, Unit
 
 _LONGEST_SUM = 200
 """Parsers nest one level a term, so longer sums are written in bracketed groups."""
@@ -48,6 +48,8 @@ class Language:
                 )
             case Symbol(name):
                 return self.name(name)
+            case Unit(word):
+                raise SojournError(f"This format has no unit {word}.")
             case Sum(terms):
                 return self._sum([(minus, self._part(term, Sum)) for minus, term in terms])
             case Product(factors):

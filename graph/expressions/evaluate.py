@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph.errors import SojournError
-from graph.expressions.tree import Call, Node, Number, Power, Product, Sum, Symbol
+from graph.expressions.tree import MEAN, Call, Node, Number, Power, Product, Sum, Symbol, Unit
 from graph.limits import DECIMAL_EXPONENT
 from graph.numbers import as_decimal
 
@@ -58,6 +58,10 @@ def evaluate(node: Node, lookup: Lookup, cancellations: list[Mask] | None = None
             evaluate(node.base, lookup, cancellations),
             evaluate(node.exponent, lookup, cancellations),
         )
+    if isinstance(node, Unit):  # Wherever a unit has a meaning, it has become a number by now.
+        raise SojournError(f"the unit {node.word} has no meaning here")
+    if node.function == MEAN:
+        return divide(Fraction(1), evaluate(node.arguments[0], lookup, cancellations))
     return _call(
         node, [evaluate(part, lookup, cancellations) for part in node.arguments], cancellations
     )

@@ -3,7 +3,8 @@
 import unicodedata
 
 from graph.expressions.symbols import GREEK_NAMES, split_subscript
-from graph.expressions.tree import Call, Node, Number, Power, Product, Sum, Symbol
+from graph.expressions.tree import MEAN, Call, Node, Number, Power, Product, Sum, Symbol, Unit
+from graph.expressions.typeset import is_unit
 
 _LATIN_LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _GREEK = {
@@ -92,9 +93,11 @@ def latex_math(node: Node, *, stacked: bool = True) -> str:
             t[0].isdigit() or "\\mathit" in before + t
             for before, t in zip(["", *texts], texts, strict=False)
         ]
-        return texts[0] + "".join(
-            (" \\cdot " if dot else " ") + t for dot, t in zip(dotted[1:], texts[1:], strict=True)
+        joints = (
+            "\\," if is_unit(factor) else " \\cdot " if dot else " "
+            for factor, dot in zip(factors[1:], dotted[1:], strict=True)
         )
+        return texts[0] + "".join(joint + t for joint, t in zip(joints, texts[1:], strict=True))
 
     match node:
         case Number(_, text):
@@ -110,6 +113,10 @@ def latex_math(node: Node, *, stacked: bool = True) -> str:
                 if subscript
                 else letter
             )
+        case Unit(word):
+            return _word(word, "mathrm")
+        case Call(function, (argument,)) if function == MEAN:
+            return f"\\mathrm{{{MEAN}}}\\;{part(argument, Sum)}"
         case Sum(terms):
             text = "".join(f" {'-' if minus else '+'} {part(term, Sum)}" for minus, term in terms)
             return ("-" if terms[0][0] else "") + text[3:]
@@ -119,7 +126,7 @@ def latex_math(node: Node, *, stacked: bool = True) -> str:
             )
             if not below:
                 return product(above)
-            if stacked:
+            if stacked and not all(map(is_unit, below)):
                 return "\\frac" + "".join(
                     f"{{{part(side[0]) if len(side) == 1 else product(side)}}}"
                     for side in (above, below)

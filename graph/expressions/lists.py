@@ -6,6 +6,7 @@ import re
 from graph.errors import SojournError
 from graph.expressions.evaluate import as_float, evaluate, no_symbols
 from graph.expressions.parser import parse, reading_error
+from graph.expressions.tokens import NOTHING_HIDDEN, Hidden
 
 _SEPARATOR = re.compile(r"(?:;|,(?![0-9])|(?<![0-9]),)(?![^()]*\))")
 
@@ -33,8 +34,8 @@ def read_number(text: str, what: str) -> float:
     return value
 
 
-def readable(text: str, what: str) -> str:
-    if cause := reading_error(text):
+def readable(text: str, what: str, hidden: Hidden = NOTHING_HIDDEN) -> str:
+    if cause := reading_error(text, hidden):
         raise SojournError(f"{what} “{text}” cannot be read: {cause}.")
     return text
 

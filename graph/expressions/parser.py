@@ -10,8 +10,10 @@ import lark
 
 from graph.errors import SojournError
 from graph.expressions.evaluate import PowerTooLargeError, evaluate, no_symbols
-from graph.expressions.tokens import Token, tokenize
+from graph.expressions.flattened import flattened_power
+from graph.expressions.tokens import NOTHING_HIDDEN, Hidden, Token, tokenize
 from graph.expressions.tree import (
+    MEAN,
     Call,
     Node,
     Number,
@@ -19,34 +21,38 @@ from graph.expressions.tree import (
     Product,
     Sum,
     Symbol,
+    Unit,
     children,
     symbols,
     walk,
 )
-from graph.expressions.typeset import plain_text
+from graph.expressions.typeset import is_unit, plain_text
 from graph.limits import RATE_CHARACTERS, RATE_NESTING
 
 # Juxtaposition has a level of its own, so that 1/2λ can be told from 1/2*λ.
 _GRAMMAR = """
+?value: sum | MEAN sum -> mean
 sum: (PLUS | MINUS)? product ((PLUS | MINUS) product)*
-product: adjacent ((TIMES | OVER) (PLUS | MINUS)? adjacent)*
+product: adjacent ((TIMES | OVER | PER) (PLUS | MINUS)? adjacent)*
 adjacent: power+
 ?power: atom | atom POWER exponent -> raised | atom SUPERSCRIPT -> superscript
 exponent: (PLUS | MINUS)? power
 ?atom: NUMBER -> number
      | SYMBOL -> symbol
-     | OPEN sum CLOSE -> group
+     | UNIT -> unit
+     | OPEN value CLOSE -> group
      | FUNCTION OPEN sum (COMMA sum)* CLOSE -> call
      | FRAC atom atom -> fraction
      | ROOT atom -> root
 %declare PLUS MINUS TIMES OVER POWER SUPERSCRIPT NUMBER SYMBOL OPEN CLOSE FUNCTION COMMA FRAC ROOT
+%declare UNIT PER MEAN
 """
 _PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?")
 _TOO_DEEP = f"it is nested past the limit of {RATE_NESTING} levels"
 
 
 @lru_cache(maxsize=65_536)
-def parse(text: str) -> Node:
+def parse(text: str, hidden: Hidden = NOTHING_HIDDEN) -> Node:
     """Read a rate, or raise a SojournError that says why it cannot be read.
 
     >>> plain_text(parse("2(1-c)lambda_1"))
@@ -56,10 +62,12 @@ def parse(text: str) -> Node:
         raise SojournError(f"it is longer than the limit of {RATE_CHARACTERS:,} characters")
     if is_plain_number(text):  # What sliders and imported tables are full of.
         return Number(Fraction(text), text)
-    tokens = tokenize(text)
+    tokens = tokenize(text, hidden)
     if not tokens:
         raise SojournError("it is empty")
     _check_nesting(tokens)
+    if flat := flattened_power(text, tokens):
+        raise SojournError(f"it is ambiguous: write {flat.raised} or {flat.bracketed(text)}")
     try:
         node: Any = _parser().parse(tokens)
     except lark.UnexpectedToken as error:
@@ -73,15 +81,15 @@ def parse(text: str) -> Node:
 
 
 @lru_cache(maxsize=65_536)
-def symbols_in(text: str) -> tuple[str, ...]:
+def symbols_in(text: str, hidden: Hidden = NOTHING_HIDDEN) -> tuple[str, ...]:
     """The symbols of a rate; none if it cannot be read."""
-    return () if reading_error(text) else symbols(parse(text))
+    return () if reading_error(text, hidden) else symbols(parse(text, hidden))
 
 
 @lru_cache(maxsize=65_536)
-def reading_error(text: str) -> str | None:
+def reading_error(text: str, hidden: Hidden = NOTHING_HIDDEN) -> str | None:
     try:
-        parse(text)
+        parse(text, hidden)
     except SojournError as error:
         return str(error)
     return None
@@ -147,6 +155,12 @@ class _Builder(lark.Transformer[lark.Token, Node]):
     def symbol(self, parts: list[Any]) -> Node:
         return Symbol(str(parts[0]))
 
+    def unit(self, parts: list[Any]) -> Node:
+        return Unit(str(parts[0]))
+
+    def mean(self, parts: list[Any]) -> Node:
+        return Call(MEAN, (parts[1],))
+
     def group(self, parts: list[Any]) -> Any:
         return parts[1]
 
@@ -180,8 +194,10 @@ class _Builder(lark.Transformer[lark.Token, Node]):
     def product(self, parts: list[Any]) -> Node:
         factors: list[tuple[bool, Node]] = []
         divides = negated = False
-        for part in parts:
+        for index, part in enumerate(parts):
             if isinstance(part, lark.Token):
+                if part.type == "PER":
+                    return self._per(factors, parts[index + 1 :])
                 divides |= part.type == "OVER"
                 negated |= part.type == "MINUS"
                 continue
@@ -190,9 +206,26 @@ class _Builder(lark.Transformer[lark.Token, Node]):
             rest = [(False, other) for other in others]
             if divides and rest:
                 raise SojournError(_ambiguous_division(factors, first, rest))
+            # 1/2×10^5 h is no clearer than 1/8 h.
+            after_number = factors and factors[-1][0] and isinstance(factors[-1][1], Number)
+            if after_number and any(map(is_unit, others)):
+                raise SojournError(
+                    _ambiguous_division(factors[:-1], factors[-1][1], [(False, first), *rest])
+                )
             factors += [(divides, first), *rest]
             divides = negated = False
         return _product(factors)
+
+    def _per(self, above: list[tuple[bool, Node]], parts: list[Any]) -> Node:
+        """It divides by all that follows, up to the unit: 3 per 2×10^6 h."""
+        ends = (
+            i
+            for i, part in enumerate(parts, 1)
+            if isinstance(part, list) and any(map(is_unit, part))
+        )
+        end = next(ends, 1)
+        quotient = Product((*above, (True, self.product(parts[:end]))))
+        return self.product([[quotient], *parts[end:]])
 
     def sum(self, parts: list[Any]) -> Node:
         terms: list[tuple[bool, Node]] = []
@@ -221,4 +254,4 @@ def _ambiguous_division(
 
 @cache
 def _parser() -> lark.Lark:
-    return lark.Lark(_GRAMMAR, start="sum", parser="lalr", lexer=_Lexer, transformer=_Builder())
+    return lark.Lark(_GRAMMAR, start="value", parser="lalr", lexer=_Lexer, transformer=_Builder())

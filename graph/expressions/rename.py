@@ -1,38 +1,45 @@
-"""Renames a symbol inside typed text, keeping the rest as it was typed."""
+"""Changes words inside typed text, keeping the rest as it was typed."""
+
+from collections.abc import Callable
 
 from graph.errors import SojournError
-from graph.expressions.tokens import tokenize
+from graph.expressions.tokens import NOTHING_HIDDEN, RESERVED, Hidden, Token, tokenize
 
 
-def rename_symbol(text: str, old: str, new: str) -> str:
+def rename_symbol(text: str, old: str, new: str, hidden: Hidden = NOTHING_HIDDEN) -> str:
     """
     >>> rename_symbol("2 c*lambda", "λ", "β"), rename_symbol("cλ", "λ", "x")
     ('2 c*β', 'c x')
     """
-    try:
-        tokens = tokenize(text)
-    except SojournError:
-        return text
+    tokens = tokens_of(text, hidden)
     renamed = [token for token in tokens if token.kind == "SYMBOL" and token.value == old]
+    if not renamed:
+        return text
     expected = [(token.kind, new if token in renamed else token.value) for token in tokens]
+    hidden_after = hidden - {old} | RESERVED & {new}
     # The new name may run into its neighbours; use the least padding that keeps them apart.
     for padded in (new, f" {new}", f"{new} ", f" {new} "):
-        if (
-            _values(result := _spliced(text, [(t.start, t.end) for t in renamed], padded))
-            == expected
-        ):
+        result = spliced(text, dict.fromkeys(renamed, padded))
+        if [(token.kind, token.value) for token in tokens_of(result, hidden_after)] == expected:
             return result
-    return _spliced(text, [(token.start, token.end) for token in renamed], f"({new})")
+    return spliced(text, dict.fromkeys(renamed, f"({new})"))
 
 
-def _spliced(text: str, spans: list[tuple[int, int]], replacement: str) -> str:
-    for start, end in reversed(spans):
-        text = text[:start] + replacement + text[end:]
-    return text.strip() if spans else text
+def replace_tokens(text: str, hidden: Hidden, change: Callable[[Token], str | None]) -> str:
+    """`change` gives the text for a token, or None to leave it."""
+    changes = ((token, change(token)) for token in tokens_of(text, hidden))
+    return spliced(text, {token: new for token, new in changes if new is not None})
 
 
-def _values(text: str) -> list[tuple[str, str]] | None:
+def spliced(text: str, replacements: dict[Token, str]) -> str:
+    for token, replacement in reversed(replacements.items()):
+        text = text[: token.start] + replacement + text[token.end :]
+    return text.strip() if replacements else text
+
+
+def tokens_of(text: str, hidden: Hidden = NOTHING_HIDDEN) -> list[Token]:
+    """None at all where the text cannot be cut up."""
     try:
-        return [(token.kind, token.value) for token in tokenize(text)]
+        return tokenize(text, hidden)
     except SojournError:
-        return None
+        return []

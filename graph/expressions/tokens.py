@@ -7,8 +7,14 @@ from decimal import Decimal
 
 from graph.errors import SojournError
 from graph.expressions.symbols import SCRIPTS, SUPERSCRIPTS, scan_symbol
-from graph.expressions.tree import FUNCTIONS
+from graph.expressions.tree import FUNCTIONS, MEAN
+from graph.expressions.units import UNITS
 from graph.limits import DECIMAL_EXPONENT
+
+Hidden = frozenset[str]
+"""Reserved words that a project uses as names. There they are symbols like any other."""
+NOTHING_HIDDEN: Hidden = frozenset()
+RESERVED = frozenset({*UNITS, "per", MEAN, "x10"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,9 +46,12 @@ _OTHER_FUNCTION = re.compile(
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _PERCENT = re.compile(" ?%")
 _TIMES_TEN = re.compile(r"[xX](?=\s*10\s*(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]))")
+_TIMES_FLAT_TEN = re.compile(r"[xX](?=\s*10\s*-\s*[0-9])")
+_OPERAND = re.compile(r"\s*[\w.(\[{\\√]")
+BEFORE_A_UNIT = ("NUMBER", "SUPERSCRIPT", "CLOSE", "OVER", "PER")
 
 
-def tokenize(typed: str) -> list[Token]:
+def tokenize(typed: str, hidden: Hidden = NOTHING_HIDDEN) -> list[Token]:
     """Tokens with their places in `typed`. Brackets are known to match."""
     text = "".join(map(_plain, typed))
     tokens: list[Token] = []
@@ -62,7 +71,7 @@ def tokenize(typed: str) -> list[Token]:
                 raise SojournError(f"“{character}” at character {at + 1} has no opening bracket")
             token = Token("CLOSE", character, at, at + 1)
         else:
-            token = _scan(text, at, previous, in_call=any(call for _, call in brackets))
+            token = _scan(text, at, previous, hidden, in_call=any(call for _, call in brackets))
         tokens.append(token)
         at = token.end
     if brackets:
@@ -78,10 +87,10 @@ def _plain(character: str) -> str:
     return _LOOKALIKES.get(folded, folded) if len(folded) == 1 else "\ufffd"
 
 
-def _scan(text: str, at: int, previous: str, *, in_call: bool) -> Token:
+def _scan(text: str, at: int, previous: str, hidden: Hidden, *, in_call: bool) -> Token:
     number = None if in_call else _COMMA_NUMBER.match(text, at)
     if number := number or _POINT_NUMBER.match(text, at):
-        if previous in ("NUMBER", "SYMBOL"):
+        if previous in ("NUMBER", "SYMBOL", "UNIT"):
             raise SojournError(f"an operator is missing before “{number[0]}” (character {at + 1})")
         if "e" not in number[0].lower() and (percent := _PERCENT.match(text, number.end())):
             return Token("NUMBER", f"{Decimal(_decimal(number[0]) + 'e-2'):f}", at, percent.end())
@@ -92,7 +101,9 @@ def _scan(text: str, at: int, previous: str, *, in_call: bool) -> Token:
         return Token("COMMA", ",", at, at + 1)
     if raised := _SUPERSCRIPT.match(text, at):
         return Token("SUPERSCRIPT", raised[0].translate(_RAISED), at, raised.end())
-    if previous == "NUMBER" and _TIMES_TEN.match(text, at):
+    if previous == "NUMBER" and (
+        _TIMES_TEN.match(text, at) or ("x10" not in hidden and _TIMES_FLAT_TEN.match(text, at))
+    ):
         return Token("TIMES", "*", at, at + 1)
     if function := _FUNCTION.match(text, at):
         return Token("FUNCTION", function[1].replace("ln", "log"), at, function.end())
@@ -105,9 +116,21 @@ def _scan(text: str, at: int, previous: str, *, in_call: bool) -> Token:
             raise SojournError(f"“{name}” is not a finite number")
         if name in ("exp", "log", "ln", "sqrt"):
             raise SojournError(f"{name} needs brackets, as in {name}(x)")
-        return Token("SYMBOL", name, at, end)
+        kind = "SYMBOL" if name in hidden else _word_kind(name, previous, text, end)
+        return Token(kind, name, at, end)
     shown = "the character" if text[at] == "\ufffd" else f"“{text[at]}”"
     raise SojournError(f"{shown} at place {at + 1} has no meaning here")
+
+
+def _word_kind(word: str, previous: str, text: str, end: int) -> str:
+    if word in UNITS and previous in BEFORE_A_UNIT:
+        return "UNIT"
+    if _OPERAND.match(text, end):
+        if word == "per" and previous in ("NUMBER", "SUPERSCRIPT", "CLOSE", "SYMBOL"):
+            return "PER"
+        if word == MEAN and previous in ("", "OPEN"):
+            return "MEAN"
+    return "SYMBOL"
 
 
 def _decimal(typed: str) -> str:

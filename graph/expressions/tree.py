@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 FUNCTIONS = ("min", "max", "exp", "log", "sqrt")
+MEAN = "mean"
+"""As a call: the rate of an exponential time with that mean."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +20,11 @@ class Number:
 @dataclass(frozen=True, slots=True)
 class Symbol:
     name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    word: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +51,7 @@ class Call:
     arguments: tuple[Node, ...]
 
 
-Node = Number | Symbol | Sum | Product | Power | Call
+Node = Number | Symbol | Unit | Sum | Product | Power | Call
 
 
 def children(node: Node) -> tuple[Node, ...]:

@@ -4,7 +4,8 @@ import html
 from typing import NamedTuple
 
 from graph.expressions.symbols import GREEK_NAMES, split_subscript
-from graph.expressions.tree import Call, Node, Number, Power, Product, Sum, Symbol
+from graph.expressions.tokens import RESERVED
+from graph.expressions.tree import MEAN, Call, Node, Number, Power, Product, Sum, Symbol, Unit
 
 
 class Run(NamedTuple):
@@ -22,9 +23,22 @@ def plain_text(node: Node) -> str:
     return "".join(run.text for run in _write(node, styled=False))
 
 
+def unmistakable_text(node: Node) -> str:
+    """Plain text that reads the same in any project: a symbol called h cannot pass for the unit."""
+    written = _write(node, styled=False)
+    return "".join(
+        f"({run.text})" if run.italic and run.text in RESERVED and len(written) > 1 else run.text
+        for run in written
+    )
+
+
 def html_text(node: Node) -> str:
+    return runs_html(runs(node))
+
+
+def runs_html(written: list[Run]) -> str:
     pieces = []
-    for run in runs(node):
+    for run in written:
         piece = html.escape(run.text)
         piece = f"<i>{piece}</i>" if run.italic else piece
         tag = {1: "sup", -1: "sub"}.get(run.script)
@@ -35,7 +49,8 @@ def html_text(node: Node) -> str:
 def _write(node: Node, *, styled: bool) -> list[Run]:
     def part(child: Node, *, bracket: bool) -> list[Run]:
         inner = _write(child, styled=styled)
-        return [Run("("), *inner, Run(")")] if bracket else inner
+        is_mean = isinstance(child, Call) and child.function == MEAN
+        return [Run("("), *inner, Run(")")] if bracket or is_mean else inner
 
     written: list[Run] = []
     match node:
@@ -44,6 +59,10 @@ def _write(node: Node, *, styled: bool) -> list[Run]:
         case Symbol(name):
             base, subscript = split_subscript(name) if styled else (name, "")
             written = [Run(base, italic=True), *([Run(subscript, script=-1)] if subscript else [])]
+        case Unit(word):
+            written = [Run(word)]
+        case Call(function, (argument,)) if function == MEAN:
+            written = [Run(f"{MEAN} "), *part(argument, bracket=False)]
         case Sum(terms):
             for minus, term in terms:
                 if written or minus:
@@ -59,12 +78,17 @@ def _write(node: Node, *, styled: bool) -> list[Run]:
                     bracket = any(over for over, _ in factor.factors)  # 2λ/μ needs none.
                 if divides:
                     written.append(Run("/"))
+                elif is_unit(factor):
+                    # Only after a number or a bracket is the word a unit.
+                    if divided or not (styled or _ends_a_number(written[-1])):
+                        written = [Run("("), *written, Run(")")]
+                    written.append(Run(" "))
                 elif index and (divided or not _adjoins(factors[index - 1][1], factor, styled)):
                     written.append(Run("·"))
                 written += part(factor, bracket=bracket)
                 divided = divides
         case Power(base_node, exponent):
-            simple = isinstance(base_node, Symbol | Call) or (
+            simple = isinstance(base_node, Symbol | Unit | Call) or (
                 isinstance(base_node, Number) and "e" not in base_node.text.lower()
             )
             written = part(base_node, bracket=not simple)
@@ -84,6 +108,14 @@ def _write(node: Node, *, styled: bool) -> list[Run]:
     return written
 
 
+def is_unit(node: Node) -> bool:
+    return isinstance(node.base if isinstance(node, Power) else node, Unit)
+
+
+def _ends_a_number(run: Run) -> bool:
+    return not run.italic and (run.text[-1].isdigit() or run.text[-1] in ".)")
+
+
 def _number(text: str) -> list[Run]:
     mantissa, _, exponent = text.lower().partition("e")
     mantissa = ("0" + mantissa if mantissa.startswith(".") else mantissa).removesuffix(".")
@@ -101,7 +133,7 @@ def _adjoins(left: Node, right: Node, styled: bool) -> bool:
         return isinstance(left, Number | Sum | Product) or (
             isinstance(left, Symbol) and left.name[0] in GREEK_NAMES and len(left.name) == 1
         )
-    if not isinstance(right, Symbol):
+    if not isinstance(right, Symbol) or is_unit(left):
         return False
     if isinstance(left, Number):
         return right.name[0] not in "eExX"

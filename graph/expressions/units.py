@@ -1,7 +1,10 @@
-"""The units of time that a project can count in, and the words for them."""
+"""Every unit, and the words for it. Labels, fields, options and imports all read this table."""
 
+from collections.abc import Container
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
+
+from graph.errors import SojournError
 
 TimeUnit = Literal["second", "minute", "hour", "day", "week", "month", "year"]
 HOURS_A_YEAR = 8760
@@ -15,7 +18,55 @@ HOURS: dict[TimeUnit, Fraction] = {
     "month": Fraction(HOURS_A_YEAR, 12),
     "year": Fraction(HOURS_A_YEAR),
 }
-_SHORT: dict[str, TimeUnit] = {"sec": "second", "h": "hour", "hr": "hour", "yr": "year"}
-UNIT_WORDS: dict[str, TimeUnit] = {
-    word: unit for unit in HOURS for word in (unit, f"{unit}s")
-} | _SHORT
+
+
+class UnitSize(NamedTuple):
+    hours: Fraction
+    power: int = 1
+    """−1 for a rate: once in so many hours."""
+
+    def in_unit(self, time_unit: TimeUnit) -> Fraction:
+        return (self.hours / HOURS[time_unit]) ** self.power
+
+
+_SHORT_WORDS: dict[TimeUnit, tuple[str, ...]] = {
+    "second": ("s", "sec", "secs"),
+    "minute": ("min", "mins"),
+    "hour": ("h", "hr", "hrs"),
+    "day": ("d",),
+    "week": ("wk", "wks"),
+    "month": (),
+    "year": ("yr", "y", "yrs"),
+}
+TIME_WORDS: dict[str, TimeUnit] = {
+    spelling: unit
+    for unit, short in _SHORT_WORDS.items()
+    for word in (*short, unit, f"{unit}s")
+    # A capital D, H, S or Y is far more often a symbol.
+    for spelling in ((word, word.capitalize(), word.upper()) if len(word) > 2 else (word,))
+}
+UNITS: dict[str, UnitSize] = (
+    {word: UnitSize(HOURS[unit]) for word, unit in TIME_WORDS.items()}
+    | dict.fromkeys(("FIT", "FITs", "fit", "fits"), UnitSize(Fraction(10**9), -1))
+    | dict.fromkeys(("fpmh", "FPMH"), UnitSize(Fraction(10**6), -1))
+)
+
+
+def word_for(size: UnitSize, hidden: Container[str] = (), shortest: int = 1) -> str:
+    """The usual word for a unit, or another where a parameter has taken that one."""
+    words = [word for word, other in UNITS.items() if other == size and len(word) >= shortest]
+    return next((word for word in words if word not in hidden), words[0])
+
+
+def time_word(time_unit: TimeUnit, hidden: Container[str] = ()) -> str:
+    """
+    >>> time_word("hour"), time_word("hour", {"h"})
+    ('h', 'hr')
+    """
+    return word_for(UnitSize(HOURS[time_unit]), hidden)
+
+
+def read_time_unit(word: str) -> TimeUnit:
+    if word not in TIME_WORDS:
+        raise SojournError(f"“{word}” is no unit of time. Use one of: {', '.join(HOURS)}.")
+    return TIME_WORDS[word]

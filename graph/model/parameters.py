@@ -1,49 +1,257 @@
-"""A project's parameters, their roles, and the pair that defines ρ."""
+"""A project's parameters: their values and units, their roles, and the pair that defines ρ."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, Literal
 
 from graph.errors import Remedy, SojournError
+from graph.expressions.amounts import OwnUnit, typed_unit, unit_of_power
+from graph.expressions.build import inverse, times_unit, without_means
+from graph.expressions.dimensions import NUMBER, Dimension, dimension_of
+from graph.expressions.labels import Label, read_label
+from graph.expressions.parser import is_plain_number, parse, symbols_in
+from graph.expressions.tokens import RESERVED, Hidden
+from graph.expressions.tree import Number, Product, Symbol
+from graph.expressions.typeset import unmistakable_text
+from graph.expressions.units import TimeUnit, time_word
 from graph.lazy import lazy
-from graph.model.panes import RHO
+from graph.model.panes import RHO, TIME
 
 Role = Literal["failure", "repair", "neither"]
-ROLES: tuple[Role, ...] = ("failure", "repair", "neither")
+StatedRole = Role | Literal["failure time", "repair time"]
+"""The last two are for a time that neither its name nor a unit shows to be one."""
+ROLES: tuple[StatedRole, ...] = ("failure", "failure time", "repair", "repair time", "neither")
+
+_PREFIXES: dict[str, StatedRole] = {
+    "λ": "failure", "MTTF": "failure time", "MTBF": "failure time",
+    "μ": "repair", "MTTR": "repair time", "MDT": "repair time",
+}  # fmt: skip
+_SIDES: dict[StatedRole, Role] = {
+    "failure": "failure", "failure time": "failure",
+    "repair": "repair", "repair time": "repair", "neither": "neither",
+}  # fmt: skip
+_TIMES: dict[Role, StatedRole] = {"failure": "failure time", "repair": "repair time"}
 
 
-def default_role(name: str) -> Role:
-    return "failure" if name.startswith("λ") else "repair" if name.startswith("μ") else "neither"
+def default_role(name: str) -> StatedRole:
+    """By its name alone."""
+    return next((role for prefix, role in _PREFIXES.items() if name.startswith(prefix)), "neither")
 
 
-def starting_value(name: str) -> str:
-    """A value that gives a new symbol a sensible curve at once."""
-    known = {
-        "c": "0.99", "p": "0.5", "q": "0.5", "n": "3", "k": "2", RHO: "20",
-        "e": repr(math.e), "π": repr(math.pi),
-    }  # fmt: skip
-    prefixes = {"λ": "0.01", "μ": "0.2", "MTTF": "100", "MTBF": "100", "MTTR": "5", "fail": "0.01"}
-    by_prefix = (value for prefix, value in prefixes.items() if name.startswith(prefix))
-    return known.get(name) or next(by_prefix, "1" if name.isascii() else "0.1")
+def names_a_time(name: str) -> bool:
+    return default_role(name) in _TIMES.values()
 
 
 @dataclass(frozen=True)
 class Parameters:
     definitions: Mapping[str, str] = field(default_factory=dict)
     """Output name → a number or an expression, as typed."""
-    roles: Mapping[str, Role] = field(default_factory=dict)
-    """Only those that differ from the default."""
+    roles: Mapping[str, StatedRole] = field(default_factory=dict)
+    """Those that were chosen. The others follow from names and definitions."""
     reference: tuple[str, str] | None = None
     """The (repair, failure) pair chosen for ρ."""
+    time_unit: TimeUnit = "hour"
+    """That of every number and parameter that names none."""
+    placeholders: frozenset[str] = frozenset()
+    """Those whose value the program made up, and the user has neither set nor accepted."""
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    sources: Mapping[str, str] = field(default_factory=dict)
+
+    def with_definitions(
+        self, definitions: Mapping[str, str], *, made_up: bool = False
+    ) -> Parameters:
+        placeholders = self.placeholders - definitions.keys()
+        if made_up:
+            placeholders = placeholders.union(definitions)
+        return replace(
+            self, definitions={**self.definitions, **definitions}, placeholders=placeholders
+        )
+
+    def renamed(self, names: Mapping[str, str]) -> Parameters:
+        """Only those in `names`, each under its new name with all that is known of it."""
+
+        def carried(items: Mapping[str, Any]) -> dict[str, Any]:
+            return {names[name]: item for name, item in items.items() if name in names}
+
+        reference = None
+        if self.reference and all(name in names for name in self.reference):
+            reference = names[self.reference[0]], names[self.reference[1]]
+        return Parameters(
+            carried(self.definitions),
+            carried(self.roles),
+            reference,
+            self.time_unit,
+            frozenset(names[name] for name in self.placeholders if name in names),
+            carried(self.descriptions),
+            carried(self.sources),
+        )
+
+    def only(self, names: Iterable[str]) -> Parameters:
+        return self.renamed({name: name for name in names})
+
+    # Reading text
+
+    @lazy
+    def hidden(self) -> Hidden:
+        return RESERVED.intersection(self.definitions)
+
+    def symbols(self, text: str) -> tuple[str, ...]:
+        return symbols_in(text, self.hidden)
+
+    def is_formula(self, name: str) -> bool:
+        return bool(self.symbols(self.definitions.get(name, "")))
+
+    def label(self, text: str) -> Label:
+        found = self._labels.get(text)
+        if found is None:
+            found = self._labels[text] = read_label(text, self.dimension, self.hidden)
+        return found
+
+    @lazy
+    def _labels(self) -> dict[str, Label]:
+        return {}
+
+    # Units
+
+    def dimension(self, name: str) -> Dimension:
+        if name == RHO and name not in self.definitions:
+            return NUMBER
+        return self._dimensions.get(name) or Dimension(bare=(name,))
+
+    def dimension_of(self, text: str) -> Dimension:
+        return dimension_of(parse(text, self.hidden), self.dimension)
+
+    @lazy
+    def _dimensions(self) -> dict[str, Dimension]:
+        """Of those that have a unit. A fault in a definition is reported with its value."""
+        found: dict[str, Dimension | None] = {}
+
+        def of_symbol(name: str) -> Dimension:
+            text = self.definitions.get(name, "0")
+            if name not in found and not is_plain_number(text):
+                found[name] = None  # Which ends a circle.
+                with suppress(SojournError, RecursionError):
+                    dimension = dimension_of(parse(text, self.hidden), of_symbol)
+                    found[name] = dimension if dimension.has_unit else None
+            return found.get(name) or Dimension(bare=(name,))
+
+        return {name: each for name in self.definitions if (each := of_symbol(name)).has_unit}
+
+    def power(self, name: str) -> Fraction | int:
+        """1 for a time and −1 for a rate, by its unit or else by its role; 0 if neither tells."""
+        found = self._dimensions.get(name)
+        if found and not found.bare:
+            return found.power
+        role = self.stated_role(name)
+        if role == "neither":
+            return found.power if found else 0
+        is_time = role in _TIMES.values() or names_a_time(name) or (found and found.power == 1)
+        return 1 if is_time else -1
+
+    def own_unit(self, name: str) -> OwnUnit:
+        """That in which a parameter, ρ or time is shown."""
+        if name not in self.definitions:
+            return unit_of_power(1 if name == TIME else 0, self.time_unit, self.hidden)
+        with suppress(SojournError):
+            if unit := typed_unit(parse(self.definitions[name], self.hidden), self.time_unit):
+                return unit
+        return unit_of_power(self.power(name), self.time_unit, self.hidden)
+
+    def text_for(self, name: str, value: Fraction | float, digits: int | None = None) -> str:
+        """A definition with this value, which keeps the unit that the present one has, if any."""
+        unit = self.own_unit(name) if name in self._dimensions else OwnUnit()
+        return self.fitted(name, unit.typed(value, digits))
+
+    def fitted(self, name: str, text: str) -> str:
+        """A new value, made the kind of thing that the parameter is, so that its uses keep their
+        meaning. A time given for a rate is its mean; a number given for a time is in the project's unit.
+        """
+        try:
+            node, given = parse(text, self.hidden), self.dimension_of(text)
+        except SojournError:
+            return text
+        power = self.power(name)
+        if given.has_unit and not given.bare and power and given.power == -power:
+            return unmistakable_text(inverse(node))
+        has_unit = name in self._dimensions and not self._dimensions[name].bare
+        if power and has_unit and not given.has_unit:
+            return unmistakable_text(
+                times_unit(node, time_word(self.time_unit, self.hidden), power)
+            )
+        return text
+
+    def starting_value(self, name: str) -> str:
+        """A value that gives a new symbol a sensible curve at once."""
+        unit = time_word(self.time_unit, self.hidden | {name})
+        by_name = {
+            "c": "0.99", "p": "0.5", "q": "0.5", "n": "3", "k": "2", RHO: "20",
+            "e": repr(math.e), "π": repr(math.pi),
+        }  # fmt: skip
+        by_role = {
+            "failure": "0.01",
+            "repair": "0.2",
+            "failure time": f"100 {unit}",
+            "repair time": f"5 {unit}",
+        }
+        role = "failure" if name.startswith("fail") else default_role(name)
+        return by_name.get(name) or by_role.get(role, "1" if name.isascii() else "0.1")
+
+    # Roles and ρ
+
+    def stated_role(self, name: str) -> StatedRole:
+        return self.roles.get(name) or self._implied_roles.get(name) or default_role(name)
+
+    @lazy
+    def _implied_roles(self) -> dict[str, StatedRole]:
+        """Where μ is 1/R, R is a repair time."""
+        implied = {}
+        for name, text in self.definitions.items():
+            role = self.roles.get(name) or default_role(name)
+            if role in ("failure", "repair") and not names_a_time(name) and self.symbols(text):
+                match without_means(parse(text, self.hidden)):
+                    case Product(((_, Number()), (True, Symbol(time)))):
+                        if default_role(time) == "neither":
+                            implied[time] = _TIMES[_SIDES[role]]
+        return implied
 
     def role(self, name: str) -> Role:
-        return self.roles.get(name) or default_role(name)
+        return self._roles.get(name) or _SIDES[default_role(name)]
+
+    @lazy
+    def _roles(self) -> dict[str, Role]:
+        return {name: _SIDES[self.stated_role(name)] for name in self.definitions}
+
+    def full_role(self, name: str) -> StatedRole:
+        """With whether it is a time, however that is known."""
+        role = self.role(name)
+        return _TIMES[role] if name in self.times else role
+
+    @lazy
+    def times(self) -> frozenset[str]:
+        """The failure and repair parameters that enter ρ as their inverses."""
+        return frozenset(
+            n for n in self.definitions if self.role(n) != "neither" and self.power(n) == 1
+        )
+
+    def with_roles(self, roles: Mapping[str, StatedRole]) -> Parameters:
+        """Only what would not hold anyway is stated."""
+        stated = self
+        for name, role in roles.items():
+            others = {other: each for other, each in stated.roles.items() if other != name}
+            stated = replace(stated, roles=others)
+            if stated.full_role(name) != role:
+                stated = replace(stated, roles={**others, name: role})
+        return stated
 
     def with_role(self, role: Role) -> list[str]:
-        return [name for name in self.definitions if self.role(name) == role]
+        """Rates before times."""
+        names = (name for name in self.definitions if self.role(name) == role)
+        return sorted(names, key=self.times.__contains__)
 
     @lazy
     def rho_pair(self) -> tuple[str, str] | None:
@@ -58,6 +266,17 @@ class Parameters:
         )
 
     @property
+    def rho_formula(self) -> str:
+        """ρ in terms of its pair, such as μ/λ or MTBF/MTTR."""
+        repair, failure = self.require_rho_pair()
+        forms = {
+            (False, False): "{0}/{1}", (True, True): "{1}/{0}",
+            (False, True): "{0}·{1}", (True, False): "1/({1}·{0})",
+        }  # fmt: skip
+        names = (f"({name})" if name in RESERVED else name for name in (repair, failure))
+        return forms[repair in self.times, failure in self.times].format(*names)
+
+    @property
     def has_rho(self) -> bool:
         return RHO in self.definitions or self.rho_pair is not None
 
@@ -67,7 +286,7 @@ class Parameters:
             missing = " or ".join(role for role in roles if not self.with_role(role))
             raise SojournError(
                 f"ρ is repair over failure, and no parameter has the role {missing}. "
-                "Use λ and μ in the rates, or set the parameters' roles.",
+                "Use λ and μ, or MTBF and MTTR, in the rates, or set the parameters' roles.",
                 remedy=Remedy.OTHER_AXIS,
             )
         return self.rho_pair

@@ -18,27 +18,15 @@ from graph.model.drawing import Drawing
 from graph.model.panes import Pane, Record, Reference
 from graph.model.parameters import Parameters
 
-MEASURE_KEYS = frozenset(
-    [
-        "availability",
-        "unavailability",
-        "nines",
-        "downtime_per_year",
-        "mttf",
-        "MTTF",
-        "mtsf",
-        "MTSF",
-        "failure_frequency",
-        "mean_up_time",
-        "mean_down_time",
-        "mean_cycle_time",
-        "reliability",
-        "unreliability",
-        "mean_availability",
-        "mean_unavailability",
-        "states",
-    ]
-)
+MEASURE_POWERS = {
+    "availability": 0, "unavailability": 0, "nines": 0, "downtime_per_year": 0,
+    "mttf": 1, "MTTF": 1, "mtsf": 1, "MTSF": 1, "failure_frequency": -1,
+    "mean_up_time": 1, "mean_down_time": 1, "mean_cycle_time": 1,
+    "reliability": 0, "unreliability": 0, "mean_availability": 0, "mean_unavailability": 0,
+    "states": 0,
+}  # fmt: skip
+"""The power of the project's time unit in each built-in measure."""
+MEASURE_KEYS = frozenset(MEASURE_POWERS)
 """Names that a user's measure cannot take."""
 
 MeasureKind = Literal["share", "frequency", "reward", "expression"]
@@ -99,11 +87,14 @@ class Project:
     parameters: Parameters = field(default_factory=Parameters)
     panes: tuple[Pane, ...] = (Pane(),)
     references: tuple[Reference, ...] = ()
-    time_unit: TimeUnit = "hour"
     title: str = ""
     summary: str = ""
     citation: str = ""
     notes: str = ""
+
+    @property
+    def time_unit(self) -> TimeUnit:
+        return self.parameters.time_unit
 
     @property
     def model_names(self) -> list[str]:

@@ -80,6 +80,9 @@ class System(Record, frozen=True, kw_only=True):
     """None leaves each subsystem its own."""
     spare_subsystems_cold: bool = False
     fail_while_down: bool = True
+    shared_common_cause: str = ""
+    """The share of failures that strike the running units of all subsystems. Where their rates
+    differ, it is a share of the least."""
 
 
 class Expression(NamedTuple):
@@ -135,6 +138,8 @@ def check_system(system: System) -> None:
         )
     if (system.shared_crews or 0) < 0:
         raise SojournError("The number of crews cannot be negative.")
+    if system.shared_common_cause:
+        readable(system.shared_common_cause, "The common-cause factor across subsystems")
     names = subsystem_names(system)
     if len(set(names)) < count:
         raise SojournError("Two subsystems have the same name.")
@@ -176,6 +181,11 @@ def rewritten_recipe(
         system = system_from(recipe)
     except SojournError:  # It is kept as it is; rebuilding says what is wrong.
         return recipe
+    changed = rewritten_system(system, rewrite)
+    return recipe if changed == system else recipe_of(changed)
+
+
+def rewritten_system(system: System, rewrite: Callable[[str, bool], str]) -> System:
     parts = []
     for part in system.subsystems:
         texts = {
@@ -184,8 +194,8 @@ def rewritten_recipe(
             if expression.has_effect(part) or getattr(part, name) != getattr(Subsystem(), name)
         }
         parts.append(msgspec.structs.replace(part, **texts))
-    changed = msgspec.structs.replace(system, subsystems=tuple(parts))
-    return recipe if changed == system else recipe_of(changed)
+    shared = system.shared_common_cause and rewrite(system.shared_common_cause, False)
+    return msgspec.structs.replace(system, subsystems=tuple(parts), shared_common_cause=shared)
 
 
 def own_symbols(index: int) -> dict[str, str]:

@@ -1,27 +1,42 @@
-"""Parameter values, with some overridden or swept and ρ applied."""
+"""Parameter values, with some overridden or swept and ρ applied. All are in the project's unit."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
 from graph.errors import SojournError
-from graph.expressions.evaluate import Mask, Value, divide, evaluate, exact, multiply
+from graph.expressions.build import without_units
+from graph.expressions.dimensions import dimension_of, require_power
+from graph.expressions.evaluate import Lookup, Mask, Value, divide, evaluate, exact, multiply
 from graph.expressions.parser import parse
-from graph.model.panes import RHO
+from graph.expressions.tree import Node, Number
+from graph.expressions.units import UNITS, TimeUnit
+from graph.lazy import lazy
+from graph.model.panes import RHO, TIME
 from graph.model.parameters import Parameters
 
 Settings = Mapping[str, Value | str]
 """Output name → a value, an array with one value for each point, or an expression."""
+_ONE = Fraction(1)
 
 
 class _ParameterError(SojournError):
     """Already names its parameter, so those that depend on it pass it on unchanged."""
 
 
+@lru_cache(maxsize=65_536)
+def _plain(node: Node, time_unit: TimeUnit) -> Node:
+    return without_units(node, time_unit)
+
+
 class Scope:
+    """Works each value out when it is first asked for, and keeps it."""
+
     def __init__(self, parameters: Parameters, settings: Settings | None = None) -> None:
         self.parameters = parameters
         self.settings: Settings = settings or {}
@@ -35,8 +50,63 @@ class Scope:
             self._unscaled = Scope(parameters, others)
             self._unscaled.cancellations = self.cancellations
 
+    @lazy
+    def in_force(self) -> Parameters:
+        """With the settings that are text as definitions, since they may bring units."""
+        parameters = self.parameters
+        typed = {
+            name: text
+            for name, text in self.settings.items()
+            if isinstance(text, str) and name in parameters.definitions
+        }
+        if not typed:
+            return parameters
+        # One setting may use another, so each is judged with the others in place.
+        fitted = {
+            name: parameters.with_definitions({**typed, name: parameters.definitions[name]}).fitted(
+                name, text
+            )
+            for name, text in typed.items()
+        }
+        roles = {name: parameters.stated_role(name) for name in parameters.definitions}
+        return replace(parameters.with_definitions(fitted), roles=roles)
+
     def evaluate(self, text: str) -> Value:
-        return evaluate(parse(text), self.value, self.cancellations)
+        return self.value_of(parse(text, self.parameters.hidden))
+
+    def value_of(self, node: Node, lookup: Lookup | None = None) -> Value:
+        if isinstance(node, Number):
+            return node.value
+        dimension_of(node, self.in_force.dimension)
+        return evaluate(
+            _plain(node, self.parameters.time_unit), lookup or self.value, self.cancellations
+        )
+
+    def rate(self, label: str) -> Value:
+        """Of an arrow, or of a field that takes what an arrow does."""
+        node = self.in_force.label(label).node
+        return evaluate(_plain(node, self.parameters.time_unit), self.value, self.cancellations)
+
+    def quantity(self, text: str, power: Fraction | int | None, what: str) -> Fraction:
+        """A single value. If it has a unit, that must be of this power of time."""
+        try:
+            node = parse(text, self.parameters.hidden)
+            if power is not None:
+                require_power(power, node, dimension_of(node, self.in_force.dimension), "it")
+            value = self.value_of(node)
+        except SojournError as error:
+            raise SojournError(
+                f"{what} “{text}” is not a number that can be used: {error}."
+            ) from None
+        assert isinstance(value, Fraction)
+        return value
+
+    def value_for(self, name: str, text: str, what: str) -> Fraction:
+        """One typed for a parameter, ρ or time, such as the end of a range."""
+        parameters = self.in_force
+        if name not in parameters.definitions:
+            return self.quantity(text, 1 if name == TIME else 0, what)
+        return self.quantity(parameters.fitted(name, text), parameters.power(name) or None, what)
 
     def value(self, name: str) -> Value:
         found = self._values.get(name)
@@ -75,32 +145,50 @@ class Scope:
         if definition is None:
             if name == RHO and self.parameters.rho_pair:
                 repair, failure = self.parameters.rho_pair
-                return divide(self.value(repair), self._reference(self, failure))
-            raise _ParameterError(f"{name} has no value", about=name)
+                above = (
+                    self._as_rate(repair) if repair in self.in_force.times else self.value(repair)
+                )
+                return divide(above, self._as_rate(failure))
+            advice = (
+                f"; it is a unit only after a number or a bracket, as in 2 {name}"
+                if name in UNITS
+                else ""
+            )
+            raise _ParameterError(f"{name} has no value{advice}", about=name)
         if self._unscaled is not None and (role := self.parameters.role(name)) != "neither":
             return self._unscaled.value(name) if role == "failure" else self._scaled(name)
         if not isinstance(definition, str):
             return definition
         try:
-            return self.evaluate(definition)
+            if name not in self.parameters.definitions:
+                node = parse(definition, self.parameters.hidden)
+                require_power(0, node, dimension_of(node, self.in_force.dimension), name)
+            return self.evaluate(self.in_force.definitions.get(name, definition))
         except _ParameterError:
             raise
         except SojournError as error:
-            raise _ParameterError(
-                f"{name} = “{definition}” has no value: {error}", about=name
-            ) from None
+            message = f"{name} = “{definition}” has no value: {error}"
+            raise _ParameterError(message, about=name) from None
 
     def _scaled(self, name: str) -> Value:
-        assert self._unscaled is not None
+        """A repair parameter under a given ρ. Rates grow by the factor by which times shrink."""
+        unscaled, times = self._unscaled, self.in_force.times
+        assert unscaled is not None
         repair, failure = self.parameters.require_rho_pair()
-        if name == repair:
-            return multiply(self.value(RHO), self._reference(self._unscaled, failure))
-        share = divide(self._unscaled.value(name), self._reference(self._unscaled, repair))
-        return multiply(share, self.value(repair))
+        wanted = multiply(self.value(RHO), unscaled._as_rate(failure))
+        if name not in times:
+            if name == repair:
+                return wanted
+            return multiply(divide(unscaled.value(name), unscaled._as_rate(repair)), wanted)
+        if type(wanted) is Fraction and not wanted:
+            raise _ParameterError(f"{name} is infinite where ρ is 0", about=name)
+        share = (
+            _ONE if name == repair else multiply(unscaled.value(name), unscaled._as_rate(repair))
+        )
+        return divide(share, wanted)
 
-    @staticmethod
-    def _reference(scope: Scope, name: str) -> Value:
-        value = scope.value(name)
+    def _as_rate(self, name: str) -> Value:
+        value = self.value(name)
         if type(value) is Fraction and not value:
             raise _ParameterError(f"ρ has no meaning while {name} is 0")
-        return value
+        return divide(_ONE, value) if name in self.in_force.times else value

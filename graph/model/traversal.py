@@ -11,8 +11,10 @@ from typing import NamedTuple, TypeVar
 
 from msgspec.structs import replace as replace_record
 
+from graph.expressions.tokens import RESERVED, Hidden
 from graph.model.diagram import Diagram, State, Transition
 from graph.model.panes import TIME, Axis, Family, FrozenCurve, Pane, Reference
+from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.recipe import rewritten_recipe
 
@@ -51,6 +53,12 @@ class Place(NamedTuple):
     subject: str = ""
     models: tuple[Model, ...] = ()
     """Those that it belongs to, or is about."""
+
+    def hidden(self, parameters: Parameters) -> Hidden:
+        """In a measure's definition, the other measures hide reserved words too."""
+        if self.meaning is Meaning.MEASURE:
+            return parameters.hidden | RESERVED.intersection(self.models[0].measures_by_symbol)
+        return parameters.hidden
 
 
 class Visitor:

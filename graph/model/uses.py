@@ -3,6 +3,10 @@
 from collections.abc import Container, Iterable, Mapping
 
 from graph.expressions.parser import symbols_in
+from graph.expressions.rename import tokens_of
+from graph.expressions.tokens import RESERVED
+from graph.model.panes import RHO
+from graph.model.parameters import Parameters
 from graph.model.project import MEASURE_KEYS, Model, Project
 from graph.model.traversal import Meaning, Part, Place, Visitor
 
@@ -31,6 +35,22 @@ def model_expressions(model: Model) -> list[str]:
     return [text for text, place in collector.expressions if place.part in SOLVED_PARTS]
 
 
+def all_expressions(project: Project) -> list[tuple[str, Place]]:
+    collector = _Collector()
+    collector.visit(project)
+    return collector.expressions
+
+
+def words_in_use(project: Project) -> set[str]:
+    """The units and keywords, whose meaning a parameter of the same name would take away."""
+    return {
+        token.value
+        for text, place in all_expressions(project)
+        for token in tokens_of(text, place.hidden(project.parameters))
+        if token.kind != "SYMBOL" and token.value in RESERVED
+    }
+
+
 def symbol_uses(project: Project) -> list[tuple[str, Place]]:
     """Each use of a symbol that stands for a parameter, ρ or time; those in diagrams come first."""
     collector = _Collector()
@@ -39,7 +59,7 @@ def symbol_uses(project: Project) -> list[tuple[str, Place]]:
     uses = [
         (name, place)
         for text, place in collector.expressions
-        for name in symbols_in(text)
+        for name in symbols_in(text, place.hidden(project.parameters))
         if name in defined or not _is_measure(name, place)
     ]
     order = list(Part)
@@ -57,11 +77,53 @@ def used_symbols(project: Project, parts: Container[Part] = tuple(Part)) -> dict
 
 def needed_parameters(definitions: Mapping[str, object], texts: Iterable[str]) -> list[str]:
     """The symbols in the texts, and those that their definitions use in turn."""
-    needed = list(dict.fromkeys(name for text in texts for name in symbols_in(text)))
+    hidden = RESERVED.intersection(definitions)
+    needed = list(dict.fromkeys(name for text in texts for name in symbols_in(text, hidden)))
     for name in needed:
         if isinstance(definition := definitions.get(name), str):
-            needed += [used for used in symbols_in(definition) if used not in needed]
+            needed += [used for used in symbols_in(definition, hidden) if used not in needed]
     return needed
+
+
+def measure_expressions(model: Model, keys: Iterable[str], parameters: Parameters) -> list[str]:
+    """The labels, and the rewards and definitions behind those of `keys` that are its own."""
+    collector = _Collector()
+    collector.visit_model(model)
+    texts = [
+        text for text, place in collector.expressions if place[:2] == (Part.DIAGRAM, Meaning.LABEL)
+    ]
+    names = list(keys)
+    for name in names:
+        for text, place in collector.expressions:
+            if place.subject == name:
+                texts.append(text)
+                used = map(model.measures_by_symbol.get, symbols_in(text, place.hidden(parameters)))
+                names += [measure.name for measure in used if measure and measure.name not in names]
+    return texts
+
+
+def placeholders_behind(
+    model: Model,
+    parameters: Parameters,
+    settings: Mapping[str, object],
+    keys: Iterable[str] | None = None,
+) -> list[str]:
+    """The made-up values on which those measures, or all, depend once `settings` are applied."""
+    if not parameters.placeholders:
+        return []
+    keys = [measure.name for measure in model.measures] if keys is None else keys
+    definitions = {**parameters.definitions, **settings}
+    given = set(settings)
+    if parameters.rho_pair and RHO not in parameters.definitions:
+        definitions[RHO] = parameters.rho_formula
+        if RHO in settings:
+            repair, failure = parameters.rho_pair
+            given.add(repair)
+            definitions[repair] = failure
+    needed = needed_parameters(definitions, measure_expressions(model, keys, parameters))
+    return [
+        n for n in parameters.definitions if n in parameters.placeholders - given and n in needed
+    ]
 
 
 def _is_measure(name: str, place: Place) -> bool:

@@ -23,6 +23,7 @@ from PySide6.QtWidgets import QToolTip
 
 from graph.layout.geometry import GRID, snapped
 from graph.model.drawing import NOTHING
+from graph.model.explicit import shown_labels
 from gui.canvas.camera import Camera
 from gui.canvas.inline_editor import InlineEditor
 from gui.canvas.keyboard import take_key
@@ -97,9 +98,13 @@ class Canvas(Surface):
         if switched and self._shown_index >= 0 and not self._fits:
             self._cameras[before.name] = self.camera
         self._shown_index = self.document.model_index
-        if before.diagram is not model.diagram or before.drawing != model.drawing:
+        shown = shown_labels(model.diagram, self.document.project.parameters)
+        if before.diagram is not model.diagram or (before.drawing, self.scene.shown) != (
+            model.drawing,
+            shown,
+        ):
             self.pointer.cancel()
-            self.scene, self._fits = Scene(model, self.scene), False
+            self.scene, self._fits = Scene(model, self.scene, shown), False
         else:
             self.scene.model = model
         if switched:

@@ -43,12 +43,16 @@ class InlineEditor(QObject):
             shape = scene.states[key]
             self._open_line("State name", target, shape.state.name, shape.outline.centre)
         for key in target.transitions:
-            edge = scene.edges[key]
-            field = self._open_line("Rate", target, edge.rate, point_of(edge.label_rect.center()))
+            typed, middle = (
+                scene.model.diagram.transitions[key].rate,
+                scene.edges[key].label_rect.center(),
+            )
+            field = self._open_line("Rate", target, typed, point_of(middle))
             field.setPlaceholderText("rate")
-            RateHelper(field, lambda: self._document.project.parameters.definitions).refresh()
+            RateHelper(field, lambda: self._document.project.parameters).refresh()
             self._canvas.hinted.emit(
-                "Type a rate, such as 3lambda or mu. Enter keeps it, Tab goes to the next unset one, Esc cancels."
+                "Type a rate, such as 3lambda or 2/year, or a mean time, such as 8 h. "
+                "Enter keeps it, Tab goes to the next unset one, Esc cancels."
             )
 
     def open_note(self, key: int, note: Note) -> None:

@@ -71,8 +71,11 @@ class _Index(Generic[Shape]):
 class Scene:
     """Immutable. Shapes that an edit left alone are taken over from the scene before it."""
 
-    def __init__(self, model: Model, previous: Scene | None = None) -> None:
-        self.model = model
+    def __init__(
+        self, model: Model, previous: Scene | None = None, shown: Mapping[str, str] | None = None
+    ) -> None:
+        """`shown` has the labels that are drawn otherwise than they were typed."""
+        self.model, self.shown = model, shown or {}
         diagram, drawing = model.diagram, model.drawing
         same_graph = previous is not None and previous.model.diagram is diagram
         self._automatic: dict[int, float] = (
@@ -107,7 +110,7 @@ class Scene:
             source,
             None if transition.source == transition.target else target,
             drawing.bends.get(key, self._automatic[key]),
-            transition.rate,
+            self.shown.get(transition.rate, transition.rate),
             drawing.label_offsets.get(key, 0j),
         )
 

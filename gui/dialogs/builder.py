@@ -5,7 +5,10 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QTabWidget, QWidget
 
+from graph.builder.remarks import idle_options
 from graph.builder.system import build_project
+from graph.errors import listing
+from graph.model.parameters import Parameters
 from graph.model.project import Project
 from graph.model.recipe import (
     MOST_SUBSYSTEMS,
@@ -14,6 +17,7 @@ from graph.model.recipe import (
     own_symbols,
     subsystem_names,
 )
+from graph.model.uses import placeholders_behind
 from gui.canvas.preview import Preview
 from gui.dialogs.subsystem_form import SubsystemForm
 from gui.document.worker import Job, Worker
@@ -29,9 +33,19 @@ from gui.widgets.basics import (
     row,
     tick_box,
 )
-from gui.widgets.form import FormDialog, choice, counter
+from gui.widgets.form import FormDialog, choice, counter, line
 
 _COMBINATIONS = {"series": "In series", "parallel": "In parallel", "some": "Some are needed:"}
+
+
+def _preview(system: System, known: Parameters) -> tuple[Project, list[str]]:
+    project = build_project(system, known=known)
+    remarks, parameters = idle_options(system, known), project.parameters
+    if made_up := placeholders_behind(project.models[0], parameters, {}):
+        remarks.append(
+            f"Until you set them, these have placeholders for values: {listing(made_up)}."
+        )
+    return project, remarks
 
 
 class Builder(FormDialog):
@@ -39,8 +53,18 @@ class Builder(FormDialog):
 
     built = Signal(object)
 
-    def __init__(self, system: System, worker: Worker, parent: QWidget, warning: str = "") -> None:
+    def __init__(
+        self, system: System, known: Parameters, worker: Worker, parent: QWidget, warning: str = ""
+    ) -> None:
         super().__init__(parent, "Build a Model", "Rebuild" if warning else "Build")
+        self._known = known
+        self.sharing_cause = tick_box(
+            "Common cause across subsystems:", bool(system.shared_common_cause)
+        )
+        self.cause = line(
+            "Common-cause factor across subsystems", system.shared_common_cause or "β"
+        )
+        self.remarks = label(tone="warning", wrap=True)
         self.tabs = named(QTabWidget(movable=True), "Subsystems")
         how = "series" if system.needed is None else "parallel" if system.needed == 1 else "some"
         self.combination, self.needed = (
@@ -68,6 +92,7 @@ class Builder(FormDialog):
         several.addRow(row(self.combination, self.needed, None))
         several.addRow(self.cold)
         several.addRow(row(self.sharing, self.crews, None))
+        several.addRow(row(self.sharing_cause, self.cause))
         self._several = holding(several)
         adding = row(button("Add a Subsystem", self.add_subsystem), self._remove, None)
         form = holding(column(self.tabs, adding, self._several, self.fail_while_down, None))
@@ -75,7 +100,9 @@ class Builder(FormDialog):
         self.lay_out(
             row(
                 form,
-                column(self.count, self.preview, label(warning, "warning", wrap=True)),
+                column(
+                    self.count, self.preview, self.remarks, label(warning, "warning", wrap=True)
+                ),
                 spacing=14,
             )
         )
@@ -83,10 +110,11 @@ class Builder(FormDialog):
         for signal in (
             self.combination.currentIndexChanged, self.needed.valueChanged, self.crews.valueChanged,
             self.sharing.toggled, self.cold.toggled, self.fail_while_down.toggled, self.tabs.tabBar().tabMoved,
+            self.sharing_cause.toggled, self.cause.textChanged,
         ):  # fmt: skip
             signal.connect(self._follow)
-        self.job.done.connect(self._show)
-        self.job.failed.connect(partial(self._show, None))
+        self.job.done.connect(lambda found: self._show(*found))
+        self.job.failed.connect(partial(self._show, None, []))
         self.finished.connect(self.job.cancel)
         self._follow()
 
@@ -109,10 +137,13 @@ class Builder(FormDialog):
             shared_crews=self.crews.value() if several and self.sharing.isChecked() else None,
             spare_subsystems_cold=several and self.cold.isChecked(),
             fail_while_down=self.fail_while_down.isChecked(),
+            shared_common_cause=self.cause.text().strip()
+            if several and self.sharing_cause.isChecked()
+            else "",
         )
 
     def submit(self) -> None:
-        self.built.emit(build_project(self.system()))
+        self.built.emit(build_project(self.system(), known=self._known))
 
     def add_subsystem(self) -> None:
         forms = self.forms
@@ -129,7 +160,10 @@ class Builder(FormDialog):
         self.tabs.setCurrentIndex(
             self._add_tab(
                 Subsystem(
-                    failure=symbols["failure"], repair=symbols["repair"], dormant=symbols["dormant"]
+                    hot=1,
+                    failure=symbols["failure"],
+                    repair=symbols["repair"],
+                    dormant=symbols["dormant"],
                 )
             )
         )
@@ -158,9 +192,11 @@ class Builder(FormDialog):
         self.needed.setEnabled(self.combination.currentData() == "some")
         self.crews.setEnabled(self.sharing.isChecked())
         self.count.setText("Counting…")
-        self.job.start(partial(build_project, system))
+        self.cause.setEnabled(self.sharing_cause.isChecked())
+        self.job.start(partial(_preview, self.system(), self._known))
 
-    def _show(self, project: Project | None, fault: str = "") -> None:
+    def _show(self, project: Project | None, remarks: list[str], fault: str = "") -> None:
+        self.remarks.setText("\n".join(remarks))
         model = project.models[0] if project else None
         self.preview.show_model(model)
         self.fault.setText(fault)

@@ -14,13 +14,14 @@ from PySide6.QtWidgets import (
 
 from graph.errors import SojournError
 from graph.expressions.lists import read_number
+from graph.expressions.units import TimeUnit
 from gui.dialogs.designs_view import DesignsView
 from gui.document.busy_bar import BusyBar
 from gui.document.worker import Job, Worker
 from gui.theme import theme
 from gui.widgets.basics import button, column, holding, label, named, restyle, row
 from gui.widgets.form import choice, counter, line, number_in
-from solver.studies.designs import Designs, Search, Unit, search_designs, verdict
+from solver.studies.designs import Designs, Search, Unit, search_designs, search_remarks, verdict
 
 _EXAMPLE = (("600", "100"), ("200", "38"), ("100", "21"))
 _COLUMNS = ("Size", "Cost", "Own λ", "Own μ")
@@ -31,7 +32,9 @@ class DesignSearch(QDialog):
 
     chosen = Signal(object)
 
-    def __init__(self, worker: Worker, failure: str, repair: str, parent: QWidget) -> None:
+    def __init__(
+        self, worker: Worker, failure: str, repair: str, time_unit: TimeUnit, parent: QWidget
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Cheapest Design")
         self.found: Designs | None = None
@@ -39,11 +42,16 @@ class DesignSearch(QDialog):
             "demand": line("Demand", "600"),
             "crew_cost": line("Cost of a crew", "25"),
             "target": line("Target availability", "0.9999"),
-            "failure": line("Failure rate", failure),
-            "repair": line("Repair rate", repair),
-            "dormant": line("Rate when warm", "0.001"),
+            "failure": line("Failure or MTBF", failure, "2/year or 5000 h"),
+            "repair": line("Repair or MTTR", repair, "8 h"),
+            "dormant": line("Rate when warm", "", "0.2/year"),
         }
-        self.standby = choice("Spares", {"cold": "Cold", "warm": "Warm", "hot": "Hot"})
+        self._time_unit = time_unit
+        self.remarks = label(tone="warning", wrap=True)
+        self.standby = choice(
+            "Spares",
+            {"cold": "Cannot fail (cold)", "warm": "Can fail (warm)", "hot": "All run (hot)"},
+        )
         self.spares, self.crews = (
             counter("Most spares", 10, 0, 999),
             counter("Most crews", 4, 1, 999),
@@ -75,6 +83,15 @@ class DesignSearch(QDialog):
         self.job.failed.connect(partial(self._say, tone="error"))
         self._search()
 
+    def set_time_unit(self, time_unit: TimeUnit) -> None:
+        if time_unit != self._time_unit:
+            self._time_unit = time_unit
+            self._search()
+
+    def _typed(self, name: str) -> str | None:
+        field = self.fields[name]
+        return field.text().strip() or None if field.isEnabled() else None
+
     def _lay_out(self) -> None:
         form = QFormLayout(verticalSpacing=5)
         for widget in (*self.fields.values(), self.standby, self.spares, self.crews):
@@ -85,7 +102,7 @@ class DesignSearch(QDialog):
         busy.cancelled.connect(partial(self._say, "Cancelled.", "muted"))
         outcome = row(self.verdict, self.open_cheapest)
         outcome.setStretch(0, 1)
-        results = column(outcome, busy, self.view, None)
+        results = column(outcome, self.remarks, busy, self.view, None)
         results.setStretchFactor(self.view, 100)
         self.setLayout(row(inputs, results, spacing=14, margin=14))
         self.resize(960, 560)
@@ -102,16 +119,7 @@ class DesignSearch(QDialog):
                     read_number(text, f"The {what} in row {index + 1}")
                     for text, what in zip(cells, ("size", "cost"), strict=False)
                 )
-                units.append(
-                    Unit(
-                        size,
-                        cost,
-                        *(
-                            read_number(text, f"A rate in row {index + 1}") if text else None
-                            for text in cells[2:]
-                        ),
-                    )
-                )
+                units.append(Unit(size, cost, *(text or None for text in cells[2:])))
         return tuple(units)
 
     def _search(self) -> None:
@@ -125,7 +133,13 @@ class DesignSearch(QDialog):
                 standby=self.standby.currentData(),
                 most_spares=self.spares.value(),
                 most_crews=self.crews.value(),
-                **{name: number_in(field) for name, field in self.fields.items()},
+                demand=number_in(self.fields["demand"]),
+                crew_cost=number_in(self.fields["crew_cost"]),
+                target=number_in(self.fields["target"]),
+                failure=self._typed("failure"),
+                repair=self._typed("repair"),
+                dormant=self._typed("dormant"),
+                time_unit=self._time_unit,
             )
         except SojournError as error:
             self._say(str(error), "error")
@@ -135,6 +149,7 @@ class DesignSearch(QDialog):
 
     def _say(self, text: str, tone: str, found: Designs | None = None) -> None:
         self.found = found
+        self.remarks.setText("\n".join(search_remarks(self._asked)) if found else "")
         self.verdict.setText(text)
         restyle(self.verdict, "tone", tone)
         self.view.setVisible(found is not None)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from exchange.sources import TEMPLATE_PREFIX, load_source, template_ids
+from graph.model.explicit import as_shown
 from graph.model.project import Project
 from gui.canvas.preview import Preview
 from gui.theme import theme
@@ -39,7 +40,9 @@ class Gallery(FormDialog):
         self.chosen.emit(self.list.currentItem().data(Qt.ItemDataRole.UserRole))
 
     def _entry(self, project: Project) -> QWidget:
-        picture = Preview(project.models[(len(project.models) - 1) // 2])
+        picture = Preview(
+            as_shown(project.models[(len(project.models) - 1) // 2], project.parameters)
+        )
         picture.setFixedSize(_THUMBNAIL)
         title, summary, citation = map(
             html.escape, (project.title, project.summary, project.citation)

@@ -15,6 +15,7 @@ from graph.edits.symbolizing import symbolize
 from graph.errors import Remedy, SojournError, sentence
 from graph.expressions.parser import symbols_in
 from graph.layout.arrange import with_positions
+from graph.model.explicit import as_shown
 from graph.model.project import Project
 from gui.canvas.preview import Preview
 from gui.document.busy_bar import BusyBar
@@ -197,7 +198,7 @@ class ImportPreview(FormDialog):
 
     def _show(self, project: Project, remarks: list[str]) -> None:
         self.project, model = project, project.models[0]
-        self.preview.show_model(model)
+        self.preview.show_model(as_shown(model, project.parameters))
         headings, *rows = transition_table(model, project.time_unit)
         self._rows.fill([str(title).capitalize() for title in headings], rows)
         self.summary.setText(

@@ -49,7 +49,8 @@ class MeasureSettings(FormDialog):
         )
         RateHelper(
             self.expression,
-            lambda: [*own_keys(model), *LONG_RUN_KEYS, *document.project.parameters.definitions],
+            lambda: document.project.parameters,
+            measures=[*own_keys(model), *LONG_RUN_KEYS],
         )
         self._hint = label(tone="muted", wrap=True)
         self._members = [(0, key, state.name) for key, state in model.diagram.states.items()]

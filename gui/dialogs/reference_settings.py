@@ -41,7 +41,8 @@ class ReferenceSettings(FormDialog):
         for number, text in enumerate(self.points.toPlainText().splitlines(), 1):
             if not text.strip():
                 continue
-            cells = re.split(r",?\s+|\s*;\s*", text.strip())
+            # A space before a unit divides nothing.
+            cells = re.split(r"\s*[;\t]\s*|,?\s+(?=[-−+.\d(])", text.strip())
             if len(cells) != 2:
                 raise SojournError(f"Line {number} needs two values with a space between them.")
             x, y = (readable(cell, f"On line {number},") for cell in cells)

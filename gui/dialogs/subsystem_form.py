@@ -5,11 +5,17 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
-from graph.model.recipe import MOST_STAGES, Subsystem
-from gui.widgets.basics import label, row, tick_box
+from graph.model.recipe import EXPRESSIONS, MOST_STAGES, Subsystem
+from gui.widgets.basics import holding, label, row, tick_box, tooltip
 from gui.widgets.form import choice, counter, line
 
-_STANDBY = {"cold": "Cold", "warm": "Warm", "hot": "Hot", "mixed": "Mixed"}
+_STANDBY = {
+    "hot": "All run: active redundancy (hot)",
+    "warm": "Wait, and can fail meanwhile (warm)",
+    "cold": "Wait, and never fail meanwhile (cold)",
+    "mixed": "Some of each",
+}
+_HINTS = {"failure": "λ, 2/year, 500 FIT or 5000 h", "repair": "μ, or 8 h"}
 _FEATURES = {
     "coverage": ("Imperfect switching", "c", "recovery", "recovers at"),
     "activation": ("Spares start at the rate", "σ", None, ""),
@@ -44,10 +50,7 @@ class SubsystemForm(QWidget):
         self.features: dict[str, QCheckBox] = {}
         self.maintenance_is_up = tick_box("Maintenance counts as up", part.maintenance_is_up)
         spares = part.units - part.needed
-        kinds = {(0, 0): "cold"}.get((part.hot, part.warm)) or {
-            (spares, 0): "hot",
-            (0, spares): "warm",
-        }.get((part.hot, part.warm))
+        kinds = {(0, 0): "cold", (0, spares): "warm", (spares, 0): "hot"}.get((part.hot, part.warm))
         self.standby = choice("Spares", _STANDBY, kinds or "mixed")
         self._lay_out(part)
         for signal in (
@@ -68,7 +71,14 @@ class SubsystemForm(QWidget):
                 kind: max(0, fields["units"] - fields["needed"]) if standby == kind else 0
                 for kind in ("hot", "warm")
             }
-        return Subsystem(**fields, maintenance_is_up=self.maintenance_is_up.isChecked())
+        # What is greyed out is not part of the description.
+        for name, expression in EXPRESSIONS.items():
+            if expression.switch and not fields[expression.switch]:
+                fields[name] = getattr(Subsystem(), name)
+        if not self.counts["crews"].isEnabled():
+            fields["crews"] = Subsystem().crews
+        is_up = self.maintenance_is_up.isChecked() and bool(fields["maintenance"])
+        return Subsystem(**fields, maintenance_is_up=is_up)
 
     def _lay_out(self, part: Subsystem) -> None:
         counts, texts, form = self.counts, self.texts, QFormLayout(self)
@@ -78,11 +88,14 @@ class SubsystemForm(QWidget):
         form.addRow(
             "Needed", row(counts["needed"], label("out of"), counts["units"], label("units"), None)
         )
-        form.addRow(
-            "Spares", row(self.standby, counts["hot"], label("hot"), counts["warm"], label("warm"))
-        )
-        form.addRow("Failure rate", row(texts["failure"], label("when warm"), texts["dormant"]))
-        form.addRow("Repair rate", row(texts["repair"], label("crews"), counts["crews"]))
+        self._mix = holding(row(counts["hot"], label("hot"), counts["warm"], label("warm"), None))
+        form.addRow("Spares", self.standby)
+        form.addRow("", self._mix)
+        for name, hint in _HINTS.items():
+            texts[name].setPlaceholderText(hint)
+            texts[name].setToolTip(tooltip(f"A rate or a mean time, such as {hint}"))
+        form.addRow("Failure or MTBF", row(texts["failure"], label("when warm"), texts["dormant"]))
+        form.addRow("Repair or MTTR", row(texts["repair"], label("crews"), counts["crews"]))
         form.addRow(
             "Erlang stages",
             row(
@@ -104,11 +117,13 @@ class SubsystemForm(QWidget):
                 )
             )
         form.addRow(self.maintenance_is_up)
+        self.stops = label(tone="muted", wrap=True)
+        form.addRow(self.stops)
+        self._form = form
 
     def _follow(self) -> None:
         mixed, part = self.standby.currentData() == "mixed", self.subsystem()
         for name in ("hot", "warm"):
-            self.counts[name].setEnabled(mixed)
             self.counts[name].blockSignals(True)
             self.counts[name].setValue(getattr(part, name))
             self.counts[name].blockSignals(False)
@@ -117,4 +132,15 @@ class SubsystemForm(QWidget):
             for field in filter(None, (name, second)):
                 self.texts[field].setEnabled(self.features[name].isChecked())
         self.maintenance_is_up.setEnabled(self.features["maintenance"].isChecked())
+        self._form.setRowVisible(self._mix, mixed)
+        stops = {
+            "the wait for a spare to start": part.activation,
+            "maintenance": part.maintenance and not part.maintenance_is_up,
+            "an uncovered failure": part.coverage,
+        }
+        named = [what for what, applies in stops.items() if applies]
+        self.stops.setText(
+            f"Each of these counts as a failure, and so ends the MTTF: {'; '.join(named)}."
+        )
+        self._form.setRowVisible(self.stops, bool(named))
         self.changed.emit()

@@ -10,7 +10,8 @@ from gui.document.document import Document
 from gui.document.worker import Job, Worker
 from gui.widgets.basics import single_shot
 from solver.point import Snapshot, long_run_snapshot
-from solver.problems import Problem, find_problems
+from solver.problem import Problem
+from solver.problems import find_problems
 
 STALE_MILLISECONDS = 120
 """How long an old result may stay as it is while the new one is on its way."""

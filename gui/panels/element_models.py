@@ -171,7 +171,7 @@ class TransitionsModel(ElementModel):
             return transition.rate
         if heading == "Value":
             scope = Scope(self.document.project.parameters)
-            return "?" if self._problem(row) else float(as_float(scope.evaluate(transition.rate)))
+            return "?" if self._problem(row) else float(as_float(scope.rate(transition.rate)))
         snapshot = self.results.matching(self.shown)
         return float(snapshot.flows[row]) if snapshot else ""
 

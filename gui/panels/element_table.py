@@ -29,7 +29,7 @@ class _Editors(QStyledItemDelegate):
         heading = index.model().headerData(index.column(), Qt.Orientation.Horizontal)
         field.setAccessibleName(heading)
         if heading == "Rate":
-            RateHelper(field, lambda: self._document.project.parameters.definitions)
+            RateHelper(field, lambda: self._document.project.parameters)
         elif heading in ("From", "To"):
             field.setCompleter(QCompleter(list(self._document.model.diagram.ids_by_name), field))
         return field

@@ -127,7 +127,7 @@ class FormulaPanel(QWidget):
                     [[Symbol(f"P{i}"), name] for i, name in enumerate(names)],
                 )
             ]
-            blocks = derivation_blocks(model, MOST_STATES)
+            blocks = derivation_blocks(model, self._document.project.parameters, MOST_STATES)
             if len(names) <= MOST_STATES:
                 blocks[:0] = legend
             parts.append(blocks_html(blocks, lambda _: "", colours.text, colours.border))
@@ -147,7 +147,14 @@ class FormulaPanel(QWidget):
         about = (
             parameters
             if uses_values
-            else (list(parameters.definitions), parameters.roles, parameters.reference)
+            else (
+                [
+                    (n, parameters.dimension(n), parameters.full_role(n))
+                    for n in parameters.definitions
+                ],
+                parameters.rho_pair,
+                parameters.time_unit,
+            )
         )
         inputs = (
             model.diagram,

@@ -7,11 +7,13 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton, QStackedWidge
 
 from graph.edits import elements
 from graph.numbers import shortest
-from gui.canvas.tips import rate_summary
 from gui.document.document import Document
 from gui.widgets.basics import button, column, heading, holding, label, restyle, row, tooltip
 from gui.widgets.fields import Field, TextArea
+from gui.widgets.label_words import label_in_words
 from gui.widgets.rate_helper import RateHelper
+from solver.problem import Fix
+from solver.slips import as_parameter, one_letter_units
 
 
 def _counted(count: int, noun: str) -> str:
@@ -34,7 +36,7 @@ class Inspector(QWidget):
         self.note = TextArea("Note", "What this state means")
         self.note.setMinimumHeight(44)
         self.rate = Field("Rate")
-        RateHelper(self.rate, lambda: document.project.parameters.definitions)
+        RateHelper(self.rate, lambda: document.project.parameters)
         self._ends, self._value, self._summary = (
             label(wrap=True),
             label(wrap=True),
@@ -52,6 +54,8 @@ class Inspector(QWidget):
         state.addRow("Initial", self.weight)
         state.addRow(self.up)
         state.addRow(self.note)
+        self._fix: Fix | None = None
+        self._offer = button("", self._take_offer)
         turning = row(shortcut("Way Back", "add_return"), shortcut("Reverse", "reverse"))
         self._pages = QStackedWidget()
         self._pages.addWidget(
@@ -65,7 +69,9 @@ class Inspector(QWidget):
             )
         )
         self._pages.addWidget(holding(state))
-        self._pages.addWidget(holding(column(self._ends, self.rate, self._value, turning, None)))
+        self._pages.addWidget(
+            holding(column(self._ends, self.rate, self._value, self._offer, turning, None))
+        )
         self.setLayout(column(self._title, self._pages, margin=10))
 
         edit = document.edit_model
@@ -92,6 +98,10 @@ class Inspector(QWidget):
         document.changed.connect(self._refresh)
         document.selection_changed.connect(self._refresh)
 
+    def _take_offer(self) -> None:
+        if self._fix:
+            self._document.edit(self._fix.title, self._fix.apply)
+
     def _refresh(self) -> None:
         diagram, selection = self._document.model.diagram, self._document.selection
         page = 0 if len(selection) != 1 or selection.notes else 1 if selection.states else 2
@@ -105,11 +115,15 @@ class Inspector(QWidget):
         elif page == 2:
             (self._key,) = selection.transitions
             rate = diagram.transitions[self._key].rate
-            text, usable = rate_summary(rate, self._document.project)
+            text, usable = label_in_words(rate, self._document.project.parameters)
             self._ends.setText(diagram.describe(self._key))
             self.rate.show_text(rate)
-            self._value.setText(text if usable else text[0].upper() + text[1:])
+            self._value.setText(text)
             restyle(self._value, "tone", "muted" if usable else "error")
+            words = one_letter_units(rate, self._document.project.parameters.hidden)
+            self._fix = as_parameter(words[0], rate) if words else None
+            self._offer.setText(self._fix.title if self._fix else "")
+            self._offer.setVisible(self._fix is not None)
         elif selection:
             counts = zip(
                 (selection.states, selection.transitions, selection.notes),
@@ -124,3 +138,6 @@ class Inspector(QWidget):
             self._summary.setText(f"Nothing is selected. This model has {whole}.")
         self._title.setText(("Selection", "State", "Transition")[page])
         self._pages.setCurrentIndex(page)
+        # A splitter does not ask how high wrapped text is.
+        shown = self._pages.currentWidget()
+        self._pages.setMinimumHeight(max(shown.heightForWidth(self._pages.width()), 0))

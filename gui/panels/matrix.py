@@ -7,10 +7,13 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from graph.errors import SojournError
-from graph.expressions.evaluate import as_float, evaluate
+from graph.expressions.evaluate import as_float
 from graph.expressions.typeset import plain_text
+from graph.model.diagram import Diagram
 from graph.model.drawing import of_states, of_transitions
+from graph.model.explicit import in_rates
 from graph.model.generator import generator_entry, transitions_at
+from graph.model.project import Model
 from graph.model.scope import Scope
 from graph.numbers import rounded
 from gui.document.document import Document
@@ -25,11 +28,14 @@ class MatrixModel(QAbstractTableModel):
         self._document, self.diagram = document, document.model.diagram
         self.keys: list[int] = []
         self.numeric = False
+        self._in_rates: Diagram | None = None
+        """Made when an entry is first shown."""
         document.changed.connect(self.refresh)
         document.selection_changed.connect(self.refresh)
 
     def refresh(self) -> None:
         diagram = self._document.model.diagram
+        self._in_rates = None
         if diagram is not self.diagram:
             self.beginResetModel()
             self.diagram, self.keys = diagram, list(diagram.states)
@@ -75,13 +81,15 @@ class MatrixModel(QAbstractTableModel):
 
     def _entry(self, source: int, target: int) -> str | float:
         try:
-            node = generator_entry(self.diagram, source, target)
+            parameters = self._document.project.parameters
+            self._in_rates = self._in_rates or in_rates(Model("", self.diagram), parameters).diagram
+            for key in transitions_at(self.diagram, source, target):
+                parameters.label(self.diagram.transitions[key].rate)
+            node = generator_entry(self._in_rates, source, target)
             if node is None:
                 return 0.0
             if self.numeric:
-                return float(
-                    as_float(evaluate(node, Scope(self._document.project.parameters).value))
-                )
+                return float(as_float(Scope(parameters).value_of(node)))
         except SojournError:
             return "?"
         return plain_text(node)

@@ -1,13 +1,11 @@
 """Every measure of the model in view, in the long run and at one time."""
 
-from functools import partial
-
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from graph.edits.measures import remove_measure, rewards_of
 from graph.errors import SojournError, listing
-from graph.expressions.lists import read_number
+from graph.expressions.evaluate import as_float
 from graph.model.project import Model, OwnMeasure
 from graph.model.scope import Scope
 from graph.numbers import Cell
@@ -77,7 +75,7 @@ class MeasuresPanel(QWidget):
     def _set_time(self, text: str) -> None:
         try:
             if text.strip():
-                read_number(text, "The time")
+                Scope(self._document.project.parameters).quantity(text, 1, "The time")
         except SojournError as error:
             self._document.refused.emit(str(error))
             return
@@ -90,9 +88,10 @@ class MeasuresPanel(QWidget):
             return
         project, model = self._document.project, self._document.model
         if self.time.shown and self._results.matching(model):
-            time = read_number(self.time.shown, "The time")
+            scope, typed = Scope(project.parameters), self.time.shown
             self._job.start(
-                partial(time_snapshot, model, Scope(project.parameters), time), Priority.STUDY
+                lambda: time_snapshot(model, scope, as_float(scope.quantity(typed, 1, "The time"))),
+                Priority.STUDY,
             )
         self._show(None)
 

@@ -14,7 +14,6 @@ from graph.edits.panes import splice_panes, suggested_axis
 from graph.edits.parameters import set_value
 from graph.errors import Remedy
 from graph.model.panes import TIME, Pane
-from graph.numbers import rounded
 from gui.document.busy_bar import BusyBar
 from gui.document.document import Document
 from gui.document.worker import Worker
@@ -142,7 +141,11 @@ class PaneCard(QFrame):
         pane = self.pane
         self._headed = pane, self._subject()
         self._title.setText(pane_title(pane))
-        self._conditions.setText(". ".join(filter(None, [self._subject(), pane_conditions(pane)])))
+        self._conditions.setText(
+            ". ".join(
+                filter(None, [self._subject(), pane_conditions(self._document.project, pane)])
+            )
+        )
         self._conditions.setVisible(bool(self._conditions.text()))
         for measure, scale in self.scales.items():
             scale.setVisible(
@@ -219,7 +222,7 @@ class PaneCard(QFrame):
         name = self.pane.x.name
         self._document.edit(
             f"Set {name}",
-            lambda project: set_value(project, name, rounded(value, 3)),
+            lambda project: set_value(project, name, project.parameters.text_for(name, value, 3)),
             gesture=self._drag,
         )
 

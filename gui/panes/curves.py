@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QPen
 
+from graph.expressions.amounts import OwnUnit
 from graph.expressions.evaluate import Floats
 from graph.model.panes import Pane, axis_symbol
 from graph.model.project import Project
@@ -38,7 +39,7 @@ class CurvesView(PlotView):
         self.lines: list[Any] = []
         self._pens: list[QPen] = []
         self._pane, self._result = Pane(), Curves(np.empty(0))
-        self._interactive = interactive
+        self._interactive, self._unit = interactive, OwnUnit()
         self._caption = "", False
         self._printed_points: object = None
         self._y_range: tuple[float, float] | None = None
@@ -76,6 +77,7 @@ class CurvesView(PlotView):
 
     def show_result(self, project: Project, pane: Pane, result: Curves) -> None:
         previous, self._pane, self._result = self._pane, pane, result
+        self._unit = project.parameters.own_unit(pane.x.name)
         describe_axis(self.x_axis, project, pane.x)
         self.y_axis.describe(label_of(pane.measure, project.time_unit), log=pane.log_values)
         drawn = [
@@ -124,9 +126,8 @@ class CurvesView(PlotView):
         index = int(np.abs(places - x).argmin())
         self._crosshair.setValue(places[index])
         self._crosshair.show()
-        rows = [
-            f"<tr><td colspan=2><b>{html.escape(axis_symbol(pane.x.name))} = {rounded(result.x[index])}</b></td></tr>"
-        ]
+        place = f"{axis_symbol(pane.x.name)} = {self._unit.shown(result.x[index])}"
+        rows = [f"<tr><td colspan=2><b>{html.escape(place)}</b></td></tr>"]
         for curve, pen in list(zip(result.curves, self._pens, strict=False))[:_MOST_READ]:
             value = curve.y[index]
             text = (
@@ -188,7 +189,10 @@ class CurvesView(PlotView):
             self.marker.setBounds((low, high))
             self.marker.setValue(place)
         before, after = "← " if true_place < low else "", " →" if true_place > high else ""
-        caption = f"{before}{pane.x.name} = {rounded(current, 4)}{after}", place > (low + high) / 2
+        caption = (
+            f"{before}{pane.x.name} = {self._unit.shown(current, 4)}{after}",
+            place > (low + high) / 2,
+        )
         if caption != self._caption:
             self._caption = caption
             self._marker_text.setPlainText(caption[0])

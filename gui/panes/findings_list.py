@@ -36,9 +36,13 @@ class FindingsList(QLabel):
                 f"<td>&nbsp;&nbsp;{html.escape(text) if study.findings_are_current else '…'}</td>"
             )
 
-        x = axis_symbol(study.pane.x.name)
+        x, unit = (
+            axis_symbol(study.pane.x.name),
+            study.project.parameters.own_unit(study.pane.x.name),
+        )
         found = [
-            f"<tr><td>{html.escape(f.what)}</td>{cell(f.remark if f.x is None else f'{x} = {rounded(f.x, 14)}')}</tr>"
+            f"<tr><td>{html.escape(f.what)}</td>"
+            f"{cell(f.remark if f.x is None else f'{x} = {unit.shown(f.x, 14)}')}</tr>"
             for f in study.findings
         ]
         headings, rows = comparisons_table(study.comparisons)

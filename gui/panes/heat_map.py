@@ -8,6 +8,7 @@ from PySide6.QtCore import QRectF
 
 from graph.expressions.evaluate import Floats
 from graph.model.panes import Pane, axis_symbol
+from graph.model.parameters import Parameters
 from graph.model.project import Project
 from graph.numbers import rounded
 from gui.panes.kind import Setting, ViewKind
@@ -24,6 +25,7 @@ class HeatView(PlotView):
     def __init__(self, colours: Theme) -> None:
         super().__init__(colours)
         self._shown: tuple[Pane, HeatMap, Floats, Floats] | None = None
+        self._parameters = Parameters()
         table = pg.colormap.get("viridis").getLookupTable()
         self.image, self._ramp = (
             pg.ImageItem(lut=table),
@@ -52,7 +54,7 @@ class HeatView(PlotView):
         describe_axis(self.y_axis, project, pane.y)
         self._scale_axis.describe(label_of(pane.measure, project.time_unit), log=pane.log_values)
         x, y = scaled(result.x, log=pane.x.log), scaled(result.y, log=pane.y.log)
-        self._shown = pane, result, x, y
+        self._shown, self._parameters = (pane, result, x, y), project.parameters
         values = scaled(result.values, log=pane.log_values)
         finite = values[np.isfinite(values)]
         low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
@@ -85,7 +87,10 @@ class HeatView(PlotView):
         assert pane.y is not None
         i, j = np.abs(across - x).argmin(), np.abs(up - y).argmin()
         spots = ((pane.x.name, result.x[i]), (pane.y.name, result.y[j]))
-        place = ", ".join(f"{axis_symbol(name)} = {rounded(value, 4)}" for name, value in spots)
+        place = ", ".join(
+            f"{axis_symbol(name)} = {self._parameters.own_unit(name).shown(value, 4)}"
+            for name, value in spots
+        )
         return f"{html.escape(place)}<br><b>{rounded(result.values[i, j], 10)}</b>"
 
 

@@ -6,19 +6,21 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QListWidget, QListWidgetIt
 
 from graph.edits.panes import suggested_axis
 from graph.errors import SojournError
+from graph.expressions.evaluate import as_float
 from graph.expressions.lists import readable, split_assignments, split_values
 from graph.model.panes import ALL_STATES, RHO, TIME, Axis, Family, Pane, state_key
 from graph.model.project import Project
+from graph.model.scope import Scope
 from graph.numbers import shortest
 from gui.panes.kind import Setting
 from gui.panes.kinds import VIEW_KINDS
 from gui.widgets.basics import label, named, row, tick_box
-from gui.widgets.form import FormDialog, choice, line, number_in
+from gui.widgets.form import FormDialog, choice, line
 from solver.function import parameter_name
 from solver.measures import MEASURES, own_keys
 from solver.studies.curves import MOST_STATE_CURVES
 from solver.studies.kinds import STUDY_KINDS, study_kind
-from solver.studies.study import axis_points
+from solver.studies.study import axis_points, target_level
 
 _FIVE_NINES = {"availability": "0.99999", "unavailability": "1e-5", "nines": "5"}
 _MOST_MEMBERS = 24
@@ -39,6 +41,7 @@ def measure_options(project: Project) -> dict[str, str]:
 class AxisFields(QWidget):
     def __init__(self, project: Project, title: str, axis: Axis) -> None:
         super().__init__()
+        self._parameters = project.parameters
         names = dict.fromkeys((RHO, *project.parameters.definitions, TIME, axis.name))
         self.name = choice(title, {name: name for name in names}, axis.name)
         self.start, self.stop = (
@@ -53,16 +56,16 @@ class AxisFields(QWidget):
         self.setLayout(row(self.name, label("from"), self.start, label("to"), self.stop, self.log))
 
     def axis(self) -> Axis:
-        return Axis(
-            self.name.currentData(),
-            number_in(self.start),
-            number_in(self.stop),
-            self.log.isChecked(),
+        name, scope = self.name.currentData(), Scope(self._parameters)
+        start, stop = (
+            as_float(scope.value_for(name, field.text(), field.accessibleName()))
+            for field in (self.start, self.stop)
         )
+        return Axis(name, start, stop, self.log.isChecked())
 
     def _show(self, axis: Axis) -> None:
-        self.start.setText(shortest(axis.start))
-        self.stop.setText(shortest(axis.stop))
+        self.start.setText(self._parameters.text_for(axis.name, axis.start, 15))
+        self.stop.setText(self._parameters.text_for(axis.name, axis.stop, 15))
         self.log.setChecked(axis.log)
 
 
@@ -140,11 +143,14 @@ class PaneSettings(FormDialog):
                 for n, v in split_assignments(self.fixed.text()).items()
             },
             family=self._family() if Setting.FAMILY in settings else None,
-            at=number_in(self.at) if self.at.text().strip() and Setting.TIME in settings else None,
+            at=as_float(Scope(project.parameters).quantity(self.at.text(), 1, "The time"))
+            if self.at.text().strip() and Setting.TIME in settings
+            else None,
             target=target and readable(target, "The target"),
             crossings=self.crossings.isChecked(),
             best=self.best.currentData(),
         )
+        target_level(project, pane)
         if Setting.X_AXIS in settings:
             for axis in filter(None, (pane.x, pane.y)):
                 axis_points(project, axis, 2)

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )  # fmt: skip
 
 from graph.expressions.parser import parse, reading_error
+from graph.expressions.tree import Node
 from graph.expressions.typeset import html_text
 from gui.icons import set_icon
 from gui.theme import text_font
@@ -39,9 +40,13 @@ def literal(text: str) -> str:
     return text.replace("&", "&&")
 
 
-def math_html(text: str, pixels: int = 17) -> str:
-    inner = html.escape(text) if reading_error(text) else html_text(parse(text))
+def typeset_html(node: Node | str, pixels: int = 17) -> str:
+    inner = html.escape(node) if isinstance(node, str) else html_text(node)
     return f"<span style='font-family: STIX; font-size: {pixels}px'>{inner}</span>"
+
+
+def math_html(text: str, pixels: int = 17) -> str:
+    return typeset_html(text if reading_error(text) else parse(text), pixels)
 
 
 def label(text: str = "", tone: str = "", *, wrap: bool = False, rich: bool = False) -> QLabel:

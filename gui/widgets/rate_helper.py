@@ -2,19 +2,25 @@
 
 import html
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QListWidget, QListWidgetItem
 
-from graph.expressions.parser import reading_error, symbols_in
+from graph.errors import sentence
+from graph.expressions.parser import parse, reading_error
 from graph.expressions.symbols import GREEK, GREEK_NAMES
+from graph.expressions.tokens import RESERVED
+from graph.expressions.units import HOURS
+from graph.model.parameters import Parameters
 from gui.theme import theme
-from gui.widgets.basics import column, label, math_html
+from gui.widgets.basics import column, label, typeset_html
+from gui.widgets.label_words import label_in_words
 
 _WIDTH = 250
 _MOST_COMPLETIONS = 6
+_BEFORE_A_UNIT = re.compile(r"(?:[0-9)] |/|\bper )\s*$")
 _LAST_WORD = re.compile(r"\\?[^\W\d_]\w*$")
 
 
@@ -34,9 +40,15 @@ def completions(typed: str, known: Iterable[str]) -> list[tuple[str, str]]:
 class RateHelper(QObject):
     """It is no pop-up, so Enter, Tab and clicks go where they always do unless ↓ has chosen an entry."""
 
-    def __init__(self, field: QLineEdit, known: Callable[[], Iterable[str]]) -> None:
+    def __init__(
+        self,
+        field: QLineEdit,
+        parameters: Callable[[], Parameters],
+        measures: Sequence[str] | None = None,
+    ) -> None:
+        """With `measures`, the field holds an expression in them, and not an arrow's label."""
         super().__init__(field)
-        self._field, self._known = field, known
+        self._field, self._parameters, self._measures = field, parameters, measures
         self._frame: QFrame | None = None
         field.textEdited.connect(self.refresh)
         field.installEventFilter(self)
@@ -50,7 +62,7 @@ class RateHelper(QObject):
         self._reading.setText(self._describe(text))
         self._list.clear()
         word = _LAST_WORD.search(text[: self._field.cursorPosition()])
-        for symbol, spelling in completions(word[0], self._known()) if word else ():
+        for symbol, spelling in self._completions(text, word) if word else ():
             item = QListWidgetItem(
                 symbol if symbol == spelling else f"{symbol}    {spelling}", self._list
             )
@@ -88,14 +100,41 @@ class RateHelper(QObject):
                 self._close()
         return False
 
+    def _known(self) -> list[str]:
+        return [*(self._measures or ()), *self._parameters().definitions]
+
+    def _completions(self, text: str, word: re.Match[str]) -> list[tuple[str, str]]:
+        found = completions(word[0], self._known())
+        if _BEFORE_A_UNIT.search(text[: word.start()]):
+            found += [
+                (unit, unit)
+                for unit in (*HOURS, "FIT", "fpmh")
+                if unit.startswith(word[0]) and unit != word[0]
+            ]
+        return found[:_MOST_COMPLETIONS]
+
     def _describe(self, text: str) -> str:
-        colours = theme()
-        if cause := reading_error(text):
-            return f"<span style='color: {colours.error}'>{html.escape(cause[0].upper() + cause[1:])}</span>"
-        known = set(self._known())
-        new = html.escape(", ".join(name for name in symbols_in(text) if name not in known))
-        remark = f"<span style='color: {colours.muted}'> &nbsp; new: {new}</span>"
-        return math_html(text) + (remark if new else "")
+        parameters, known = self._parameters(), self._known()
+
+        def in_colour(colour: str, words: str) -> str:
+            return f"<span style='color: {colour}'>{html.escape(words)}</span>"
+
+        if cause := reading_error(text, parameters.hidden):
+            return in_colour(theme().error, sentence(cause))
+        new = [name for name in parameters.symbols(text) if name not in known]
+        remark = in_colour(theme().muted, f"\u2003new: {', '.join(new)}") if new else ""
+        node = parse(text, parameters.hidden)
+        if self._measures is None:
+            # As it will be read once its new symbols have their placeholders.
+            values = {name: parameters.starting_value(name) for name in new if name not in RESERVED}
+            parameters = parameters.with_definitions(values)
+            words, usable = label_in_words(text, parameters)
+            if not usable and not RESERVED.intersection(new):
+                return in_colour(theme().error, words)
+            node = parameters.label(text).shown if usable else node
+            if usable and not new and parameters.dimension_of(text).has_unit:
+                remark = "<br>" + in_colour(theme().muted, words)
+        return typeset_html(node) + remark
 
     def _complete(self, item: QListWidgetItem) -> None:
         end = self._field.cursorPosition()

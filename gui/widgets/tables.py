@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtWidgets import QHeaderView, QMenu, QTableView
 
 from exchange.files.spreadsheet import delimited_text
 from graph.numbers import Cell, rounded
@@ -57,9 +57,12 @@ class Table(QTableView):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = Menu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.fill_menu(menu)
+        menu.popup(event.globalPos())
+
+    def fill_menu(self, menu: QMenu) -> None:
         menu.addAction("Copy", self.copy)
         menu.addAction("Copy Table", lambda: self.copy(everything=True))
-        menu.popup(event.globalPos())
 
     @staticmethod
     def _cell(index: QModelIndex) -> Cell:

@@ -1,13 +1,14 @@
 """Commands that make models from descriptions."""
 
+from graph.edits.merging import add_with_own_values
 from graph.edits.models import add_models_from
-from graph.edits.rebuilding import add_with_own_values, rebuild_model
+from graph.edits.rebuilding import rebuild_model
 from graph.errors import SojournError
-from graph.expressions.evaluate import as_float
+from graph.model.parameters import Parameters
 from graph.model.project import Project
-from graph.model.recipe import System, system_from
+from graph.model.recipe import Subsystem, System, system_from
 from graph.model.scope import Scope
-from graph.numbers import shortest
+from graph.model.uses import needed_parameters
 from gui.dialogs.builder import Builder
 from gui.dialogs.design_search import DesignSearch
 from gui.window.commands import Commands
@@ -17,6 +18,18 @@ from solver.studies.designs import Design
 _REBUILDING = (
     "Rebuilding replaces this model's diagram, with any changes made by hand. It can be undone."
 )
+
+
+def _typed_rate(parameters: Parameters, name: str) -> str:
+    """With its unit, so that it keeps its meaning. Empty unless it is the user's own."""
+    try:
+        value = Scope(parameters).exact(name)
+    except SojournError:
+        return ""
+    is_made_up = parameters.placeholders.intersection(
+        needed_parameters(parameters.definitions, [name])
+    )
+    return "" if is_made_up else parameters.own_unit(name).typed(value)
 
 
 class BuildingCommands:
@@ -37,7 +50,11 @@ class BuildingCommands:
         commands.add("design", "Cheapest &Design…", self._search_designs)
 
     def _build(self) -> None:
-        dialog = Builder(System(), self._workspace.background, self._window)
+        # Hot spares, since cold ones are the optimistic choice and must be chosen knowingly.
+        system = System(subsystems=(Subsystem(hot=1),))
+        dialog = Builder(
+            system, self._document.project.parameters, self._workspace.background, self._window
+        )
         dialog.built.connect(self._add)
         dialog.open()
 
@@ -54,7 +71,13 @@ class BuildingCommands:
         except SojournError as error:
             self._document.refused.emit(str(error))
             return
-        dialog = Builder(system, self._workspace.background, self._window, _REBUILDING)
+        dialog = Builder(
+            system,
+            self._document.project.parameters,
+            self._workspace.background,
+            self._window,
+            _REBUILDING,
+        )
         dialog.built.connect(self._replace)
         dialog.open()
 
@@ -66,17 +89,16 @@ class BuildingCommands:
         self._workspace.canvas.fit()
 
     def _search_designs(self) -> None:
+        parameters = self._document.project.parameters
         if self._search is None:  # Kept, so that what was typed is still there next time.
-            parameters = self._document.project.parameters
-            try:
-                repair, failure = (
-                    shortest(as_float(Scope(parameters).value(name)))
-                    for name in parameters.require_rho_pair()
-                )
-            except SojournError:
-                repair, failure = "0.2", "0.01"
-            self._search = DesignSearch(self._workspace.background, failure, repair, self._window)
+            repair, failure = (
+                _typed_rate(parameters, name) for name in parameters.rho_pair or ("", "")
+            )
+            self._search = DesignSearch(
+                self._workspace.background, failure, repair, parameters.time_unit, self._window
+            )
             self._search.chosen.connect(self._open_design)
+        self._search.set_time_unit(parameters.time_unit)
         self._search.show()
         self._search.raise_()
 

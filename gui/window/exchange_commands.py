@@ -23,10 +23,11 @@ from exchange.catalogue import (
 from exchange.formats.tables.reader import read_text_table
 from exchange.reports.plots import gather_plot
 from exchange.sources import opening
+from graph.edits.merging import adapted_to
 from graph.edits.models import add_models_from
 from graph.edits.panes import suggested_axis
-from graph.edits.rebuilding import with_free_names
 from graph.errors import SojournError
+from graph.model.explicit import as_shown
 from graph.model.panes import RHO, TIME, Pane
 from graph.model.project import Project
 from gui.dialogs.import_preview import ImportPreview, Read
@@ -115,14 +116,7 @@ class ExchangeCommands:
                 self._file.adopt(replace(valued, panes=(Pane(x=x),)), modified=True)
                 self._file.suggested_name = imported.models[0].name
             return
-        if imported.time_unit not in ("hour", document.project.time_unit):
-            messages.tell(
-                self._window,
-                f"Its rates are per {imported.time_unit} and this project's per "
-                f"{document.project.time_unit}. Open it as a new project.",
-            )
-            return
-        imported, renamed = with_free_names(document.project, imported)
+        imported, renamed = adapted_to(document.project, imported)
         if destination == "paste":
             self._clipboard.insert("Paste", imported)
         else:
@@ -130,12 +124,6 @@ class ExchangeCommands:
                 "Import",
                 lambda project: add_models_from(project, imported),
                 show=len(document.project.models),
-            )
-        if imported.time_unit != document.project.time_unit:
-            messages.inform(
-                self._window,
-                f"Its rates are taken as per {document.project.time_unit}, like this project's. "
-                "If they are per hour, undo this and open it as a new project.",
             )
         if renamed:
             changes = ", ".join(f"{old} as {new}" for old, new in renamed.items())
@@ -166,7 +154,11 @@ class ExchangeCommands:
 
     def _copy_diagram(self) -> None:
         shading = self._workspace.canvas.style_in_use.shading
-        QGuiApplication.clipboard().setImage(picture_of(self._document.model, shading).image())
+        QGuiApplication.clipboard().setImage(
+            picture_of(
+                as_shown(self._document.model, self._document.project.parameters), shading
+            ).image()
+        )
 
     def _export(self, title: str, subjects: tuple[str, ...], pane: int = 0) -> None:
         project, model = self._document.project, self._document.model

@@ -111,6 +111,7 @@ class MainWindow(QMainWindow):
             when=lambda: document.model.diagram.states,
         )
         commands.add("parameter", "Add a Pa&rameter…", workspace.parameters.add)
+        commands.add("parameter_table", "Parameter Ta&ble", workspace.show_parameter_table)
         commands.add("formula", "&Formula", workspace.show_formula)
         commands.add(
             "check",

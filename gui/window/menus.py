@@ -37,7 +37,7 @@ _MENUS = {
     ],
     "&Analyse": [
         "add_pane time_pane sensitivity_pane heat_map_pane",
-        "measure parameter symbolize",
+        "measure parameter parameter_table symbolize",
         "formula check",
         "design",
     ],

@@ -17,12 +17,13 @@ from gui.panels.measures import MeasuresPanel
 from gui.panels.model_tabs import ModelTabs
 from gui.panels.notes import NotesPanel
 from gui.panels.overlays import Overlays
+from gui.panels.parameter_table import ParameterTable
 from gui.panels.parameters import ParametersPanel
 from gui.panels.problems import ProblemsPanel
 from gui.panes.stack import PaneStack
 from gui.widgets.basics import column, holding, row, tool_button
 from gui.window.commands import Commands
-from solver.problems import Problem
+from solver.problem import Problem
 
 
 class Workspace(QWidget):
@@ -41,7 +42,7 @@ class Workspace(QWidget):
         self.panes, self.headline = PaneStack(document, worker), Headline(document, results)
         self.parameters, self.tabs = ParametersPanel(document), ModelTabs(document)
         self.problems, self.measures = (
-            ProblemsPanel(results),
+            ProblemsPanel(document, results),
             MeasuresPanel(document, results, worker),
         )
         self.states = ElementTable("States", StatesModel(document, results))
@@ -53,11 +54,16 @@ class Workspace(QWidget):
         self.details.setMinimumSize(300, 90)
         for name in ("Problems", "Measures", "States", "Transitions", "Matrix", "Formula", "Notes"):
             self.details.addTab(getattr(self, name.lower()), name)
+        self.parameter_table = ParameterTable(document)
+        self._table_tab = self.details.addTab(self.parameter_table, "Parameters")
         self.left, self.right = QSplitter(Qt.Orientation.Vertical), QWidget()
         self._splitters: dict[str, QSplitter] = {}
         for table in (self.states, self.transitions, self.matrix):
             table.picked.connect(lambda: self.canvas.reveal(document.selection, gently=True))
         self.problems.chosen.connect(self._point_out)
+        self.parameters.table_wanted.connect(self.show_parameter_table)
+        self.headline.problems_wanted.connect(lambda: self._show_tab(self.problems))
+        document.replaced.connect(self._offer_parameter_table)
         results.problems_changed.connect(self._count_problems)
 
     def assemble(self, commands: Commands) -> None:
@@ -79,21 +85,39 @@ class Workspace(QWidget):
         self._arrange("left", self.left, {self.parameters: (460, 1), self.inspector: (210, 0)})
         self._arrange("middle", middle, {holding(drawing): (490, 1), self.details: (180, 0)})
         self._arrange(
-            "across", across, {self.left: (226, 0), middle: (720, 3), self.right: (420, 1)}
+            "across", across, {self.left: (252, 0), middle: (694, 3), self.right: (420, 1)}
         )
         self.setLayout(column(across))
         self.details.currentChanged.connect(self._make_room)
 
     def show_formula(self) -> None:
+        self._show_tab(self.formula)
+
+    def show_parameter_table(self, name: str = "") -> None:
+        self.details.setTabVisible(self._table_tab, True)
+        self._show_tab(self.parameter_table)
+        self.parameter_table.go_to(name)
+
+    def _offer_parameter_table(self) -> None:
+        """It stays out of the way of those who have no use for it."""
+        parameters = self._document.project.parameters
+        self.details.setTabVisible(
+            self._table_tab, bool(parameters.descriptions or parameters.sources)
+        )
+
+    def _show_tab(self, widget: QWidget) -> None:
         self.details.show()
-        self.details.setCurrentWidget(self.formula)
+        self.details.setCurrentWidget(widget)
         self._make_room()
 
     def _make_room(self) -> None:
         """A stacked fraction needs more height than a list of problems."""
         middle = self._splitters["middle"]
         total, wanted = sum(middle.sizes()), 260
-        if self.details.currentWidget() is self.formula and middle.sizes()[1] < wanted < total / 2:
+        if (
+            self.details.currentWidget() in (self.formula, self.parameter_table)
+            and middle.sizes()[1] < wanted < total / 2
+        ):
             middle.setSizes([total - wanted, wanted])
 
     def remember(self) -> None:
@@ -104,6 +128,7 @@ class Workspace(QWidget):
         self.canvas.restyle()
         self.panes.restyle()
         self.problems.refresh()
+        self.headline.restyle()
         self.formula.render_text()
 
     def _arrange(

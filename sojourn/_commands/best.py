@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    project, values, at = common.load(options), common.settings(options), common.time(options)
+    project, values, at = common.load(options), common.settings(options), options.at
     over, start, stop = common.interval(options)
 
     def find(name: str) -> sojourn.Optimum:
@@ -28,8 +28,10 @@ def run(options: Namespace) -> None:
 
     results = common.for_each_model(project, options, find)
     if options.json:
-        print_models({name: found._asdict() for name, found in results.items()})
+        print_models(project, {name: found._asdict() for name, found in results.items()})
         return
-    axis = axis_name(project, over)
+    axis = axis_name(project, over, values)
     for name, (x, value) in results.items():
-        print(f"{name}: {axis} = {shortest(x)}, {options.measure} = {shortest(value)}")
+        print(
+            f"{name}: {axis} = {shortest(x)}{common.unit_suffix(project, axis)}, {options.measure} = {shortest(value)}"
+        )

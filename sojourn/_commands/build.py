@@ -13,6 +13,7 @@ from graph.expressions.lists import split_values
 from graph.model.recipe import Subsystem, own_symbols
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models
+from sojourn._inputs import tell
 
 EXAMPLES = (
     "--needed 3 --units 4 --standby cold --crews 1 -o pumps.sojourn",
@@ -29,8 +30,8 @@ _COUNTS = {
     "repair_stages": "Erlang stages of a repair",
 }
 _RATES = {
-    "failure": ("λ", "the failure rate"),
-    "repair": ("μ", "the repair rate"),
+    "failure": ("λ", "the failure rate or mean life, such as 2/year or '5000 h'"),
+    "repair": ("μ", "the repair rate or mean time, such as '8 h'"),
     "dormant": ("λd", "a warm spare's failure rate"),
     "coverage": ("c", "switching succeeds with this probability"),
     "recovery": ("δ", "the rate of recovery when it does not"),
@@ -75,10 +76,19 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="how many subsystems are needed",
     )
     add("--shared-crews", type=int, metavar="N", help="crews for all, the first subsystem first")
+    add(
+        "--shared-common-cause",
+        nargs="?",
+        const="β",
+        default="",
+        metavar="β",
+        help="this share of failures strikes the running units of all subsystems",
+    )
     add("--spare-subsystems-cold", action="store_true", help="those not in use do not fail")
     add("--fail-while-down", action=BooleanOptionalAction, default=True)
     parser.add_argument("--name", default="", help="of the model")
     common.add_settings(parser)
+    common.add_time_unit(parser)
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="without it, the states are only counted"
     )
@@ -101,6 +111,8 @@ def run(options: Namespace) -> None:
         shared_crews=options.shared_crews,
         spare_subsystems_cold=options.spare_subsystems_cold,
         fail_while_down=options.fail_while_down,
+        shared_common_cause=options.shared_common_cause,
+        time_unit=options.time_unit,
         name=options.name,
         values=common.settings(options),
     )
@@ -112,7 +124,7 @@ def run(options: Namespace) -> None:
     model = project.models[0]
     states, transitions = len(model.diagram.states), len(model.diagram.transitions)
     if options.json:
-        print_models({model.name: {"states": states, "transitions": transitions}})
+        print_models(project, {model.name: {"states": states, "transitions": transitions}})
     else:
         print(f"{model.name}: {states:,} states, {transitions:,} transitions")
 
@@ -135,6 +147,8 @@ def _subsystem(fields: dict[str, Any], index: int | None) -> Subsystem:
         raise SojournError(f"Spares are cold, warm or hot, not “{standby}”.")
     if standby == "cold" or standby in fields:
         return part
+    if part.units <= part.needed + part.hot + part.warm:
+        tell([f"The option “standby” has no effect: there is no spare left to be {standby}."])
     return msgspec.structs.replace(
         part, **{standby: max(0, part.units - part.needed - part.hot - part.warm)}
     )

@@ -4,10 +4,11 @@ from argparse import ArgumentParser, Namespace
 
 import sojourn
 from graph.errors import SojournError
+from graph.expressions.units import read_time_unit
 from graph.numbers import near_one, rounded
 from sojourn._commands import options as common
 from sojourn._commands.output import print_json, print_table
-from solver.studies.designs import verdict
+from solver.studies.designs import MADE_UP, verdict
 
 EXAMPLES = (
     "--demand 600 --unit 600:100 --unit 200:38 --unit 100:21 --crew-cost 25 --target 0.9999",
@@ -31,8 +32,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--unit", required=True, action="append", metavar="SIZE:COST[:λ[:μ]]", help="repeatable")
     add("--crew-cost", required=True, metavar="COST")
     add("--target", required=True, metavar="AVAILABILITY")
-    for name, default in (("failure", "0.01"), ("repair", "0.2"), ("dormant", "0.001")):
-        add(f"--{name}", default=default, metavar="RATE", help=f"(default: {default})")
+    for name, default in zip(("failure", "repair", "dormant"), MADE_UP.values(), strict=True):
+        add(f"--{name}", metavar="RATE", help=f"or a mean time, with its unit (default: {default})")
+    common.add_time_unit(parser)
     add("--standby", choices=("cold", "warm", "hot"), default="cold")
     add("--most-spares", type=int, default=10, metavar="N", help="(default: 10)")
     add("--most-crews", type=int, default=4, metavar="N", help="(default: 4)")
@@ -41,15 +43,22 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    units = [[common.number(part, "--unit") for part in text.split(":")] for text in options.unit]
+    units = [
+        [*(common.number(part, "--unit") for part in parts[:2]), *parts[2:]]
+        for parts in (text.split(":") for text in options.unit)
+    ]
     if not all(2 <= len(unit) <= 4 for unit in units):
         raise SojournError("--unit takes a size and a cost, as in 200:38.")
-    names = ("demand", "crew_cost", "target", "failure", "repair", "dormant")
+    names = ("demand", "crew_cost", "target")
     numbers = {
         name: common.number(getattr(options, name), f"--{name.replace('_', '-')}") for name in names
     }
     found = sojourn.designs(
         units=units,
+        failure=options.failure,
+        repair=options.repair,
+        dormant=options.dormant,
+        time_unit=options.time_unit,
         standby=options.standby,
         most_spares=options.most_spares,
         most_crews=options.most_crews,
@@ -66,6 +75,7 @@ def run(options: Namespace) -> None:
         models = [
             {
                 "name": str(design),
+                "time_unit": read_time_unit(options.time_unit),
                 **{key: getattr(design, key) for key in _KEYS},
                 "on_front": id(design) in front,
             }

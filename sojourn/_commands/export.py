@@ -38,7 +38,9 @@ def run(options: Namespace) -> None:
     )  # fmt: skip
     if options.json:
         names = project.model_names if options.model is None else [options.model]
-        print_models({name: {"file": options.output, "remarks": remarks} for name in names})
+        print_models(
+            project, {name: {"file": options.output, "remarks": remarks} for name in names}
+        )
     else:
         for remark in remarks:
             print(remark, file=sys.stderr)

@@ -6,7 +6,7 @@ from typing import Any
 import sojourn
 from graph.expressions.latex import latex_math
 from graph.expressions.typeset import plain_text
-from graph.model.project import Model
+from graph.model.project import Project
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models
 from solver.formulas.derivation import set_up_equations
@@ -60,20 +60,20 @@ def run(options: Namespace) -> int:
             "for_large_rho": leading and getattr(leading, options.notation),
             "assumptions": result.assumptions,
         }
-        return content | (_derivation(project.model(name), options) if options.derivation else {})
+        return content | (_derivation(project, name, options) if options.derivation else {})
 
     results = common.for_each_model(project, options, derive if options.check is None else check)
     if options.json:
-        print_models(results)
+        print_models(project, results)
     else:
         for name, content in results.items():
             _print(name, content, options)
     return int(not all(content.get("equal", True) for content in results.values()))
 
 
-def _derivation(model: Model, options: Namespace) -> dict[str, list[str]]:
+def _derivation(project: Project, name: str, options: Namespace) -> dict[str, list[str]]:
     write = latex_math if options.notation == "latex" else plain_text
-    steps = set_up_equations(model)
+    steps = set_up_equations(project.model(name), project.parameters)
     return {
         "states": [f"{write(symbol)}: {name}" for symbol, name in steps.legend],
         "generator": [

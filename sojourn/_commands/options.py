@@ -1,17 +1,19 @@
 """Options that several commands share."""
 
 from argparse import ArgumentParser, Namespace
+from collections import Counter
 from collections.abc import Callable
 from typing import TypeVar
 
-import numpy as np
-
 import sojourn
 from graph.errors import SojournError
+from graph.expressions.amounts import unit_of_power
 from graph.expressions.evaluate import Floats
 from graph.expressions.lists import read_number
+from graph.expressions.parser import symbol_name
 from graph.model.project import Project
 from graph.progress import in_steps
+from sojourn._inputs import tell
 from sojourn._progress_bar import progress_bar
 from solver.function import spaced
 from solver.sweep import check_points
@@ -82,7 +84,15 @@ def for_each_model(
 
 
 def settings(options: Namespace) -> dict[str, str]:
-    return dict(assignment(text, "--set", "λ=0.001") for text in options.set)
+    given = [assignment(text, "--set", "λ=0.001") for text in options.set]
+    counts = Counter(symbol_name(name) for name, _ in given)
+    tell(
+        f"{name} is set {n} times, and the last value is used."
+        for name, n in counts.items()
+        if n > 1
+    )
+    last = {symbol_name(name): (name, value) for name, value in given}
+    return dict(last.values())
 
 
 def assignment(text: str, option: str, example: str) -> tuple[str, str]:
@@ -96,25 +106,34 @@ def number(text: str, option: str) -> float:
     return read_number(text, f"A value of {option}")
 
 
-def time(options: Namespace) -> float | None:
-    return None if options.at is None else number(options.at, "--at")
-
-
-def interval(options: Namespace) -> tuple[str, float, float]:
+def interval(options: Namespace) -> tuple[str, str, str]:
     name, text = assignment(options.over, "--over", "λ=0.001:1")
     start, stop, _, _ = _range(text)
     return name, start, stop
 
 
-def points(options: Namespace) -> tuple[str, Floats]:
+def add_time_unit(parser: ArgumentParser) -> None:
+    meaning = "of numbers that name none (default: hour)"
+    parser.add_argument("--time-unit", default="hour", metavar="UNIT", help=meaning)
+
+
+def unit_suffix(project: Project, name: str) -> str:
+    """For a value of this parameter as commands print it, which is in the project's unit."""
+    parameters = project.parameters
+    unit = unit_of_power(parameters.dimension(name).power, project.time_unit, parameters.hidden)
+    return f" {unit.name}".rstrip()
+
+
+def points(options: Namespace) -> tuple[str, list[str], Callable[[Floats], Floats]]:
+    """The name, the values as typed, and what makes the points of a sweep from their numbers."""
     name, text = assignment(options.over, "--over", "rho=1:1000:400:log")
     if ":" not in text:
-        return name, np.array([number(value, "--over") for value in text.split(",")])
+        return name, text.split(","), lambda listed: listed
     start, stop, count, log = _range(text)
-    return name, spaced(start, stop, count, log=log)
+    return name, [start, stop], lambda ends: spaced(ends[0], ends[1], count, log=log)
 
 
-def _range(text: str) -> tuple[float, float, int, bool]:
+def _range(text: str) -> tuple[str, str, int, bool]:
     parts = [part.strip() for part in text.split(":")]
     scale = parts.pop() if parts[-1] in ("log", "lin") else "lin"
     if len(parts) not in (2, 3):
@@ -125,4 +144,4 @@ def _range(text: str) -> tuple[float, float, int, bool]:
     if count < 1 or count != int(count):
         raise SojournError(f"The number of points must be whole and at least 1, not {parts[2]}.")
     check_points(int(count))
-    return number(parts[0], "--over"), number(parts[1], "--over"), int(count), scale == "log"
+    return parts[0], parts[1], int(count), scale == "log"

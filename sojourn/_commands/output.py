@@ -5,9 +5,16 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from graph.model.project import Project
 
-def print_models(models: Mapping[str, Mapping[str, Any]]) -> None:
-    print_json(models=[{"name": name, **content} for name, content in models.items()])
+
+def print_models(project: Project, models: Mapping[str, Mapping[str, Any]]) -> None:
+    print_json(
+        models=[
+            {"name": name, "time_unit": project.time_unit, **content}
+            for name, content in models.items()
+        ]
+    )
 
 
 def print_json(**content: Any) -> None:

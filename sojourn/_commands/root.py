@@ -2,7 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from graph.numbers import rounded, shortest
+from graph.expressions.amounts import OwnUnit
+from graph.numbers import shortest
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models
 from sojourn._studies import search
@@ -24,9 +25,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    project, values, at = common.load(options), common.settings(options), common.time(options)
+    project, values, at = common.load(options), common.settings(options), options.at
     over, start, stop = common.interval(options)
-    axis, goal = axis_name(project, over), (options.measure, options.equals, options.versus)
+    axis, goal = axis_name(project, over, values), (options.measure, options.equals, options.versus)
     results = common.for_each_model(
         project,
         options,
@@ -34,8 +35,10 @@ def run(options: Namespace) -> None:
         options.versus,
     )
     if options.json:
-        print_models({name: vars(found) for name, found in results.items()})
+        print_models(project, {name: vars(found) for name, found in results.items()})
         return
+    suffix = common.unit_suffix(project, axis)
     for name, found in results.items():
-        lines = [f"{axis} = {shortest(root)}" for root in found.roots] + describe_stretches(found)
-        print(f"{name}: {', '.join(lines) or f'no root from {rounded(start)} to {rounded(stop)}'}")
+        lines = [f"{axis} = {shortest(root)}{suffix}" for root in found.roots]
+        lines += describe_stretches(found, OwnUnit(suffix.strip()))
+        print(f"{name}: {', '.join(lines) or f'no root from {start} to {stop}'}")

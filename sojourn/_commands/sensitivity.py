@@ -23,7 +23,7 @@ def run(options: Namespace) -> None:
         lambda name: sojourn.sensitivity(project, options.measure, model=name, values=values),
     )
     if options.json:
-        print_models({name: vars(found) for name, found in results.items()})
+        print_models(project, {name: vars(found) for name, found in results.items()})
         return
     for name, found in results.items():
         print(f"{name}: {options.measure}")

@@ -29,12 +29,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     project, values = common.load(options), common.settings(options)
-    times = [common.number(text, "--at") for text in options.at]
     solutions = common.for_each_model(
-        project, options, lambda name: sojourn.solve(project, name, values, at=times)
+        project, options, lambda name: sojourn.solve(project, name, values, at=options.at)
     )
     if options.json:
-        print_models({name: solution.as_dict() for name, solution in solutions.items()})
+        print_models(project, {name: solution.as_dict() for name, solution in solutions.items()})
         return
     for index, (name, solution) in enumerate(solutions.items()):
         print(f"\n{name}" if index else name)

@@ -4,11 +4,12 @@ import sys
 from argparse import ArgumentParser, Namespace
 from itertools import chain
 
-import sojourn
 from exchange.files.spreadsheet import write_rows
+from graph.expressions.evaluate import Floats
 from sojourn._commands import options as common
 from sojourn._commands.output import print_models
-from solver.function import axis_name
+from sojourn._inputs import measure_function
+from solver.function import MeasureFunction
 
 EXAMPLES = (
     "template:grida-cold-standby --over rho=1:1000:400:log --measure availability",
@@ -22,15 +23,25 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    project, values, at = common.load(options), common.settings(options), common.time(options)
-    over, x = common.points(options)
-    heading = axis_name(project, over)
-    curves = common.for_each_model(
-        project,
-        options,
-        lambda name: sojourn.sweep(project, over, x, options.measure, name, values, at=at),
-    )
+    project, values = common.load(options), common.settings(options)
+    over, typed, spread = common.points(options)
+
+    def curve(name: str) -> tuple[MeasureFunction, Floats, Floats]:
+        function, given = measure_function(
+            project, over, typed, options.measure, name, values, options.at
+        )
+        x = spread(given)
+        return function, x, function.values(x)
+
+    curves = common.for_each_model(project, options, curve)
     if options.json:
-        print_models({name: {"x": x.tolist(), "values": y.tolist()} for name, y in curves.items()})
-    else:
-        write_rows(chain([[heading, *curves]], zip(x, *curves.values(), strict=True)), sys.stdout)
+        print_models(
+            project,
+            {name: {"x": x.tolist(), "values": y.tolist()} for name, (_, x, y) in curves.items()},
+        )
+        return
+    function, x, _ = next(iter(curves.values()))
+    unit = common.unit_suffix(function.project, function.over).strip()
+    heading = f"{function.over} ({unit})" if unit else function.over
+    rows = zip(x, *(y for _, _, y in curves.values()), strict=True)
+    write_rows(chain([[heading, *curves]], rows), sys.stdout)

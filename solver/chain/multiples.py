@@ -26,6 +26,9 @@ class Multiples:
         """Positive doubles, or arrays of them. None wherever the general way has more to say."""
         values: dict[str, Any] = {}
         for symbol in self._symbols:
+            dimension = scope.in_force.dimension(symbol)
+            if dimension.has_unit and dimension.power != -1:
+                return None
             try:
                 value = scope.value(symbol)
             except SojournError:

@@ -12,6 +12,7 @@ from graph.expressions.parser import reading_error
 from graph.lazy import lazy
 from graph.model.chain import Chain, chain_from_graph
 from graph.model.diagram import Diagram
+from graph.model.parameters import Parameters
 from graph.model.project import Model
 from graph.model.scope import Scope
 from solver.chain.multiples import Multiples
@@ -48,13 +49,21 @@ class Prepared:
         values = []
         for rate_id, text in enumerate(self.chain.rates):
             try:
-                value = scope.evaluate(text)
+                value = scope.rate(text)
             except SojournError as error:
                 raise self.rate_error(rate_id, str(error)) from None
             if type(value) is Fraction and (fault := rate_fault(value)):
                 raise self.rate_error(rate_id, fault)
             values.append(value)
         return values
+
+    def require_readable(self, parameters: Parameters) -> None:
+        """For work in symbols, which need no values."""
+        for rate_id, text in enumerate(self.chain.rates):
+            try:
+                parameters.label(text)
+            except SojournError as error:
+                raise self.rate_error(rate_id, str(error)) from None
 
     def transition_rates(self, rates: Sequence[Value]) -> Floats:
         """Each transition's rate, from the different rates at one point."""

@@ -20,10 +20,11 @@ from graph.expressions.tree import (
     Product,
     Sum,
     Symbol,
+    Unit,
     children,
     symbols,
 )
-from graph.expressions.typeset import plain_text
+from graph.expressions.typeset import unmistakable_text
 from graph.model.diagram import Diagram
 from graph.model.project import Model
 from graph.model.scope import Scope
@@ -197,7 +198,7 @@ class _Formulas(Evaluation):
                     return self._convert(base) ** (_exponent(node) or 0)
         except ZeroDivisionError:
             raise SojournError("it divides by zero") from None
-        assert isinstance(node, Number | Call)
+        assert isinstance(node, Number | Unit | Call)
         return self.field.lift(evaluate(node, no_symbols))
 
 
@@ -214,7 +215,7 @@ def answer(request: Request, report: Callable[[float], None] = lambda _: None) -
             "Fix some parameters at their values, or ask for it in ρ."
         )
     return Reply(
-        variables=[plain_text(node) for node in formulas.variables],
+        variables=[unmistakable_text(node) for node in formulas.variables],
         expanded=result.parts(factored=False),
         factored=result.parts(factored=True),
     )

@@ -2,15 +2,15 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from graph.edits.new_symbols import missing_parameters, with_all_defined
 from graph.edits.panes import suggested_axis
-from graph.errors import SojournError
+from graph.errors import SojournError, listing
 from graph.expressions.evaluate import Floats, as_float, exact
 from graph.expressions.lists import readable
-from graph.expressions.parser import symbols_in
 from graph.model.panes import RHO, Axis
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
@@ -69,16 +69,23 @@ def check_formula(
     project: Project, model: Model, measure: str, typed: str, options: Options
 ) -> Check:
     """One in ρ alone is compared along a sweep of ρ; any other, for all values of its symbols."""
-    claim = readable(_LEFT_SIDE.sub("", typed).strip(), "The formula")
-    parameters, names = project.parameters, symbols_in(claim)
+    claim = readable(_LEFT_SIDE.sub("", typed).strip(), "The formula", project.parameters.hidden)
+    # Symbols need no values to be compared, only to be drawn.
+    unset = [name for name in missing_parameters(project) if name not in options.fixed]
+    project = with_all_defined(project)
+    parameters = project.parameters
+    names = parameters.symbols(claim)
     for name in names:
         if name != RHO and name not in parameters.definitions:
             raise SojournError(
                 f"The formula uses {name}, which is not a parameter. For repair over failure, write ρ."
             )
-    options = replace(options, in_rho=names == (RHO,))
-    equal = ask(request_for(model, parameters, measure, options, claim), options.limits).claim_holds
-
+    in_rho = names == (RHO,) and set(unset) <= set(parameters.rho_pair or ())
+    # Both sides are written in the parameters that the others are defined through.
+    derived = {n: text for n, text in parameters.definitions.items() if parameters.is_formula(n)}
+    fixed = options.fixed if in_rho or RHO in options.fixed else {**derived, **options.fixed}
+    request = request_for(model, parameters, measure, Options(fixed, in_rho), claim)
+    equal = ask(request, options.limits).claim_holds
     free = [name for name in (*names, *parameters.definitions) if name not in options.fixed]
     axis = suggested_axis(project, RHO if parameters.has_rho or not free else free[0])
     over, x = axis_points(project, axis, POINTS)
@@ -90,10 +97,17 @@ def check_formula(
             theirs[index] = as_float(
                 Scope(parameters, {**settings, over: exact(value)}).evaluate(claim)
             )
-    scope = " for every ρ, with all else held as it is" if options.in_rho else ""
+    scope = " for every ρ, with all else held as it is" if in_rho else ""
     message = (
         f"It equals the diagram's formula{scope}." if equal else _difference(over, x, ours, theirs)
     )
+    if unset and not equal:
+        made_up = (
+            f"{name} = {parameters.definitions[name]}"
+            for name in unset
+            if name in parameters.definitions
+        )
+        message += f" For these figures, values were made up: {listing(made_up)}."
     return Check(equal, message, x, ours, theirs, axis)
 
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from graph.errors import SojournError
 from graph.expressions.build import ONE, ZERO, product_of, quotient, sum_of
-from graph.expressions.parser import reading_error
 from graph.expressions.tree import Node, Symbol
+from graph.model.explicit import in_rates
 from graph.model.generator import generator_entry, total_rate, transitions_at
+from graph.model.parameters import Parameters
 from graph.model.project import Model
 from solver.chain.prepared import prepare
 
@@ -24,13 +25,11 @@ class Derivation:
     balance: list[Equation]
 
 
-def set_up_equations(model: Model) -> Derivation:
-    prepared, diagram = prepare(model), model.diagram
+def set_up_equations(model: Model, parameters: Parameters) -> Derivation:
+    prepared, diagram = prepare(model), in_rates(model, parameters).diagram
     if prepared.chain.size > MOST_STATES:
         raise SojournError(f"Equations are written out for up to {MOST_STATES} states.")
-    for rate_id, rate in enumerate(prepared.chain.rates):
-        if cause := reading_error(rate):
-            raise prepared.rate_error(rate_id, cause)
+    prepared.require_readable(parameters)
     symbol = {key: Symbol(f"P{index}") for index, key in enumerate(diagram.states)}
 
     def flow(source: int, target: int) -> list[Node]:

@@ -7,16 +7,18 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from graph.expressions.build import negated, product_of, quotient, raised, sum_of
+from graph.expressions.build import negated, product_of, quotient, raised, sum_of, without_units
 from graph.expressions.code import MATLAB, PYTHON
 from graph.expressions.latex import latex_math
-from graph.expressions.parser import parse, symbol_name, symbols_in
+from graph.expressions.parser import parse, symbol_name
 from graph.expressions.tree import Node, Number, Sum, Symbol, symbols
-from graph.expressions.typeset import plain_text
+from graph.expressions.typeset import plain_text, unmistakable_text
+from graph.model.explicit import in_plain_numbers
 from graph.model.panes import RHO, state_of
 from graph.model.parameters import Parameters
-from graph.model.project import Model
-from graph.model.uses import model_expressions
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
+from graph.model.uses import model_expressions, words_in_use
 from solver.chain.multiples import is_multiple
 from solver.chain.prepared import prepare
 from solver.formulas.messages import Factors, Polynomial, Request
@@ -109,17 +111,31 @@ def measure_symbol(model: Model, key: str) -> Node:
 def request_for(
     model: Model, parameters: Parameters, measure: str, options: Options, claim: str = ""
 ) -> Request:
+    """In plain numbers: each unit becomes its exact size."""
     model.require_diagram("A formula")
+    parameters = Scope(parameters, options.fixed).in_force
+    prepare(model).require_readable(parameters)
+    plain = in_plain_numbers(Project((model,), parameters, panes=()))
+    (model,) = plain.models
+
+    def plain_form(text: str) -> str:
+        return unmistakable_text(
+            without_units(parse(text, parameters.hidden), parameters.time_unit)
+        )
+
     return Request(
         model.name,
         dict(model.diagram.states),
         dict(model.diagram.transitions),
         model.measures,
-        parameters,
+        plain.parameters,
         measure,
-        dict(options.fixed),
+        {
+            name: plain.parameters.definitions.get(name) or plain_form(text)
+            for name, text in options.fixed.items()
+        },
         options.in_rho,
-        claim,
+        claim and plain_form(claim),
     )
 
 
@@ -134,6 +150,8 @@ def derive(model: Model, parameters: Parameters, measure: str, options: Options)
     remarks = [POSITIVE_RATES]
     if opaque := [plain_text(variable) for variable in used if not isinstance(variable, Symbol)]:
         remarks.append(f"Each of these is treated as a symbol of its own: {'; '.join(opaque)}.")
+    if words_in_use(Project((model,), panes=())) - parameters.hidden:
+        remarks.append(f"Its numbers and symbols are in {parameters.time_unit}s.")
     if held := _held(model, parameters, measure, options):
         remarks.append(f"It holds for {held}.")
     leading = None
@@ -149,7 +167,7 @@ def _held(model: Model, parameters: Parameters, measure: str, options: Options) 
     definitions = {**parameters.definitions, **options.fixed}
     is_probability = measure in ("availability", "unavailability") or state_of(measure) is not None
     texts = list(prepare(model).chain.rates if is_probability else model_expressions(model))
-    used = {name for text in texts for name in symbols_in(text)}
+    used = {name for text in texts for name in parameters.symbols(text)}
     pair = () if RHO in parameters.definitions else parameters.rho_pair or ()
     if is_probability and used <= set(pair) and all(map(is_multiple, texts)):
         return ""  # Only the ratio of the two matters.

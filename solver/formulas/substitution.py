@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from graph.errors import SojournError
-from graph.expressions.build import number_node, product_of, quotient, substituted
+from graph.expressions.build import inverse, number_node, product_of, quotient, substituted
 from graph.expressions.parser import parse
 from graph.expressions.tree import Node, Symbol
 from graph.model.panes import RHO
@@ -38,15 +38,18 @@ class Substitution:
         finally:
             self._resolving.pop()
 
+    def _rate(self, name: str) -> Node:
+        return inverse(self.symbol(name)) if name in self._parameters.times else self.symbol(name)
+
     def _in_symbols(self, name: str) -> Node:
         if self._pair and RHO in self._fixed and self._parameters.role(name) == "repair":
-            return product_of(
-                [number_node(self._per_failure(name)), self.symbol(RHO), self.symbol(self._pair[1])]
-            )
+            multiple = number_node(self._per_failure(name))
+            rate = product_of([multiple, self.symbol(RHO), self._rate(self._pair[1])])
+            return inverse(rate) if name in self._parameters.times else rate
         if name in self._fixed:
             return self.read(self._fixed[name])
         return (
-            quotient(*map(self.symbol, self._pair)) if name == RHO and self._pair else Symbol(name)
+            quotient(*map(self._rate, self._pair)) if name == RHO and self._pair else Symbol(name)
         )
 
     def _along_rho(self, name: str) -> Node:
@@ -58,7 +61,10 @@ class Substitution:
             value = number_node(
                 Scope(self._parameters, {**self._fixed, RHO: Fraction(1)}).exact(name)
             )
-            return product_of([value, Symbol(RHO)]) if role == "repair" else value
+            if role == "failure":
+                return value
+            is_time = name in self._parameters.times
+            return quotient(value, Symbol(RHO)) if is_time else product_of([value, Symbol(RHO)])
         definition = self._fixed.get(name, self._parameters.definitions.get(name))
         if definition is None:
             raise SojournError(f"{name} has no value")
@@ -68,4 +74,8 @@ class Substitution:
         """A repair rate over the reference failure rate, at ρ = 1."""
         assert self._pair is not None
         scope = Scope(self._parameters, {**self._fixed, RHO: Fraction(1)})
-        return scope.exact(name) / scope.exact(self._pair[1])
+        repair, failure = (
+            scope.exact(each) ** (-1 if each in self._parameters.times else 1)
+            for each in (name, self._pair[1])
+        )
+        return repair / failure

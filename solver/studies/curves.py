@@ -9,16 +9,24 @@ from msgspec.structs import replace as replace_record
 
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, as_float
-from graph.expressions.parser import symbol_name, symbols_in
+from graph.expressions.parser import symbol_name
 from graph.model.panes import ALL_STATES, RHO, TIME, FrozenCurve, Pane, axis_symbol, state_key
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.numbers import exact_text, shortest
 from graph.progress import in_steps
 from solver.chain.prepared import prepare
-from solver.function import MeasureFunction, axis_name
+from solver.function import MeasureFunction, axis_name, overruled
 from solver.measures import complement_of, label_of
-from solver.studies.study import StudyKind, Table, axis_points, fixed_settings, target_level
+from solver.studies.study import (
+    StudyKind,
+    Table,
+    axis_points,
+    axis_title,
+    fixed_settings,
+    in_own_unit,
+    target_level,
+)
 from solver.sweep import Gaps
 
 POINTS = 400
@@ -89,7 +97,7 @@ def _family(function: MeasureFunction, pane: Pane) -> list[tuple[str, MeasureFun
         raise SojournError(f"{name} cannot be both the x axis and the family of curves.")
     scope = Scope(function.project.parameters, function.settings)
     return [
-        (f"t = {value}", replace(function, at=as_float(scope.evaluate(value))))
+        (f"t = {value}", replace(function, at=as_float(scope.quantity(value, 1, "The time"))))
         if name == TIME
         else (f"{name} = {value}", replace(function, settings={**function.settings, name: value}))
         for value in pane.family.values
@@ -107,7 +115,8 @@ def compute_curves(project: Project, pane: Pane) -> Curves:
     for series in pane_series(project, pane):
         groups.setdefault((series.function.model.name, series.member), []).append(series)
     curves: list[Curve] = []
-    faults: dict[str, None] = {}
+    varied = [over, *([pane.family.name] if pane.family else [])]
+    faults = dict.fromkeys(overruled(project.parameters, pane.fixed, varied))
 
     def solve(group: list[Series]) -> None:
         function, gaps = group[0].function, Gaps()
@@ -144,7 +153,7 @@ def is_adjustable(project: Project, pane: Pane) -> bool:
     """Whether dragging the marker can set the x value without overwriting a formula."""
     parameters, name = project.parameters, pane.x.name
     if name in parameters.definitions:
-        return name not in pane.fixed and not symbols_in(parameters.definitions[name])
+        return name not in pane.fixed and not parameters.is_formula(name)
     return name == RHO and not {RHO, *(parameters.rho_pair or ())} & pane.fixed.keys()
 
 
@@ -226,8 +235,9 @@ def freeze(x: Floats, curve: Curve) -> FrozenCurve:
 
 
 def _table(project: Project, pane: Pane, result: Curves) -> Table:
-    headings = [axis_symbol(pane.x.name), *(curve.series.label for curve in result.curves)]
-    return headings, np.transpose([result.x, *(curve.y for curve in result.curves)]).tolist()
+    x = in_own_unit(project, pane.x, result.x)
+    headings = [axis_title(project, pane.x), *(curve.series.label for curve in result.curves)]
+    return headings, np.transpose([x, *(curve.y for curve in result.curves)]).tolist()
 
 
 KIND = StudyKind(

@@ -3,21 +3,30 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
 from graph.builder.system import build_project
-from graph.edits.parameters import define
+from graph.edits.parameters import set_value
 from graph.errors import SojournError
-from graph.expressions.evaluate import exact
+from graph.expressions.evaluate import as_float, exact
+from graph.expressions.units import TimeUnit
 from graph.limits import EDITOR_STATES
+from graph.model.parameters import Parameters
 from graph.model.project import Project
 from graph.model.recipe import Subsystem, System
+from graph.model.scope import Scope
 from graph.numbers import rounded, shortest
 from graph.progress import in_steps
 
 Standby = Literal["cold", "warm", "hot"]
+Typed = float | str
+"""A rate as a number, or as on an arrow: "2/year", "8 h"."""
+MADE_UP = {"λ": "0.01", "μ": "0.2", "λd": "0.001"}
+"""In place of the rates that are not given."""
+_WORDS = {"λ": "failure rate", "μ": "repair rate", "λd": "dormant failure rate"}
 _MOST_CANDIDATES = 100_000
 """A few seconds' work."""
 
@@ -28,8 +37,8 @@ class Unit:
 
     size: float
     cost: float
-    failure: float | None = None
-    repair: float | None = None
+    failure: Typed | None = None
+    repair: Typed | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,10 +47,11 @@ class Search:
     units: tuple[Unit, ...]
     crew_cost: float
     target: float
-    failure: float = 0.01
-    repair: float = 0.2
+    failure: Typed | None = None
+    repair: Typed | None = None
     standby: Standby = "cold"
-    dormant: float = 0.001
+    dormant: Typed | None = None
+    time_unit: TimeUnit = "hour"
     most_spares: int = 10
     most_crews: int = 4
 
@@ -92,11 +102,13 @@ class Design:
             needed=self.needed, units=self.needed + spares, crews=self.crews,
             hot=spares if search.standby == "hot" else 0, warm=spares if search.standby == "warm" else 0,
         )  # fmt: skip
-        built = build_project(System(subsystems=(part,)), str(self))
-        values = dict(zip(("λ", "μ", "λd"), _rates(search, self._unit), strict=True))
-        return define(
-            built, {name: shortest(values[name]) for name in built.parameters.definitions}
+        built = build_project(
+            System(subsystems=(part,)), str(self), Parameters(time_unit=search.time_unit)
         )
+        for name, typed in _given(search, self._unit).items():
+            if typed is not None and name in built.parameters.definitions:
+                built = set_value(built, name, typed if isinstance(typed, str) else shortest(typed))
+        return built
 
 
 @dataclass(frozen=True)
@@ -148,28 +160,61 @@ def _needed(search: Search, unit: Unit) -> int:
     return math.ceil(exact(search.demand) / exact(unit.size))
 
 
+def _given(search: Search, unit: Unit) -> dict[str, Typed | None]:
+    return {
+        "λ": search.failure if unit.failure is None else unit.failure,
+        "μ": search.repair if unit.repair is None else unit.repair,
+        "λd": search.dormant,
+    }
+
+
+@lru_cache(maxsize=256)
+def _rate(typed: Typed, name: str, time_unit: TimeUnit) -> float:
+    try:
+        scope = Scope(Parameters(time_unit=time_unit))
+        return float(as_float(scope.rate(typed)) if isinstance(typed, str) else typed)
+    except SojournError as error:
+        raise SojournError(f"The {_WORDS[name]} “{typed}” cannot be used: {error}.") from None
+
+
 def _rates(search: Search, unit: Unit) -> tuple[float, float, float]:
-    return unit.failure or search.failure, unit.repair or search.repair, search.dormant
+    failure, repair, dormant = (
+        _rate(MADE_UP[name] if typed is None else typed, name, search.time_unit)
+        for name, typed in _given(search, unit).items()
+    )
+    return failure, repair, dormant
+
+
+def search_remarks(search: Search) -> list[str]:
+    """What it makes up, and what it is given to no effect."""
+    remarks = [
+        f"No {_WORDS[name]} is given, so {value} per {search.time_unit} is made up for it."
+        for name, value in MADE_UP.items()
+        if (name != "λd" or search.standby == "warm")
+        and any(_given(search, unit)[name] is None for unit in search.units)
+    ]
+    if search.dormant is not None and search.standby != "warm":
+        remarks.append(
+            f"The dormant failure rate has no effect, since the spares are {search.standby}."
+        )
+    for name, field_name in (("λ", "failure"), ("μ", "repair")):
+        owners = (getattr(unit, field_name) is not None for unit in search.units)
+        if getattr(search, field_name) is not None and all(owners):
+            remarks.append(f"The {_WORDS[name]} has no effect, since every unit has its own.")
+    return remarks
 
 
 def _check(search: Search) -> None:
     if not search.units:
         raise SojournError("Give at least one unit size with its cost.")
-    given = [
-        rate for unit in search.units for rate in (unit.failure, unit.repair) if rate is not None
-    ]
-    positive = [
-        search.demand,
-        search.failure,
-        search.repair,
-        *given,
-        *(unit.size for unit in search.units),
-    ]
+    rates = [_rates(search, unit) for unit in search.units]
+    positive = [search.demand, *(unit.size for unit in search.units)]
+    positive += [rate for failure, repair, _ in rates for rate in (failure, repair)]
     if not all(1e-100 < value < 1e100 for value in positive):
         raise SojournError("The demand, the sizes and the rates must be finite and above zero.")
     if not all(
         0 <= value < 1e100
-        for value in (search.crew_cost, search.dormant, *(unit.cost for unit in search.units))
+        for value in (search.crew_cost, rates[0][2], *(unit.cost for unit in search.units))
     ):
         raise SojournError(
             "Costs and the dormant failure rate must be finite, and cannot be negative."

@@ -10,18 +10,19 @@ from itertools import combinations
 import numpy as np
 
 from graph.errors import SojournError
+from graph.expressions.amounts import OwnUnit
 from graph.expressions.evaluate import as_float
 from graph.model.panes import Pane, Reference, axis_symbol
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
-from graph.numbers import Cell, rounded
+from graph.numbers import Cell
 from graph.progress import in_steps
 from solver.function import MeasureFunction, axis_name, parameter_name
-from solver.measures import label_of
+from solver.measures import label_of, level_of
 from solver.studies.curves import AVAILABILITY_SCALES, Series, rescaled, shown_models
 from solver.studies.optimum import find_optimum
 from solver.studies.roots import Roots, find_roots
-from solver.studies.study import Table, target_level
+from solver.studies.study import Table, axis_title, target_level
 from solver.sweep import Gaps
 
 _REFERENCE_SEARCH = 1000
@@ -84,8 +85,11 @@ def compute_findings(project: Project, pane: Pane, series: list[Series]) -> list
     return [finding for found in in_steps(run, searches) for finding in found]
 
 
-def describe_stretches(found: Roots) -> list[str]:
-    return [f"equal from {rounded(low)} to {rounded(high)}" for low, high in found.equal_over]
+def describe_stretches(found: Roots, unit: OwnUnit) -> list[str]:
+    return [
+        f"equal from {unit.shown(low, 6)} to {unit.shown(high, 6)}"
+        for low, high in found.equal_over
+    ]
 
 
 def _meetings(
@@ -96,8 +100,9 @@ def _meetings(
         heights = [as_float(other)] * len(found.roots)
     else:
         heights = function.values(np.array(found.roots)).tolist()
+    unit = function.project.parameters.own_unit(function.over)
     findings = [Finding("", x, y) for x, y in zip(found.roots, heights, strict=True)]
-    findings += [Finding("", remark=remark) for remark in describe_stretches(found)]
+    findings += [Finding("", remark=remark) for remark in describe_stretches(found, unit)]
     return findings or [Finding("", remark="nowhere in this range")]
 
 
@@ -119,16 +124,16 @@ def pane_references(project: Project, pane: Pane) -> list[Reference]:
         and reference.measure in measures
         and reference.over == pane.x.name
         and shown & set(reference.models or shown)
-        and pane.x.start <= _printed(project, reference.x) <= pane.x.stop
+        and pane.x.start <= _printed_x(project, reference) <= pane.x.stop
     ]
 
 
 def reference_points(project: Project, pane: Pane) -> list[tuple[float, float]]:
     points = []
     for reference in pane_references(project, pane):
-        y = rescaled(np.array([_printed(project, reference.y)]), reference.measure, pane.measure)
+        y = rescaled(np.array([_printed_y(project, reference)]), reference.measure, pane.measure)
         if y is not None:
-            points.append((_printed(project, reference.x), float(y[0])))
+            points.append((_printed_x(project, reference), float(y[0])))
     return points
 
 
@@ -143,15 +148,24 @@ def compare_references(project: Project, pane: Pane) -> list[Comparison]:
     return in_steps(lambda pair: _compare(project, *pair), pairs)
 
 
-def _printed(project: Project, text: str) -> float:
+def _printed_x(project: Project, reference: Reference) -> float:
     try:
-        return float(as_float(Scope(project.parameters).evaluate(text)))
+        return float(
+            as_float(Scope(project.parameters).value_for(reference.over, reference.x, "x"))
+        )
+    except SojournError:
+        return math.nan
+
+
+def _printed_y(project: Project, reference: Reference) -> float:
+    try:
+        return float(as_float(level_of(reference.measure, reference.y, Scope(project.parameters))))
     except SojournError:
         return math.nan
 
 
 def _compare(project: Project, reference: Reference, model: Model) -> Comparison:
-    x, y = _printed(project, reference.x), _printed(project, reference.y)
+    x, y = _printed_x(project, reference), _printed_y(project, reference)
     try:
         settings = {parameter_name(project, name): text for name, text in reference.values.items()}
         over = axis_name(project, reference.over)
@@ -159,8 +173,7 @@ def _compare(project: Project, reference: Reference, model: Model) -> Comparison
         if reference.printed == "y":
             computed = float(function.values(np.array([x]))[0])
         else:
-            level = Scope(project.parameters).evaluate(reference.y)
-            assert isinstance(level, Fraction)
+            level = level_of(reference.measure, reference.y, Scope(project.parameters))
             ends = sorted((0.0, (x or 1) * _REFERENCE_SEARCH))
             roots = find_roots(function, level, ends[0], ends[1], Gaps()).roots
             computed = min(roots, key=lambda root: abs(root - x), default=math.nan)
@@ -169,11 +182,13 @@ def _compare(project: Project, reference: Reference, model: Model) -> Comparison
     return Comparison(reference, model.name, x, y, computed)
 
 
-def findings_table(pane: Pane, findings: list[Finding]) -> Table:
+def findings_table(project: Project, pane: Pane, findings: list[Finding]) -> Table:
+    size = float(project.parameters.own_unit(pane.x.name).size)
     rows = [
-        (f.what, f.remark if f.x is None else f.x, "" if f.y is None else f.y) for f in findings
+        (f.what, f.remark if f.x is None else f.x / size, "" if f.y is None else f.y)
+        for f in findings
     ]
-    return ["Found", axis_symbol(pane.x.name), label_of(pane.measure)], rows
+    return ["Found", axis_title(project, pane.x), label_of(pane.measure, project.time_unit)], rows
 
 
 def comparisons_table(comparisons: list[Comparison]) -> Table:

@@ -9,9 +9,17 @@ from graph.expressions.evaluate import Floats, as_float, exact
 from graph.model.panes import TIME, Pane, axis_symbol
 from graph.model.project import Model, Project
 from graph.progress import in_steps
-from solver.function import MeasureFunction
+from solver.function import MeasureFunction, overruled
 from solver.measures import label_of
-from solver.studies.study import StudyKind, Table, axis_points, fixed_settings, target_level
+from solver.studies.study import (
+    StudyKind,
+    Table,
+    axis_points,
+    axis_title,
+    fixed_settings,
+    in_own_unit,
+    target_level,
+)
 from solver.sweep import Gaps
 
 _CELLS = 81
@@ -56,7 +64,9 @@ def compute_heat_map(project: Project, pane: Pane, model: Model) -> HeatMap:
             gaps.first_cause or "The measure is not finite anywhere in these ranges."
         )
     level = target_level(project, pane)
-    faults = [gaps.first_cause] if gaps.first_cause else []
+    faults = overruled(project.parameters, pane.fixed, [across, up])
+    if gaps.first_cause:
+        faults.append(gaps.first_cause)
     return HeatMap(x, y, values, None if level is None else as_float(level), faults)
 
 
@@ -75,9 +85,15 @@ def _axis_symbols(pane: Pane) -> list[str]:
 
 
 def _table(project: Project, pane: Pane, result: HeatMap) -> Table:
-    x, y = np.meshgrid(result.x, result.y, indexing="ij")
+    assert pane.y is not None
+    across, up = in_own_unit(project, pane.x, result.x), in_own_unit(project, pane.y, result.y)
+    x, y = np.meshgrid(across, up, indexing="ij")
     rows = np.transpose([x.ravel(), y.ravel(), result.values.ravel()]).tolist()
-    return [*_axis_symbols(pane), label_of(pane.measure)], rows
+    return [
+        axis_title(project, pane.x),
+        axis_title(project, pane.y),
+        label_of(pane.measure, project.time_unit),
+    ], rows
 
 
 KIND = StudyKind(

@@ -1,5 +1,6 @@
 """Every kind of pane, and what can be asked of a pane whatever its kind."""
 
+from graph.expressions.units import time_word
 from graph.model.panes import TIME, Pane, PaneKind
 from graph.model.project import Model, Project
 from solver.studies import curves, heat_map, sensitivity
@@ -31,9 +32,11 @@ def pane_title(pane: Pane) -> str:
     return f"{pane.title}: {subject}" if pane.title else subject
 
 
-def pane_conditions(pane: Pane) -> str:
+def pane_conditions(project: Project, pane: Pane) -> str:
     held = [f"{name} = {value}" for name, value in pane.fixed.items()]
-    at = [f"t = {pane.at:g}"] if pane.at is not None and pane.x.name != TIME else []
+    at = []
+    if pane.at is not None and pane.x.name != TIME:
+        at = [f"t = {pane.at:g} {time_word(project.time_unit)}"]
     return f"At {', '.join(at + held)}" if at or held else ""
 
 

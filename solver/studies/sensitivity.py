@@ -74,7 +74,9 @@ def find_sensitivity(
             remedy=Remedy.NAME_NUMBERS,
         )
     held = _without_rho(parameters, settings)
-    scope = Scope(parameters, held)
+    # As definitions, settings keep their units while a number takes the place of each in turn.
+    parameters = Scope(parameters, held).in_force
+    scope = Scope(parameters, {name: v for name, v in held.items() if not isinstance(v, str)})
     value = precise_value(model, scope, measure)
     complement = complement_of(measure)
     flipped = complement is not None and isinstance(value, Fraction) and value > 0.5
@@ -169,7 +171,11 @@ def _compute(project: Project, pane: Pane, models: Sequence[Model]) -> Bars:
 
 def _table(project: Project, pane: Pane, result: Bars) -> Table:
     found = result.sensitivity
-    rows = [(name, found.derivatives[name], found.elasticities[name]) for name in found.ranked()]
+    units = {name: project.parameters.own_unit(name) for name in found.ranked()}
+    rows = [
+        (unit.titled(name), found.derivatives[name] * float(unit.size), found.elasticities[name])
+        for name, unit in units.items()
+    ]
     return ["Parameter", "Derivative", "Elasticity"], rows
 
 

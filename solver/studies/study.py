@@ -7,11 +7,12 @@ from typing import Any, Protocol
 
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats
-from graph.model.panes import RHO, Axis, Pane
+from graph.model.panes import RHO, Axis, Pane, axis_symbol
 from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
 from graph.numbers import Cell
 from solver.function import axis_name, parameter_name, spaced
+from solver.measures import level_of
 
 Table = tuple[list[str], Sequence[Sequence[Cell]]]
 """Headings and rows."""
@@ -53,9 +54,13 @@ def axis_points(project: Project, axis: Axis, count: int) -> tuple[str, Floats]:
 def target_level(project: Project, pane: Pane) -> Fraction | None:
     if not pane.target.strip():
         return None
-    try:
-        level = Scope(project.parameters, pane.fixed).evaluate(pane.target)
-    except SojournError as error:
-        raise SojournError(f"The target “{pane.target}” has no value: {error}.") from None
-    assert isinstance(level, Fraction)
-    return level
+    return level_of(pane.measure, pane.target, Scope(project.parameters, pane.fixed))
+
+
+def axis_title(project: Project, axis: Axis) -> str:
+    return project.parameters.own_unit(axis.name).titled(axis_symbol(axis.name))
+
+
+def in_own_unit(project: Project, axis: Axis, values: Floats) -> Floats:
+    """For showing. All else holds values in the project's unit."""
+    return values / float(project.parameters.own_unit(axis.name).size)

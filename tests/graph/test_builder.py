@@ -1,5 +1,6 @@
 import json
 import math
+import re
 from fractions import Fraction
 
 import networkx as nx
@@ -208,3 +209,84 @@ def test_the_design_command(command):
     assert answer["cheapest"] == "3-out-of-4 of size 1, 1 crew"
     assert answer["models"][1]["nines"] == close(-math.log10(1 - 0.9788379491217057), 1e-13)
     assert json.loads(command(*arguments, "0.9999", "--most-spares", 1)[1])["cheapest"] is None
+
+
+def test_a_plant_in_its_own_units():
+    ups = sojourn.Subsystem(units=2, hot=1, failure="1/150000", repair="8 h")
+    chillers = sojourn.Subsystem(needed=2, units=3, hot=1, failure="0.5/year", repair="24 h")
+    solution = sojourn.solve(sojourn.build(ups, chillers, shared_crews=1))
+    assert (round(solution.downtime_per_year * 60, 2), solution.placeholders) == (5.91, [])
+
+
+@pytest.mark.parametrize(
+    ("life", "values"),
+    [("1000 h", {}), ("MTBF", {"MTBF": 1000}), ("L", {"L": "1000 h"}), ("mean L", {"L": 1000})],
+)
+def test_several_units_fail_sooner_than_one(life, values):
+    project = sojourn.build(sojourn.Subsystem(needed=4, units=4, failure=life), values=values)
+    assert sojourn.solve(project).mttf == close(250, 1e-14)
+
+
+@pytest.mark.parametrize(
+    ("fields", "system", "option"),
+    [
+        ({"dormant": "0.005"}, {}, "dormant"),
+        ({"recovery": "6"}, {}, "recovery"),
+        ({"units": 1, "coverage": "c"}, {}, "coverage"),
+        ({"hot": 1, "activation": "σ"}, {}, "activation"),
+        ({"common_cause": "β"}, {}, "common cause"),
+        ({"maintenance_is_up": True}, {}, "maintenance is up"),
+        ({"crews": 2}, {"shared_crews": 1}, "crews"),
+        ({}, {"spare_subsystems_cold": True}, "spare subsystems cold"),
+        (
+            {
+                "units": 3,
+                "warm": 1,
+                "hot": 1,
+                "dormant": "1",
+                "coverage": "c",
+                "recovery": "6",
+                "common_cause": "β",
+                "crews": 2,
+            },
+            {},
+            None,
+        ),
+    ],
+)
+def test_an_option_without_effect_is_named(fields, system, option, caplog):
+    sojourn.build(sojourn.Subsystem(**fields), **system)
+    assert re.findall("“(.*)” has no effect", caplog.text) == ([option] if option else [])
+
+
+def test_a_common_cause_across_subsystems():
+    one = sojourn.Subsystem(units=1)
+    apart = sojourn.build(one, one, needed=1, shared_common_cause="β", values={"β": 0.1})
+    together = sojourn.build(sojourn.Subsystem(hot=1, crews=2, common_cause="β"), values={"β": 0.1})
+    assert sojourn.formula(apart, "mttf").text == sojourn.formula(together, "mttf").text
+    assert sojourn.formula(apart).text == sojourn.formula(together).text
+    # Unlike units, never repaired: the shock is a tenth of the lesser rate, and each keeps its own total.
+    parts = (sojourn.Subsystem(units=1, crews=0, failure=rate) for rate in ("1", "3"))
+    unlike = sojourn.build(*parts, needed=1, shared_common_cause="0.1")
+    assert sojourn.solve(unlike).mttf == close(1 + 1 / 3 - 1 / 3.9, 1e-14)
+
+
+@pytest.mark.parametrize("stages", [2, 5])
+@pytest.mark.parametrize("share", [0, 0.3])
+def test_a_common_cause_leaves_the_mean_of_an_erlang_life(stages, share):
+    part = sojourn.Subsystem(units=1, life_stages=stages, common_cause="β")
+    assert sojourn.solve(sojourn.build(part, values={"λ": 0.01, "β": share})).mttf == close(
+        100, 1e-13
+    )
+
+
+def test_a_design_search_takes_units_and_says_what_it_makes_up(caplog):
+    asked = {"demand": 1, "units": [(1, 1)], "crew_cost": 1, "target": 0.9, "most_spares": 0}
+    found = sojourn.designs(**asked, failure="2/year", repair="20 h", dormant=0.1)
+    assert found.cheapest.unavailability == close(20 / 4400, 1e-14)
+    assert sojourn.solve(found.cheapest.project()).unavailability == close(20 / 4400, 1e-14)
+    assert [record.message for record in caplog.records] == [
+        "The dormant failure rate has no effect, since the spares are cold."
+    ]
+    assert sojourn.solve(sojourn.designs(**asked).cheapest.project()).placeholders == ["λ", "μ"]
+    assert "made up" in caplog.text

@@ -21,7 +21,7 @@ from graph.model.uses import used_symbols
 from solver.measures import MEASURES
 from solver.problems import find_problems
 from solver.studies.curves import compute_curves
-from tests.support import chain, close, with_expression
+from tests.support import chain, close, unit, with_expression
 
 
 @pytest.fixture
@@ -105,10 +105,10 @@ def test_a_pane_follows_a_renamed_state():
 
 @pytest.mark.parametrize(
     ("text", "name", "value"),
-    [("1/MTTR", "MTTR", "24"), ("2x", "x", "1/48"), ("2/year", "year", "365"), ("x+1", "x", "1")],
+    [("1/MTTR", "MTTR", "24 d"), ("2x", "x", "1/48"), ("x+1", "x", "1")],
 )
 def test_a_new_symbol_gets_the_value_that_is_meant(text, name, value):
-    before = replace(chain("0>1 1/24, 1>0 μ", parameters={"μ": "1/24"}), time_unit="day")
+    before = unit("1/24", "μ", parameters={"μ": "1/24"}, time_unit="day")
     on_the_arrow = before.with_model(
         0, elements.change_transitions(before.models[0], [0], rate=text)
     )
@@ -227,3 +227,20 @@ def test_a_reward_is_no_rate_for_the_time_axis():
 )
 def test_the_length_of_each_unit(unit, seconds):
     assert HOURS[unit] * 3600 == seconds
+
+
+def test_a_model_brings_all_that_is_known_of_its_parameters():
+    other = unit(
+        "f",
+        "r",
+        parameters={"f": "1", "r": "2"},
+        roles={"f": "failure", "r": "repair"},
+        placeholders=["r"],
+        sources={"f": "Vendor"},
+    )
+    merged = models.add_models_from(Project(), other).parameters
+    assert (merged.rho_pair, merged.placeholders, merged.sources) == (
+        ("r", "f"),
+        {"r"},
+        {"f": "Vendor"},
+    )

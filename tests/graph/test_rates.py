@@ -148,7 +148,7 @@ def test_renaming_keeps_the_value(text, new):
 
 def test_rho_scales_every_repair_parameter_once_and_holds_the_rest():
     definitions = {"λ": "μ/20", "MTTR": "5", "μ": "1/MTTR", "μ2": "2μ", "μ3": "0.5", "x": "μ/2"}
-    expected = {"λ": "0.01", "MTTR": 5, "μ": 1, "μ2": 2, "μ3": "2.5", "x": "0.5"}
+    expected = {"λ": "0.01", "MTTR": 1, "μ": 1, "μ2": 2, "μ3": "2.5", "x": "0.5"}
     rewritten = definitions | definitions_for_rho(Parameters(definitions), Fraction(100))
     for scope in (
         Scope(Parameters(definitions), {"ρ": Fraction(100)}),

@@ -1,10 +1,9 @@
-from dataclasses import replace
-
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import sojourn
+from graph.edits.time_unit import change_time_unit
 from graph.model.drawing import of_states
 from gui.theme import theme
 from tests.graph.test_builder import is_the_same_graph
@@ -77,6 +76,7 @@ def test_checking_a_formula_shows_both_curves(grida):
 
 def test_building_and_changing_the_description(user):
     dialog = opened(user, "build")
+    dialog.forms[0].standby.setCurrentIndex(dialog.forms[0].standby.findData("cold"))
     dialog.forms[0].counts["needed"].setValue(3)
     user.settle()
     assert ("only 2" in dialog.fault.text(), dialog.confirm.isEnabled()) == (True, False)
@@ -168,10 +168,10 @@ def test_exporting_from_the_menu(grida, tmp_path):
     assert QApplication.clipboard().image().width() > 1500
 
 
-def test_pasting_hourly_rates_into_a_yearly_project_says_how_they_are_taken(user):
-    user.document.edit("Set Time Unit", lambda project: replace(project, time_unit="year"))
+def test_hourly_rates_pasted_into_a_yearly_project_are_converted(user):
+    user.document.edit("Set Time Unit", lambda project: change_time_unit(project, "year"))
     QApplication.clipboard().setText("from,to,rate (per hour),state,up\na,b,1,a,1\nb,a,3,b,0\n")
     dialog = opened(user, "paste")
     user.settle()
     dialog.confirm.click()
-    assert "taken as per year" in user.dialog.text()
+    assert sojourn.solve(user.document.project).mttf == close(1 / 8760, 1e-15)

@@ -72,9 +72,13 @@ def test_the_inspector_edits_the_state_that_was_being_typed_on(grida):
 def test_a_parameter_can_be_a_formula_that_rho_leaves_in_place(grida):
     panel = grida.workspace.parameters
     grida.fill(panel.rows["μ"].field, "1/MTTR")
-    assert (panel.rows["MTTR"].field.text(), panel.rows["μ"].slider.isEnabled()) == ("5", False)
+    assert (panel.rows["MTTR"].field.text(), panel.rows["μ"].slider.isEnabled()) == ("5 h", False)
     grida.fill(panel.rho.field, "40")
-    assert (panel.rows["μ"].field.text(), panel.rho.field.text()) == ("(2)·(1/MTTR)", "40")
+    assert [row.field.text() for row in (panel.rows["μ"], panel.rows["MTTR"], panel.rho)] == [
+        "1/MTTR",
+        "2.5 h",
+        "40",
+    ]
     grida.fill(panel.rho.field, "-1")
     assert (panel.rho.field.text(), "above zero" in grida.workspace.overlays.notice.text()) == (
         "40",

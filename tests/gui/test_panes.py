@@ -91,7 +91,7 @@ def test_hovering_reads_values(grida):
     x = grida.card.study.result.x
     shown = [
         f"{three_out_of_four(rho):.6g}" in view.readout.text()
-        and f"ρ = {rho:.6g}<" in view.readout.text()
+        and f"ρ = {rho:.5g}<" in view.readout.text()
         for rho in x
     ]
     assert view.readout.isVisible()

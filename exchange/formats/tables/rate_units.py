@@ -3,11 +3,11 @@
 import re
 
 from exchange.formats.imported import Imported
-from graph.expressions.units import UNIT_WORDS, TimeUnit
+from graph.expressions.units import TIME_WORDS, TimeUnit
 
 _STATED = re.compile(r"[(\[]\s*(.+?)\s*[)\]]|[\s_](per[\s_].+|1?/.+)")
 _PER = re.compile(r"(?:[a-z]*\s*(?:per[\s_]|/)|1\s*/)\s*([a-z]+)|([a-z]+)\s*(?:\^\s*-1|⁻¹|-1)")
-_WORDS: dict[str, TimeUnit] = UNIT_WORDS | {
+_WORDS: dict[str, TimeUnit] = TIME_WORDS | {
     "s": "second",
     "min": "minute",
     "d": "day",

@@ -5,8 +5,10 @@ from itertools import zip_longest
 from graph.expressions.code import PYTHON
 from graph.expressions.evaluate import as_float
 from graph.expressions.parser import is_plain_number, parse
-from graph.expressions.tree import Number
+from graph.expressions.tree import Number, Unit, walk
+from graph.expressions.typeset import unmistakable_text
 from graph.expressions.units import TimeUnit
+from graph.model.explicit import in_rates
 from graph.model.generator import generator_entry
 from graph.model.parameters import Parameters
 from graph.model.project import Model
@@ -51,17 +53,21 @@ def state_table(model: Model) -> Table:
 
 def parameter_table(parameters: Parameters) -> Table:
     rows: Table = [
-        [name, _cell(text), parameters.role(name)] for name, text in parameters.definitions.items()
+        [name, _cell(text), parameters.full_role(name)]
+        for name, text in parameters.definitions.items()
     ]
     return [["parameter", "value", "role"], *rows]
 
 
-def matrix_table(model: Model) -> Table:
-    diagram = model.diagram
+def matrix_table(model: Model, parameters: Parameters) -> Table:
+    diagram = in_rates(model, parameters).diagram
 
     def entry(row: int, column: int) -> Cell:
         node = generator_entry(diagram, row, column)
-        return 0.0 if node is None else PYTHON.write(node).replace("**", "^")
+        if node is None:
+            return 0.0
+        has_units = any(isinstance(part, Unit) for part in walk(node))
+        return unmistakable_text(node) if has_units else PYTHON.write(node).replace("**", "^")
 
     names = [state.name for state in diagram.states.values()]
     rows: Table = [

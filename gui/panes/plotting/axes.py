@@ -54,6 +54,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
     def __init__(self, side: str, colours: Theme) -> None:
         self._log = False
         self._title = ""
+        self._size = 1.0
         super().__init__(side, pen=colours.border, textPen=colours.muted, tickPen=colours.grid)
         self._colours = colours
         self.enableAutoSIPrefix(False)
@@ -65,10 +66,14 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
             hideOverlappingLabels=False,
         )
 
-    def describe(self, text: str = "", *, symbol: str = "", log: bool = False) -> None:
+    def describe(
+        self, text: str = "", *, symbol: str = "", log: bool = False, size: float = 1.0
+    ) -> None:
+        """Ticks are in a unit of this `size`; what is plotted stays in the project's."""
         title = f"{math_html(symbol, 16) if symbol else ''} {html.escape(text)}".strip()
-        if (title, log) != (self._title, self._log):
-            self._title, self._log = title, log
+        if (title, log, size) != (self._title, self._log, self._size):
+            self._title, self._log, self._size = title, log, size
+            self.picture = None
             self.setLabel(title, color=self._colours.text, **{"font-size": "12px"})
 
     def boundingRect(self) -> QRectF:
@@ -78,6 +83,18 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         return area.adjusted(-across, -down, across, down)
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        levels = self._own_ticks(
+            self._in_unit(low, self._size), self._in_unit(high, self._size), pixels
+        )
+        return [
+            (step, [self._in_unit(tick, 1 / self._size) for tick in ticks])
+            for step, ticks in levels
+        ]
+
+    def _in_unit(self, place: float, size: float) -> float:
+        return place - math.log10(size) if self._log else place / size
+
+    def _own_ticks(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
         if not high > low:
             return []
@@ -94,6 +111,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         return [(step, [math.log10(tick) for tick in ticks if tick > 0] if self._log else ticks)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        values = [self._in_unit(value, self._size) for value in values]
         if self._log:
             return [
                 _power_of_ten(round(v)) if abs(v - round(v)) < 1e-12 else rounded(10**v, 11)

@@ -6,8 +6,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen, QWheelEvent
 
-from graph.model.panes import TIME, Pane
 from graph.model.panes import Axis as AxisRange
+from graph.model.panes import Pane, axis_symbol
 from graph.model.project import Project
 from gui.panes.plotting.axes import Axis
 from gui.panes.plotting.legend import Legend
@@ -110,7 +110,6 @@ def _widened(pen: QPen, factor: float) -> QPen:
 
 
 def describe_axis(axis: Axis, project: Project, span: AxisRange) -> None:
-    if span.name == TIME and TIME not in project.parameters.definitions:
-        axis.describe(f"({project.time_unit}s)", symbol="t", log=span.log)
-    else:
-        axis.describe(symbol=span.name, log=span.log)
+    unit = project.parameters.own_unit(span.name)
+    symbol = span.name if span.name in project.parameters.definitions else axis_symbol(span.name)
+    axis.describe(unit.titled("").strip(), symbol=symbol, log=span.log, size=float(unit.size))

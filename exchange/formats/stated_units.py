@@ -1,0 +1,173 @@
+"""Units and scale factors as titles, headings and unit columns state them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from graph.errors import SojournError
+from graph.expressions.build import number_node, product_of, times_unit
+from graph.expressions.parser import parse
+from graph.expressions.rename import tokens_of
+from graph.expressions.tokens import NOTHING_HIDDEN, Hidden
+from graph.expressions.tree import Number
+from graph.expressions.typeset import unmistakable_text
+from graph.expressions.units import TIME_WORDS, UNITS, TimeUnit, time_word
+from graph.limits import DECIMAL_EXPONENT
+from graph.numbers import exact_text
+
+
+@dataclass(frozen=True)
+class StatedUnit:
+    scale: Fraction = Fraction(1)
+    unit: TimeUnit | None = None
+    power: int = 0
+    """−1 for a rate and 1 for a time; 0 where there is only a scale."""
+
+    def __str__(self) -> str:
+        scale = "" if self.scale == 1 else f"{exact_text(self.scale)} "
+        return f"{scale}{'per ' if self.power < 0 else ''}{self.unit or ''}".strip()
+
+    def applied(
+        self, text: str, time_unit: TimeUnit | None = None, hidden: Hidden = NOTHING_HIDDEN
+    ) -> str:
+        """The value with its unit. A rate that is per `time_unit` needs none.
+
+        >>> stated_unit("failures per 10^6 h").applied("2.5"), stated_unit("hrs").applied("8")
+        ('2.5e-6/h', '8 h')
+        """
+        node = parse(text, hidden)
+        if self.scale != 1:
+            if isinstance(node, Number):
+                node = number_node(node.value * self.scale)
+            else:
+                node = product_of([number_node(self.scale), node])
+        if self.unit and not (self.power < 0 and self.unit == time_unit):
+            node = times_unit(node, time_word(self.unit, hidden), self.power)
+        return text if node == parse(text, hidden) else unmistakable_text(node)
+
+
+_FOREIGN: dict[TimeUnit, str] = {
+    "second": "sekunde sekunden seconde secondes segundo segundos",
+    "minute": "minuten minuto minutos",
+    "hour": "stunde stunden std heure heures hora horas",
+    "day": "tag tage jour jours día días",
+    "week": "woche wochen semaine semaines semana semanas",
+    "month": "mo monat monate mois mes meses",
+    "year": "a annum jahr jahre an ans année año años",
+}
+_WORDS = {word.casefold(): unit for word, unit in TIME_WORDS.items()} | {
+    word: unit for unit, words in _FOREIGN.items() for word in words.split()
+}
+_ADVERBS: dict[str, TimeUnit] = {
+    "hourly": "hour", "daily": "day", "weekly": "week", "monthly": "month",
+    "yearly": "year", "annual": "year", "annualized": "year", "annualised": "year", "p.a.": "year",
+}  # fmt: skip
+_COUNTS = {"hundred": 2, "thousand": 3, "million": 6, "mio": 6, "billion": 9}
+_PREFIXES = {"k": 3, "m": 6, "g": 9}
+
+_TIME = "|".join(sorted(_WORDS, key=len, reverse=True))
+_POWER_OF_TEN = (
+    r"(?:10\s*(?:\^|\*\*)\s*[({]?[-+]?\d+[)}]?|10\s*-\s*\d+|(?:1(?:\.0*)?|(?<![\w.]))e[-+]?\d+)"
+)
+_COUNT = rf"{_POWER_OF_TEN}|\d[\d,. ]*\d|\d|{'|'.join(_COUNTS)}"
+_PER = re.compile(
+    rf"(?:(?<![a-z])(?:per|pro|par|por)(?![a-z])|(?:(?<![\w.^-])1\s*)?/)\s*\(?(?P<count>{_COUNT})?\s*"
+    rf"(?:(?:operating|calendar|running|flight|unit|device)[\s-]+)?(?:(?P<word>{_TIME})|(?P<prefix>[kmg])hr?s?)(?![a-z])"
+)
+_INVERSE = re.compile(rf"(?<![a-z])(?P<word>{_TIME})\s*\^?\s*[({{]?-1(?![\d.])")
+_NAMED_RATE = re.compile(r"(?<![a-z])(fits?|fpmh)(?![a-z])")
+_ADVERB = re.compile(rf"(?<![a-z])({'|'.join(map(re.escape, _ADVERBS))})(?![a-z])")
+_DURATION = re.compile(
+    rf"(?:^|[(\[,:=]|(?<![a-z])in )\s*(?P<word>{_TIME})\s*(?:[)\]]|$)|\s(?P<last>{_TIME})$"
+)
+_SCALE = re.compile(
+    rf"(?<![\w.]){_POWER_OF_TEN}|(?<=[x*]){_POWER_OF_TEN}|(?<![\d])(?<!\d )(?:%|percent(?![a-z]))"
+)
+
+
+def _folded(text: str) -> str:
+    text = re.sub("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda raised: f"^{raised[0]}", text)
+    text = unicodedata.normalize("NFKC", text).casefold().translate(str.maketrans("−–×·_", "--x* "))
+    return " ".join(text.split())
+
+
+def _number(text: str) -> Fraction:
+    if text in ("%", "percent"):
+        return Fraction(1, 100)
+    if text in _COUNTS:
+        return Fraction(10) ** _COUNTS[text]
+    if re.fullmatch(_POWER_OF_TEN, text):
+        exponent = int(re.findall(r"[-+]?\d+", text.replace(" ", ""))[-1])
+        if abs(exponent) > DECIMAL_EXPONENT:
+            raise SojournError(f"the exponent in “{text}” is past the limit")
+        return Fraction(10) ** exponent
+    # 106 is 10⁶ from a PDF; nobody counts failures in 106 hours.
+    if re.fullmatch(r"10[3-9]", text):
+        return Fraction(10) ** int(text[2])
+    if not re.fullmatch(r"[1-9]\d*|[1-9]\d{0,2}([,. ]\d{3})+", text):
+        raise SojournError(f"“{text}” in a unit is not a whole number")
+    return Fraction(int(re.sub(r"\D", "", text)))
+
+
+def stated_unit(text: str) -> StatedUnit | None:
+    """That which the text names anywhere in it, if any.
+
+    >>> [str(stated_unit(text)) for text in ("Rates (1/yr)", "λ ×10⁻⁶ h⁻¹", "MTTR [h]", "%/year", "Pumps")]
+    ['per year', '1e-6 per hour', 'hour', '0.01 per year', 'None']
+    """
+    text, scale = _folded(text), Fraction(1)
+    unit: TimeUnit | None = None
+    power = -1
+    if found := _NAMED_RATE.search(text):
+        unit, scale = "hour", 1 / UNITS[found[1]].hours
+        text = _PER.sub("", text)  # "FIT (per 10^9 h)" says it twice.
+        found = _NAMED_RATE.search(text)
+    elif found := _PER.search(text):
+        unit = _WORDS[found["word"]] if found["word"] else "hour"
+        scale = 1 / _number(found["count"].strip()) if found["count"] else scale
+        scale /= 10 ** _PREFIXES.get(found["prefix"], 0)
+    elif found := _INVERSE.search(text):
+        unit = _WORDS[found["word"]]
+    elif found := _ADVERB.search(text):
+        unit = _ADVERBS[found[1]]
+    elif (found := _DURATION.search(text)) and found["last"] not in ("a", "an", "s", "d", "y"):
+        unit, power = _WORDS[found["word"] or found["last"]], 1
+    rest = f"{text[: found.start()]} {text[found.end() :]}" if found and unit else text
+    if factor := _SCALE.search(rest):
+        scale *= _number(factor[0])
+    return StatedUnit(scale, unit, power if unit else 0) if unit or factor else None
+
+
+def unit_of_cell(cell: str) -> StatedUnit:
+    """In a column of units, where what is not known must not pass for none."""
+    if _folded(cell) in (
+        "",
+        "-",
+        "—",
+        "1",
+        "[-]",
+        "none",
+        "n/a",
+        "dimensionless",
+        "probability",
+        "fraction",
+        "ratio",
+        "count",
+    ):
+        return StatedUnit()
+    if unit := stated_unit(cell):
+        return unit
+    raise SojournError(f"the unit “{cell}” is not known")
+
+
+def with_unit(
+    text: str, unit: StatedUnit, time_unit: TimeUnit | None = None, hidden: Hidden = NOTHING_HIDDEN
+) -> str:
+    """A unit in the cell itself overrules its column's, and a % there is the heading's own."""
+    tokens = tokens_of(text, hidden)
+    if any(token.kind in ("UNIT", "MEAN") for token in tokens):
+        return text
+    if text.rstrip().endswith("%") and unit.scale == Fraction(1, 100):
+        unit = replace(unit, scale=Fraction(1))
+    return unit.applied(text, time_unit, hidden)

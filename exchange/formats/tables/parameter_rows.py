@@ -1,0 +1,114 @@
+"""Parameters from rows of a spreadsheet: name, value, and perhaps unit, description and source."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from exchange.files.text import at
+from exchange.formats.imported import checked
+from exchange.formats.stated_units import StatedUnit, stated_unit, unit_of_cell, with_unit
+from exchange.formats.tables.sheets import Sheet, text_sheets
+from graph.errors import SojournError, listing
+from graph.expressions.parser import symbol_name
+
+_HEADINGS = {
+    "name": "parameter parameters name symbol param variable constant",
+    "value": "value values wert valeur valor",
+    "unit": "unit units einheit unité unidad",
+    "role": "role",
+    "description": "description meaning note notes comment comments remark remarks",
+    "source": "source sources reference origin quelle",
+}
+_MEANINGS = {word: meaning for meaning, words in _HEADINGS.items() for word in words.split()}
+
+
+class ParameterRecord(NamedTuple):
+    name: str
+    value: str
+    role: str = ""
+    description: str = ""
+    source: str = ""
+
+
+def parameter_row(
+    sheet: Sheet, cells: Mapping[str, str], heading_unit: StatedUnit | None
+) -> tuple[ParameterRecord, str]:
+    """And its unit, if that is of no time or rate and so could not be used."""
+    label = cells["name"]
+    in_name = re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", label)
+    name = symbol_name(in_name[1] if in_name else label)
+    value = checked(sheet.number(cells["value"]), f"the value of {name}")
+    stated = cells.get("unit") or (in_name[2] if in_name else "")
+    try:
+        unit, unknown = unit_of_cell(stated) if stated or not heading_unit else heading_unit, ""
+    except SojournError:
+        unit, unknown = StatedUnit(), stated
+    description = cells.get("description", "")
+    if unknown:
+        description = f"{description} [{unknown}]".strip()
+    role = cells.get("role", "").casefold()
+    return ParameterRecord(
+        name, with_unit(value, unit), role, description, cells.get("source", "")
+    ), unknown
+
+
+def pasted_parameters(text: str) -> tuple[list[ParameterRecord], list[str]]:
+    """The rows, and what was not used. Without headings, a third column of units is recognised."""
+    if "\t" not in text and "=" in text:
+        text = re.sub(r"(?m)^([^=]*)=(.*?);?\s*$", r"\1\t\2", text)
+    sheet = text_sheets(text)[0]
+    rows = list(sheet.rows())
+    if not rows:
+        raise SojournError("There is nothing to paste.")
+    titles = rows[0][1]
+    columns = [_MEANINGS.get(re.sub(r"\s*[(\[].*", "", title).casefold(), "") for title in titles]
+    remarks, heading_unit = [], None
+    if {"name", "value"} <= set(columns):
+        rows, heading_unit = rows[1:], stated_unit(titles[columns.index("value")])
+        # Beside a symbol, the name says what it is.
+        if (
+            columns.count("name") == 2
+            and "symbol" in map(str.casefold, titles)
+            and "description" not in columns
+        ):
+            spelled_out = next(
+                i
+                for i, each in enumerate(columns)
+                if each == "name" and titles[i].casefold() != "symbol"
+            )
+            columns[spelled_out] = "description"
+        columns = [
+            meaning if columns.index(meaning) == place else ""
+            for place, meaning in enumerate(columns)
+        ]
+    else:
+        thirds = [cells[2] for _, cells in rows if len(cells) > 2 and cells[2]]
+        has_units = any(len(cell.split()) <= 4 and stated_unit(cell) for cell in thirds)
+        titles = columns = [
+            "name",
+            "value",
+            *(["unit"] if has_units else []),
+            "description",
+            "source",
+        ]
+    widest = max((len(cells) for _, cells in rows), default=0)
+    unread = [
+        titles[i] if i < len(titles) else f"column {i + 1}"
+        for i in range(widest)
+        if not "".join(columns[i : i + 1])
+    ]
+    unread = [title for title in unread if title != "Comes to"]  # Our own table works that out.
+    if unread:
+        remarks.append(f"Not read: {listing(unread)}.")
+    found: dict[str, ParameterRecord] = {}
+    for number, cells in rows:
+        with at(sheet.place(number)):
+            record = {"name": "", "value": "", **dict(zip(columns, cells, strict=False))}
+            row, unknown = parameter_row(sheet, record, heading_unit)
+            if found.setdefault(row.name, row) is not row:
+                raise SojournError(f"{row.name} is listed twice")
+            if unknown:
+                remarks.append(
+                    f"The unit “{unknown}” of {row.name} is no time or rate, so its value is taken as it stands."
+                )
+    return list(found.values()), remarks

@@ -1,0 +1,46 @@
+"""Brings models from another project into this one, so that they mean what they meant."""
+
+from itertools import count
+
+from graph.edits.models import add_models_from
+from graph.edits.parameters import rename_parameter
+from graph.edits.time_unit import change_time_unit
+from graph.edits.unit_words import respell_units
+from graph.errors import SojournError
+from graph.model.project import Project
+from graph.model.scope import Scope
+from graph.model.uses import used_symbols, words_in_use
+
+
+def adapted_to(project: Project, other: Project) -> tuple[Project, dict[str, str]]:
+    """`other` in the unit of `project`, with each parameter renamed that means something else
+    there; and those renamings."""
+    other = change_time_unit(other, project.time_unit)
+    other = respell_units(other, project.parameters.hidden - other.parameters.hidden)
+    defined, renamed = project.parameters.definitions, {}
+    reserved = {name for model in project.models for name in model.measures_by_symbol}
+    reserved |= words_in_use(project)
+    for name in list(other.parameters.definitions):
+        if name in reserved or (
+            name in defined and _meaning(project, name) != _meaning(other, name)
+        ):
+            taken = {*defined, *reserved, *other.parameters.definitions, *used_symbols(other)}
+            taken.update(name for model in other.models for name in model.measures_by_symbol)
+            stem = f"{name}_" if name[-1].isdigit() else name
+            renamed[name] = next(new for n in count(2) if (new := f"{stem}{n}") not in taken)
+            other = rename_parameter(other, name, renamed[name])
+    return other, renamed
+
+
+def add_with_own_values(project: Project, other: Project) -> Project:
+    """Its models give the same numbers as they did on their own."""
+    return add_models_from(project, adapted_to(project, other)[0])
+
+
+def _meaning(project: Project, name: str) -> object:
+    """Alone on an arrow, a time of 8 h is not the bare number 8."""
+    parameters = project.parameters
+    try:
+        return Scope(parameters).value(name), parameters.dimension(name).power == 1
+    except SojournError:
+        return parameters.definitions[name]

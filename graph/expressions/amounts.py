@@ -1,0 +1,76 @@
+"""A value in the unit in which it was typed, so that 2500 FIT stays in FIT when it changes."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from graph.expressions.build import ONE, quotient_parts, without_means
+from graph.expressions.dimensions import NUMBER, dimension_of
+from graph.expressions.evaluate import as_float, exact
+from graph.expressions.tokens import Hidden
+from graph.expressions.tree import Node, Unit, symbols, walk
+from graph.expressions.units import UNITS, TimeUnit, time_word
+from graph.numbers import exact_text, rounded, shortest
+
+
+@dataclass(frozen=True, slots=True)
+class OwnUnit:
+    word: str = ""
+    per: bool = False
+    size: Fraction = Fraction(1)
+    """In the project's unit."""
+    as_mean: bool = False
+    """A rate that was typed as 1/(8 h)."""
+
+    @property
+    def name(self) -> str:
+        return f"per {self.word}" if self.per else self.word
+
+    def titled(self, title: str) -> str:
+        return f"{title} ({self.name})" if self.word else title
+
+    def shown(self, value: float, digits: int = 5) -> str:
+        """For reading. `value` is in the project's unit."""
+        return f"{rounded(value / float(self.size), digits)} {self.name}".rstrip()
+
+    def typed(self, value: Fraction | float, digits: int | None = None) -> str:
+        """As it would be typed; exactly, unless `digits` are given.
+
+        >>> OwnUnit("yr", per=True, size=Fraction(1, 8760)).typed(Fraction(1, 4380))
+        '2/yr'
+        """
+        number = (value if isinstance(value, Fraction) else exact(value)) / self.size
+        as_mean = self.as_mean and number > 0
+        number = 1 / number if as_mean else number
+        text = (
+            exact_text(number)
+            if digits is None
+            else shortest(float(f"{as_float(number):.{digits}g}"))
+        )
+        if not self.word:
+            return text
+        text = f"({text})" if "/" in text else text
+        if as_mean:
+            return f"1/({text} {self.word})"
+        return f"{text}/{self.word}" if self.per else f"{text} {self.word}"
+
+
+def unit_of_power(power: Fraction | int, time_unit: TimeUnit, hidden: Hidden) -> OwnUnit:
+    """The project's unit for a time or a rate."""
+    return OwnUnit(time_word(time_unit, hidden), power < 0) if abs(power) == 1 else OwnUnit()
+
+
+def typed_unit(node: Node, time_unit: TimeUnit) -> OwnUnit | None:
+    """Of a time or a rate that has no symbols and one unit."""
+    words = [part.word for part in walk(node) if isinstance(part, Unit)]
+    if symbols(node) or len(words) != 1:
+        return None
+    unit, power = UNITS[words[0]], dimension_of(node, lambda _: NUMBER).power
+    size = unit.in_unit(time_unit)
+    if power == unit.power:
+        return OwnUnit(words[0], size=size)
+    if power == -1:
+        above, below = quotient_parts(without_means(node)) or (None, None)
+        return OwnUnit(
+            words[0], True, 1 / size, as_mean=above == ONE and not isinstance(below, Unit)
+        )
+    return None
