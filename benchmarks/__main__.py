@@ -6,7 +6,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("sweeps", "over_time", "window", "canvas", "formulas", "designs", "large")
+NAMES = ("sweeps", "over_time", "window", "canvas", "formulas", "designs", "large", "importing")
 
 if __name__ == "__main__":
     chosen = sys.argv[1:]

@@ -5,20 +5,33 @@ by an `Artist`, which the window or the command line supplies.
 """
 
 import gzip
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, Protocol
 
-from exchange.files.reading import read_bytes
+from exchange.files.reading import marked_encoding, read_bytes, read_start, split_name
 from exchange.files.spreadsheet import delimited_bytes, workbook_bytes
 from exchange.files.writing import write_atomically
-from exchange.formats import drn, graphs, scripts
-from exchange.formats.imported import Imported, ImportOptions
-from exchange.formats.prism import reader as prism
-from exchange.formats.prism.writer import prism_files
+from exchange.formats import drn, scripts
+from exchange.formats.code.reader import is_code, read_code
+from exchange.formats.foreign import refuse_foreign
+from exchange.formats.graphs.dot import dot_text, is_dot, read_dot
+from exchange.formats.graphs.graphml import graphml_bytes, read_graphml
+from exchange.formats.graphs.mermaid import (
+    flowchart_text,
+    is_mermaid,
+    read_mermaid,
+    state_diagram_text,
+)
+from exchange.formats.imported import Fault, Imported, ImportOptions
+from exchange.formats.prism.language import prism_program
+from exchange.formats.prism.reader import is_tra, read_companions, read_tra
+from exchange.formats.prism.writer import prism_files, set_aside_companions
 from exchange.formats.tables import writer as tables
-from exchange.formats.tables.reader import read_text_table, read_workbook
+from exchange.formats.tables.markup import is_latex, is_markdown, read_latex, read_markdown
+from exchange.formats.tables.reader import has_transition_headings, read_text_table, read_workbook
 from exchange.formats.tikz import tikz_document, tikz_fragment
 from exchange.project.writer import project_to_bytes
 from exchange.reports.content import Report, gather_report
@@ -32,7 +45,9 @@ from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from solver.chain.prepared import prepare
 
-Subject = Literal["project", "model", "report", "diagram", "plot", "matrix", "symbolic"]
+Subject = Literal[
+    "project", "model", "report", "diagram", "plot", "matrix", "symbolic", "flowchart"
+]
 Written = bytes | str | dict[str, bytes]
 
 
@@ -111,6 +126,10 @@ class Format:
         others = [target.name for target in files if target != path]
         unit = gathered.project.time_unit if isinstance(gathered, Source) else "hour"
         remarks = [] if unit == "hour" else [f"Its rates are per {unit}."]
+        if isinstance(written, dict) and (stale := set_aside_companions(path, files)):
+            remarks.append(
+                f"These belonged to an older model, and now end in .old: {', '.join(stale)}."
+            )
         if others:
             remarks.append(f"Written beside it: {', '.join(others)}.")
         return [*remarks, self.loses] if self.loses else remarks
@@ -251,7 +270,7 @@ FORMATS = (
             "model",
             extension,
             "PRISM language",
-            _as_code(scripts.prism_program),
+            _as_code(prism_program),
             "This format carries no initial weights, expression measures or layout; state names are comments.",
         )
         for extension in (".prism", ".sm")
@@ -260,7 +279,7 @@ FORMATS = (
         "model",
         ".graphml",
         "GraphML",
-        _of_model(graphs.graphml_bytes),
+        _of_model(graphml_bytes),
         "This format carries no measures, bends or panes.",
     ),
     *(
@@ -268,11 +287,13 @@ FORMATS = (
             "model",
             extension,
             "Graphviz DOT",
-            _of_model(graphs.dot_bytes),
+            _of_model(dot_text),
             "This format carries no measures, bends or panes.",
         )
         for extension in (".dot", ".gv")
     ),
+    Format("model", ".mmd", "Mermaid state diagram", _of_model(state_diagram_text), _NO_MEASURES),
+    Format("flowchart", ".mmd", "Mermaid flowchart", _of_model(flowchart_text), _NO_MEASURES),
     Format("model", ".m", "MATLAB or Octave script", _as_code(scripts.matlab_script), _SCRIPT),
     Format("model", ".py", "Python script", _as_code(scripts.python_script), _SCRIPT),
 )
@@ -299,49 +320,66 @@ def format_for(
 class Reader:
     description: str
     extensions: tuple[str, ...]
-    read: Callable[[bytes, ImportOptions], Imported]
+    read: Callable[[bytes, ImportOptions, Imported], None]
+    recognises: Callable[[str], object] = lambda _: False
+    """From the start of a file, as text."""
     companions: Callable[[Path, Imported], None] | None = None
 
 
+_TABLES = Reader("Tables and matrices", (".csv", ".tsv", ".txt", ".tab"), read_text_table)
 READERS = (
-    Reader("Tables and matrices", (".csv", ".tsv", ".txt", ".tab"), read_text_table),
-    Reader("Workbooks", (".xlsx", ".xlsm"), read_workbook),
-    Reader(
-        "PRISM explicit files",
-        (".tra",),
-        lambda data, _: prism.read_transitions(data),
-        prism.read_companions,
-    ),
-    Reader("Storm DRN", (".drn",), lambda data, _: drn.read_drn(data)),
-    Reader("GraphML", (".graphml",), graphs.read_graphml),
-    Reader("Graphviz DOT", (".dot", ".gv"), graphs.read_dot),
+    Reader("Workbooks", (".xlsx", ".xlsm"), read_workbook, lambda text: text.startswith("PK\3\4")),
+    Reader("GraphML", (".graphml",), read_graphml, re.compile(r"\s*<[^\0]*?<?graphml\b").match),
+    Reader("Graphviz DOT", (".dot", ".gv"), read_dot, is_dot),
+    Reader("Mermaid", (".mmd", ".mermaid"), read_mermaid, is_mermaid),
+    Reader("Storm DRN", (".drn",), drn.read_drn, re.compile(r"(?m)^@type:").search),
+    Reader("PRISM explicit files", (".tra",), read_tra, is_tra, read_companions),
+    Reader("LaTeX matrices", (".tex",), read_latex, is_latex),
+    Reader("Markdown tables", (".md",), read_markdown, is_markdown),
+    Reader("Matrices in code", (".m", ".py", ".r", ".wl"), read_code, is_code),
+    _TABLES,
 )
-_UNREADABLE = {
-    ".xls": "save it as XLSX or CSV", ".ods": "save it as XLSX or CSV",
-    ".lab": "open the .tra file beside it", ".sta": "open the .tra file beside it",
-    ".prism": "export it from PRISM with -exportmodel", ".sm": "export it from PRISM with -exportmodel",
-}  # fmt: skip
+"""In the order in which they are asked whether they know a file."""
 
 
-def split_name(path: Path) -> tuple[str, str]:
-    """Stem and extension, without a final .gz."""
-    bare = Path(path.stem) if path.suffix.lower() == ".gz" else path
-    return bare.stem, bare.suffix.lower()
+def reader_for(start: bytes, extension: str = "") -> Reader | None:
+    """By how the file begins, and failing that by its extension. None for a project."""
+    text = start.decode(marked_encoding(start) or "utf-8", "replace").lstrip("\ufeff")
+    if re.match(r'\s*\{\s*"', text) and (
+        extension == ".sojourn" or re.search(r'"(format|models)"\s*:', text)
+    ):
+        return None
+    refuse_foreign(start, text, extension)
+    named = next((reader for reader in READERS if extension in reader.extensions), None)
+    if named and named.recognises(text):
+        return named
+    # Names and notes in a table may hold anything, so its headings count for most.
+    if named is _TABLES and has_transition_headings(text) and not is_markdown(text):
+        return named
+    known = next((reader for reader in READERS if reader.recognises(text)), named)
+    return known or (None if extension == ".sojourn" else _TABLES)
 
 
-def reader_for(path: Path) -> Reader | None:
-    """None for a project file, whatever it is called."""
-    _, extension = split_name(path)
-    if extension in _UNREADABLE:
-        raise SojournError(f"Sojourn does not read {extension} files; {_UNREADABLE[extension]}")
-    return next((reader for reader in READERS if extension in reader.extensions), None)
+def reader_of_file(path: Path) -> Reader | None:
+    return reader_for(read_start(path), split_name(path)[1])
 
 
-def read_chain(path: Path, reader: Reader, options: ImportOptions) -> Imported:
-    data = read_bytes(path)
-    if not data or data.isspace():
-        raise SojournError("it is empty")
-    imported = reader.read(data, options)
-    if reader.companions:
-        reader.companions(path, imported)
+def read_chain(source: Path | bytes, options: ImportOptions) -> Imported:
+    """A file, or pasted text. What is wrong with it is among its faults."""
+    imported = Imported()
+    try:
+        data = source if isinstance(source, bytes) else read_bytes(source)
+        reader = reader_of_file(source) if isinstance(source, Path) else reader_for(data[: 1 << 18])
+        if reader is None:
+            raise SojournError("it is a Sojourn project. Save it as a file, and open that")
+        if not data.strip():
+            raise SojournError("it is empty")
+        reader.read(data, options, imported)
+        if reader.companions and isinstance(source, Path):
+            reader.companions(source, imported)
+    except SojournError as error:
+        imported.faults.append(Fault("", str(error)))
+        imported.remedy = imported.remedy or error.remedy
+    if options.sheet is not None and imported.grid is None:
+        imported.remark("It has no sheets, so the one that is named is not used.")
     return imported

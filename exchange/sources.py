@@ -6,13 +6,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from exchange.catalogue import read_chain, reader_for, split_name
-from exchange.files.reading import decode, read_bytes
+from exchange.catalogue import read_chain, reader_of_file
+from exchange.files.reading import decode, read_bytes, split_name
 from exchange.files.writing import write_atomically
 from exchange.formats.assembly import assemble, overridden
 from exchange.formats.imported import ImportOptions
 from exchange.project.reader import project_from_text
 from exchange.project.writer import project_to_bytes
+from graph.edits.time_unit import change_time_unit
 from graph.errors import SojournError
 from graph.model.project import Project
 from resources import TEMPLATES
@@ -43,16 +44,28 @@ def import_source(source: str | Path, options: ImportOptions) -> tuple[Project, 
     """Anything that can be read, and what was assumed in reading it."""
     path = Path(source)
     with opening(source):
-        reader = reader_for(path)
-        if reader:
-            return assemble(
-                read_chain(path, reader, options), split_name(path)[0].strip() or "Model 1", options
-            )
+        if not is_project(source):
+            name = split_name(path)[0].strip() or "Model 1"
+            return assemble(read_chain(path, options), name, options)
     project = load_source(source)
     with opening(source):
-        return replace(
+        project = replace(
             project, models=tuple(overridden(model, options) for model in project.models)
-        ), []
+        )
+    unused = (
+        ("transpose", options.transpose),
+        ("sheet", options.sheet),
+        ("encoding", options.encoding),
+    )
+    remarks = [
+        f"It is a project, so the option “{name}” has no effect." for name, given in unused if given
+    ]
+    return change_time_unit(project, options.time_unit or project.time_unit), remarks
+
+
+def is_project(source: str | Path) -> bool:
+    is_template = isinstance(source, str) and source.startswith(TEMPLATE_PREFIX)
+    return is_template or reader_of_file(Path(source)) is None
 
 
 @contextmanager

@@ -17,6 +17,7 @@ class Remedy(Enum):
     TRANSPOSE = auto()
     DO_NOT_TRANSPOSE = auto()
     NAME_ENCODING = auto()
+    NAME_SHEET = auto()
     COMPUTE_AGAIN = auto()
 
 

@@ -24,7 +24,7 @@ from gui.window.main_window import MainWindow
 
 _PATIENCE_SECONDS = 90
 """Ample for a first start on a slow disk."""
-_READ_BACK = (".csv", ".xlsx", ".tra", ".drn", ".graphml", ".dot")
+_READ_BACK = (".csv", ".xlsx", ".tra", ".drn", ".graphml", ".dot", ".mmd")
 
 
 def run_self_test() -> int:

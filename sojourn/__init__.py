@@ -14,6 +14,7 @@ from sojourn._building import build, designs
 from sojourn._exporting import export
 from sojourn._files import Template, load, save, templates
 from sojourn._formulas import check, formula
+from sojourn._objects import from_matrix, from_networkx, generator, to_networkx
 from sojourn._results import Solution, Values
 from sojourn._solving import solve, sweep
 from sojourn._studies import best, roots, sensitivity
@@ -43,6 +44,9 @@ __all__ = [
     "designs",
     "export",
     "formula",
+    "from_matrix",
+    "from_networkx",
+    "generator",
     "load",
     "roots",
     "save",
@@ -50,4 +54,5 @@ __all__ = [
     "solve",
     "sweep",
     "templates",
+    "to_networkx",
 ]

@@ -69,7 +69,7 @@ def export(
     project : Project
     path : path-like
         A final ``.gz`` packs the file.
-    what : {"diagram", "plot", "report", "matrix", "symbolic"}, optional
+    what : {"diagram", "plot", "report", "matrix", "symbolic", "flowchart"}, optional
         Chooses where one extension serves several things.
     model : str, optional
         Without it, a report covers all models and any other format the first.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from exchange.formats.imported import ImportOptions
+from exchange.formats.imported import ImportOptions, States
 from exchange.sources import (
     TEMPLATE_PREFIX,
     import_source,
@@ -13,6 +13,7 @@ from exchange.sources import (
     template_ids,
 )
 from graph.edits.symbolizing import symbolize
+from graph.expressions.units import read_time_unit
 from graph.model.project import Project
 from sojourn._inputs import tell
 from sojourn._progress_bar import progress_bar
@@ -49,12 +50,14 @@ class Template:
 def load(
     source: str | PathLike[str],
     *,
-    up: str | None = None,
-    down: str | None = None,
-    initial: str | None = None,
+    up: States | None = None,
+    down: States | None = None,
+    initial: States | None = None,
     transpose: bool = False,
     encoding: str | None = None,
     name_rates: bool = False,
+    time_unit: str | None = None,
+    sheet: str | None = None,
 ) -> Project:
     """Read a project, a template, or a chain in another program's format.
 
@@ -62,9 +65,9 @@ def load(
     ----------
     source : str or path-like
         A file, or ``"template:ID"``.
-    up, down : str, optional
-        Labels or names of the up states, or else of the down states, separated by commas.
-    initial : str, optional
+    up, down : list or str, optional
+        Labels or names of the up states, or else of the down states; in text, separated by commas.
+    initial : list or str, optional
         The same, of the initial states.
     transpose : bool
         A matrix's columns, not its rows, are the rates out of a state.
@@ -72,6 +75,10 @@ def load(
         Of text that is not Unicode.
     name_rates : bool
         Make a parameter (λ1, μ1…) of each different number among the rates.
+    time_unit : str, optional
+        Of numbers for which the file names none; by default the hour. Results are in it too.
+    sheet : str, optional
+        The one that holds the chain, in a workbook.
 
     Returns
     -------
@@ -92,7 +99,15 @@ def load(
     >>> sojourn.load("template:grida-cold-standby").model_names
     ['1-out-of-2', '3-out-of-4', '6-out-of-8']
     """
-    options = ImportOptions(up, down, initial, transpose, encoding)
+    options = ImportOptions(
+        up,
+        down,
+        initial,
+        transpose,
+        encoding,
+        read_time_unit(time_unit) if time_unit else None,
+        sheet,
+    )
     with progress_bar(), remedies_as_options():
         project, remarks = import_source(
             source if isinstance(source, str) else Path(source), options

@@ -10,6 +10,7 @@ _WORDS = {
     Remedy.NAME_UP_STATES: "Name labels or states with --up or --down.",
     Remedy.TRANSPOSE: "Turn it with --transpose.",
     Remedy.DO_NOT_TRANSPOSE: "Leave out --transpose.",
+    Remedy.NAME_SHEET: "Choose one with --sheet.",
     Remedy.NAME_ENCODING: "Or name its code page with --encoding.",
 }
 

@@ -3,6 +3,7 @@
 import json
 import random
 import re
+import shutil
 import unicodedata
 from fractions import Fraction
 
@@ -180,3 +181,7 @@ def drawn(*arrows, down=("failed",), version=2, **keys):
 
 def unit(failure, repair="1", **keys):
     return drawn(f"ok > failed: {failure}", f"failed > ok: {repair}", **keys)
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"needs {program}")

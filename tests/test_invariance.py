@@ -253,12 +253,14 @@ def test_a_model_means_the_same_in_another_project(seed, tmp_path):
             assert results(merged) == close(before, 1e-12)
 
 
-@pytest.mark.parametrize("extension", [".csv", ".xlsx", ".graphml", ".dot", ".tra", ".drn"])
+@pytest.mark.parametrize(
+    "extension", [".csv", ".xlsx", ".graphml", ".dot", ".tra", ".drn", ".mmd", ".m", ".py"]
+)
 @pytest.mark.parametrize("seed", range(2))
 def test_a_model_means_the_same_after_export_and_import(seed, extension, tmp_path):
     *_, (_, project) = edited(seed, tmp_path)
     for model in project.models:
-        sojourn.export(project, path := tmp_path / f"{model.name}{extension}", model=model.name)
+        sojourn.export(project, path := tmp_path / f"model{extension}", model=model.name)
         back, chain_only = sojourn.load(path), 4 + len(model.diagram.states)
         assert model_results(back, back.models[0])[:chain_only] == close(
             model_results(project, model)[:chain_only], 1e-12

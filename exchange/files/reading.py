@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import tarfile
 import zlib
 from pathlib import Path
 
@@ -17,6 +18,8 @@ _MARKS = (
 )
 
 
+_TAR_MARK = slice(257, 262)
+_START_BYTES = 1 << 18
 _TOO_LARGE = f"larger than the limit of {FILE_BYTES >> 20} MB"
 _CHUNK = 1 << 22
 """Read at a time, so that the limit is noticed before the memory is gone."""
@@ -38,9 +41,34 @@ def read_bytes(path: Path) -> bytes:
         if FILE_BYTES < int.from_bytes(data[-4:], "little") < 1032 * len(data):
             raise SojournError(f"unpacked, it is {_TOO_LARGE}")
         with gzip.open(io.BytesIO(data)) as packed:
-            return _limited(packed, "unpacked, it is")
-    except (OSError, EOFError, zlib.error) as error:
+            return _out_of_tar(_limited(packed, "unpacked, it is"))
+    except (OSError, EOFError, zlib.error, tarfile.TarError) as error:
         raise SojournError(f"its gzip data is damaged ({error})") from None
+
+
+def _out_of_tar(data: bytes) -> bytes:
+    """Storm packs one file into an archive before it gzips it."""
+    if data[_TAR_MARK] != b"ustar":
+        return data
+    with tarfile.open(fileobj=io.BytesIO(data)) as archive:
+        files = [member for member in archive if member.isfile()]
+        if len(files) != 1:
+            raise SojournError(
+                f"it is an archive of {len(files)} files. Unpack it, and open one of them"
+            )
+        return data[files[0].offset_data : files[0].offset_data + files[0].size]
+
+
+def read_start(path: Path) -> bytes:
+    """Enough to tell what the file is; nothing, if it cannot be read."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(_START_BYTES)
+        if data.startswith(b"\x1f\x8b"):
+            data = zlib.decompressobj(wbits=31).decompress(data, _START_BYTES)
+    except (OSError, zlib.error):
+        return b""
+    return data[tarfile.BLOCKSIZE :] if data[_TAR_MARK] == b"ustar" else data
 
 
 def _limited(stream: io.BufferedIOBase, subject: str) -> bytes:
@@ -73,3 +101,9 @@ def decode(data: bytes) -> str:
             f"line {line} is not {(encoding or 'utf-8').upper()} text; "
             "if it is a text file, save it as UTF-8"
         ) from None
+
+
+def split_name(path: Path) -> tuple[str, str]:
+    """Stem and extension, without a final .gz."""
+    bare = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    return bare.stem, bare.suffix.lower()

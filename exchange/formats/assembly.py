@@ -2,11 +2,15 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from exchange.formats.imported import Imported, ImportOptions, Rewards
+from exchange.formats.checks import probability_remarks, structure_remarks
+from exchange.formats.imported import Imported, ImportOptions, Rewards, States
+from graph.edits.new_symbols import missing_parameters
+from graph.edits.time_unit import change_time_unit, has_bare_numbers
 from graph.errors import Remedy, SojournError, listing
 from graph.expressions.evaluate import Floats, Mask
 from graph.expressions.parser import is_plain_number, symbol_name
@@ -14,14 +18,26 @@ from graph.limits import EDITOR_STATES
 from graph.model.chain import Chain, RewardGroup, indices
 from graph.model.diagram import Diagram, State, Transition
 from graph.model.drawing import Drawing
-from graph.model.parameters import ROLES, Parameters
 from graph.model.project import MEASURE_KEYS, Model, OwnMeasure, Project
 
 
-def named_states(imported: Imported, names: str) -> Mask:
-    whole = names in imported.labels or imported.find(names) is not None
+def named_states(imported: Imported, given: States) -> Mask:
+    """From names and labels, or from a truth value for each state."""
+    whole = str(given)
+    if whole in imported.labels or imported.find(whole) is not None:
+        names: list[object] = [whole]
+    elif isinstance(given, str):
+        names = [name for part in given.split(",") if (name := part.strip())]
+    else:
+        names = list(given) if isinstance(given, Iterable) else [given]
+    if names and all(isinstance(each, bool | np.bool_) for each in names):
+        if len(names) != imported.size:
+            raise SojournError(
+                f"it has {imported.size:,} states, and {len(names):,} truth values are given"
+            )
+        return np.array(names, dtype=bool)
     chosen: list[int] = []
-    for name in [names] if whole else filter(None, map(str.strip, names.split(","))):
+    for name in map(str, names):
         if name in imported.labels:
             chosen += imported.labels[name]
         elif (place := imported.find(name)) is not None:
@@ -60,10 +76,47 @@ def up_states(imported: Imported, options: ImportOptions, remarks: list[str]) ->
     )
 
 
+def _given_weights(imported: Imported, given: States) -> Floats:
+    """States that are equally likely, or a weight for each."""
+    listed = (
+        given
+        if isinstance(given, str)
+        or not isinstance(given, Iterable)
+        or imported.find(str(given)) is not None
+        else list(given)
+    )
+    if isinstance(given, Mapping):
+        weights = np.zeros(imported.size)
+        for name, weight in given.items():
+            weights[named_states(imported, [name])] = weight
+    elif (
+        isinstance(listed, list)
+        and len(listed) == imported.size
+        and any(isinstance(x, float) for x in listed)
+    ):
+        weights = np.array(listed, dtype=float)
+    else:
+        # [1, 0, 0] is a distribution to some and a list of states to others.
+        if (
+            isinstance(listed, list)
+            and len(listed) == imported.size
+            and sorted(map(str, listed))[-2:] == ["0", "1"]
+        ):
+            if len(listed) > 2:
+                return np.array(listed, dtype=float)
+            imported.remark(
+                "The initial states are taken as a list of states; write weights as 1.0 and 0.0."
+            )
+        weights = named_states(imported, listed).astype(float)
+    if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.any()):
+        raise SojournError("some state must be initial, and no weight can be negative")
+    return weights
+
+
 def _initial_weights(imported: Imported, options: ImportOptions, remarks: list[str]) -> Floats:
     weights = np.zeros(imported.size)
     if options.initial is not None:
-        weights[named_states(imported, options.initial)] = 1
+        weights = _given_weights(imported, options.initial)
     elif starts := imported.labels.get("init"):
         weights[starts] = 1
         if len(starts) > 1:
@@ -78,24 +131,38 @@ def _initial_weights(imported: Imported, options: ImportOptions, remarks: list[s
 
 def assemble(imported: Imported, name: str, options: ImportOptions) -> tuple[Project, list[str]]:
     """The project, and what was assumed."""
+    imported.require_no_faults()
     if not imported.size:
         raise SojournError("it has no states")
-    remarks = list(imported.remarks)
+    remarks: list[str] = []
     up, initial = (
         up_states(imported, options, remarks),
         _initial_weights(imported, options, remarks),
     )
     rewards: dict[str, Rewards] = {}
     for title, earned in imported.rewards.items():
-        rewards[_measure_name(title, {*rewards, *imported.parameters})] = earned
+        rewards[_measure_name(title, {*rewards, *imported.parameters.definitions})] = earned
     model = Model(name, measures=tuple(OwnMeasure(title, "reward") for title in rewards))
     if imported.size > EDITOR_STATES:
         model = replace(model, large_chain=_chain(imported, up, initial, rewards))
     else:
         model = _with_diagram(model, imported, up, initial, rewards)
-    roles = {name: role for name, text in imported.roles.items() for role in ROLES if role == text}
-    parameters = Parameters(imported.parameters, time_unit=imported.time_unit).with_roles(roles)
-    return Project((model,), parameters), remarks
+    parameters = replace(
+        imported.parameters, time_unit=imported.time_unit or options.time_unit or "hour"
+    )
+    project = Project((model,), parameters)
+    if not (imported.time_unit or options.time_unit):
+        is_bare = (
+            len(imported.rates) > 1000 or has_bare_numbers(project) or missing_parameters(project)
+        )
+        remarks.append(
+            "It names no unit of time, so rates without one are taken as per hour."
+            if is_bare
+            else "Its values have their own units, and results are given in hours."
+        )
+    project = change_time_unit(project, options.time_unit or project.time_unit)
+    checks = [*probability_remarks(imported), *structure_remarks(project.models[0])]
+    return project, [*imported.remarks, *imported.unread(), *remarks, *checks]
 
 
 def overridden(model: Model, options: ImportOptions) -> Model:

@@ -1,14 +1,16 @@
 """Storm's DRN files."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from exchange.files.text import Lines
-from exchange.formats.imported import Imported, checked
+from exchange.formats.imported import Imported, ImportOptions, checked, without_words
 from exchange.formats.numeric import entries, lines_as_bytes, numeric_chain
+from exchange.formats.stated_units import unit_of_title
 from graph.errors import SojournError
 from graph.expressions.code import STORM
 from graph.expressions.tree import symbols
+from graph.expressions.units import TimeUnit
 from graph.model.generator import total_rate, transitions_at
 from graph.model.parameters import Parameters
 from graph.model.project import Model
@@ -18,17 +20,32 @@ from graph.numbers import shortest
 _STATE = re.compile(r"state\s+(\d+)\s*(?:!\S+\s*)?(?:\[(.*?)\])?(.*)")
 _ACTION = re.compile(r"action\s+[^\s\[]*\s*(?:\[(.*?)\])?")
 _LABEL = re.compile(r'"([^"]*)"|(\S+)')
+_SECTIONS = (
+    "type",
+    "value_type",
+    "parameters",
+    "placeholders",
+    "reward_models",
+    "nr_states",
+    "nr_choices",
+    "model",
+)
 
 
-def read_drn(data: bytes) -> Imported:
+def read_drn(data: bytes, _options: ImportOptions, imported: Imported) -> None:
     lines = Lines(data)
     rows = (text for line in lines if (text := line.strip()) and not text.startswith("//"))
     with lines.blamed("part of a DRN heading"):
-        heading = _read_heading(rows)
-        imported = Imported(int(heading["nr_states"][0]))
+        heading = _read_heading(lines, imported)
+        imported.number_states(int(heading["nr_states"][0]))
     pairs = (line.partition(":") for line in heading.get("placeholders", ()))
     placeholders = {name.strip(): value.strip() for name, _, value in pairs}
-    titles = " ".join(heading.get("reward_models", ())).split()
+    # Each name is followed by one space, so that a reward model without a name still has its place.
+    titles = [
+        name
+        for line in heading.get("reward_models", ())
+        for name in line.removesuffix(" ").split(" ")
+    ]
 
     def rewards(listed: str | None) -> dict[str, str]:
         values = (
@@ -36,10 +53,12 @@ def read_drn(data: bytes) -> Imported:
             if listed
             else []
         )
-        titles.extend(f"reward{number + 1}" for number in range(len(titles), len(values)))
+        if values and len(titles) > len(values):
+            titles[:] = filter(None, titles)
+        titles.extend([""] * (len(values) - len(titles)))
         return {
-            title: checked(value, "the reward")
-            for title, value in zip(titles, values, strict=False)
+            title or f"reward{number}": checked(without_words(value), "the reward")
+            for number, (title, value) in enumerate(zip(titles, values, strict=False), 1)
             if value != "0"
         }
 
@@ -52,7 +71,7 @@ def read_drn(data: bytes) -> Imported:
                     raise SojournError(f"there is no state {target}")
                 for title, reward in on_leaving.items():
                     imported.rewards[title].transitions[len(imported.sources)] = reward
-                imported.add(state, int(target), placeholders.get(rate, rate))
+                imported.add(state, int(target), without_words(placeholders.get(rate, rate)))
             elif found := _STATE.match(row.partition("//")[0]):
                 state, on_leaving = state + 1, {}
                 if int(found[1]) != state or state >= size:
@@ -69,15 +88,31 @@ def read_drn(data: bytes) -> Imported:
                 raise ValueError
     if state + 1 != size:
         raise SojournError(f"it promises {size:,} states and holds {state + 1:,}")
-    return imported
 
 
-def _read_heading(rows: Iterator[str]) -> dict[str, list[str]]:
+def _read_heading(lines: Lines, imported: Imported) -> dict[str, list[str]]:
     heading: dict[str, list[str]] = {}
     section: list[str] | None = None
-    for row in rows:
-        if row.startswith("@"):
+    for line in lines:
+        row = line.strip()
+        if row.startswith("//"):
+            if (unit := unit_of_title(row[2:])) and unit.scale == 1:
+                imported.state_unit(unit, row[2:].strip())
+            elif unit:
+                imported.skip("comments", f"“{row}”")
+        elif (
+            section is not None
+            and section is heading.get("reward_models")
+            and line.strip("\r\n")
+            and not row.startswith("@")
+        ):
+            section.append(line.strip("\r\n"))
+        elif not row:
+            continue
+        elif row.startswith("@"):
             name, _, value = row[1:].partition(":")
+            if name.strip() not in _SECTIONS:
+                imported.skip("sections", row)
             section = heading[name.strip()] = value.split()
             if name == "type" and section != ["CTMC"]:
                 raise SojournError(f"its type is {value.strip()}, and Sojourn reads only CTMC")
@@ -93,9 +128,12 @@ def _read_heading(rows: Iterator[str]) -> dict[str, list[str]]:
     return heading
 
 
-def _drn_heading(size: int, parameters: Iterable[str], rewards: Iterable[str]) -> list[str]:
+def _drn_heading(
+    size: int, unit: TimeUnit, parameters: Iterable[str], rewards: Iterable[str]
+) -> list[str]:
     return [
-        "@type: CTMC", "@parameters", " ".join(parameters), "@reward_models", " ".join(rewards),
+        "@type: CTMC", f"// Rates are per {unit}.",
+        "@parameters", " ".join(parameters), "@reward_models", " ".join(rewards),
         "@nr_states", str(size), "@nr_choices", str(size), "@model",
     ]  # fmt: skip
 
@@ -107,7 +145,7 @@ def drn_bytes(model: Model, scope: Scope) -> bytes:
         by_state + numbers.flows[name].sum(1) for name, by_state in numbers.in_states.items()
     ]
     lines, exits, state = (
-        _drn_heading(numbers.chain.size, (), numbers.in_states),
+        _drn_heading(numbers.chain.size, scope.parameters.time_unit, (), numbers.in_states),
         numbers.rates.sum(1),
         -1,
     )
@@ -143,4 +181,4 @@ def symbolic_drn_bytes(model: Model, parameters: Parameters) -> bytes:
             "\taction 0",
         ]
         lines += [f"\t\t{place[target]} : {rate(key, target)}" for target in targets]
-    return lines_as_bytes(_drn_heading(len(place), names, ()) + lines)
+    return lines_as_bytes(_drn_heading(len(place), parameters.time_unit, names, ()) + lines)

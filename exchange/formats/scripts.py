@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import networkx as nx
 
-from graph.expressions.code import MATLAB, PRISM, PYTHON, Language, ascii_name, unreserved
+from graph.expressions.code import MATLAB, PYTHON, Language, unreserved
 from graph.expressions.parser import parse, symbols_in
 from graph.model.parameters import Parameters
 from graph.model.project import Model
-from graph.model.uses import model_expressions
 from graph.numbers import shortest
 
 _METHOD = (
@@ -19,7 +18,7 @@ _METHOD = (
 )
 
 
-def _comment(text: str) -> str:
+def comment_text(text: str) -> str:
     """On one line and in ASCII, so that it cannot end the comment or upset an old parser."""
     return json.dumps(text)[1:-1]
 
@@ -40,19 +39,19 @@ def needed_definitions(parameters: Parameters, texts: Iterable[str]) -> dict[str
     }
 
 
-def _avoiding(language: Language, taken: str) -> Language:
+def avoiding(language: Language, taken: str) -> Language:
     """The script's own variables must not be overwritten by a parameter of the same name."""
     names = frozenset(taken.split())
     return replace(language, name=lambda name: unreserved(language.name(name), names))
 
 
-def _edges(model: Model, language: Language) -> list[tuple[int, int, str]]:
+def coded_edges(model: Model, language: Language) -> list[tuple[int, int, str]]:
     place = {key: index for index, key in enumerate(model.diagram.states)}
     transitions = model.diagram.transitions.values()
     return [(place[t.source], place[t.target], language.write(parse(t.rate))) for t in transitions]
 
 
-def _assignments(
+def assignments(
     model: Model, parameters: Parameters, language: Language, texts: Iterable[str] = ()
 ) -> list[str]:
     rates = [transition.rate for transition in model.diagram.transitions.values()]
@@ -63,48 +62,6 @@ def _assignments(
     ]
 
 
-def prism_program(model: Model, parameters: Parameters) -> str:
-    diagram, language = model.diagram, _avoiding(PRISM, "s chain")
-    states, transitions = list(diagram.states.values()), list(diagram.transitions.values())
-    starts = [index for index, key in enumerate(diagram.states) if key in diagram.initial_weights]
-
-    def among(places: Iterable[int]) -> str:
-        return " | ".join(f"s={place}" for place in places) or "false"
-
-    lines = [f"// {_comment(model.name)}", "ctmc", ""]
-    lines += [
-        f"const double {line};"
-        for line in _assignments(
-            model, parameters, language, model_expressions(replace(model, measures=()))
-        )
-    ]
-    lines += [
-        "",
-        "module chain",
-        *(f"  // {index}: {_comment(state.name)}" for index, state in enumerate(states)),
-    ]
-    lines.append(
-        f"  s : [0..{max(len(states) - 1, 1)}]{f' init {starts[0]}' if len(starts) == 1 else ''};"
-    )
-    for index, (source, target, rate) in enumerate(_edges(model, language)):
-        lines.append(
-            f"  [{f't{index}' if transitions[index].rewards else ''}] s={source} -> {rate} : (s'={target});"
-        )
-    lines += ["endmodule", *([f"init {among(starts)} endinit"] if len(starts) > 1 else []), ""]
-    for label, up in (("up", True), ("down", False)):
-        lines.append(
-            f'label "{label}" = {among(i for i, state in enumerate(states) if state.up == up)};'
-        )
-    for name in (measure.name for measure in model.measures):
-        earners = [(f"s={i}", s.rewards.get(name)) for i, s in enumerate(states)]
-        earners += [(f"[t{i}] true", t.rewards.get(name)) for i, t in enumerate(transitions)]
-        if items := [
-            f"  {guard} : {language.write(parse(reward))};" for guard, reward in earners if reward
-        ]:
-            lines += ["", f'rewards "{ascii_name(name)}"', *items, "endrewards"]
-    return "\n".join(lines) + "\n"
-
-
 def _weights(model: Model) -> str:
     return ", ".join(
         shortest(model.diagram.initial_weights.get(key, 0)) for key in model.diagram.states
@@ -112,13 +69,16 @@ def _weights(model: Model) -> str:
 
 
 def matlab_script(model: Model, parameters: Parameters) -> str:
-    language = _avoiding(MATLAB, "zeros eye diag sum fprintf")
+    language = avoiding(MATLAB, "zeros eye diag sum fprintf numel abs realmin true false")
     states = list(model.diagram.states.values())
-    edges = [f"  {a + 1}, {b + 1}, ({rate})" for a, b, rate in _edges(model, language) if a != b]
+    edges = [
+        f"  {a + 1}, {b + 1}, ({rate})" for a, b, rate in coded_edges(model, language) if a != b
+    ]
     lines = [
-        f"% {_comment(model.name)}",
-        *(f"% {index}: {_comment(state.name)}" for index, state in enumerate(states, 1)),
-        *(f"{line};" for line in _assignments(model, parameters, language)),
+        f"% Rates are per {parameters.time_unit}.",
+        f"% {comment_text(model.name)}",
+        *(f"% {index}: {comment_text(state.name)}" for index, state in enumerate(states, 1)),
+        *(f"{line};" for line in assignments(model, parameters, language)),
         "",
         "transitions = [  % from, to, rate",
         *edges,
@@ -145,18 +105,19 @@ def matlab_script(model: Model, parameters: Parameters) -> str:
 
 
 def python_script(model: Model, parameters: Parameters) -> str:
-    language = _avoiding(PYTHON, "np len range print min max")
+    language = avoiding(PYTHON, "np len range print min max abs")
     states = list(model.diagram.states.values())
     lines = [
-        f"# {_comment(model.name)}",
+        f"# Rates are per {parameters.time_unit}.",
+        f"# {comment_text(model.name)}",
         "from math import exp, log, sqrt",
         "",
         "import numpy as np",
         "",
-        *_assignments(model, parameters, language),
+        *assignments(model, parameters, language),
         "",
         "transitions = [  # from, to, rate",
-        *(f"    ({a}, {b}, {rate})," for a, b, rate in _edges(model, language) if a != b),
+        *(f"    ({a}, {b}, {rate})," for a, b, rate in coded_edges(model, language) if a != b),
         "]",
         f"names = {[state.name for state in states]!r}",
         f"up = np.array({[state.up for state in states]!r})",

@@ -171,3 +171,29 @@ def with_unit(
     if text.rstrip().endswith("%") and unit.scale == Fraction(1, 100):
         unit = replace(unit, scale=Fraction(1))
     return unit.applied(text, time_unit, hidden)
+
+
+def unit_of_title(text: str) -> StatedUnit | None:
+    """That of the rates, where a line of prose states one.
+
+    "Annual report", "8760 h per year" and "90% coverage" state none.
+
+    >>> [str(unit_of_title(text)) for text in ("All times in days", "Q (×10⁻³)", "Annual report")]
+    ['per day', '0.001', 'None']
+    """
+    folded = _folded(text)
+    if not re.search(r"rate|frequenc|intensit|unit", folded):
+        folded = _ADVERB.sub("", folded)
+    if not re.search(r"(in |[(\[]\s*)fit|^fit$", folded):
+        folded = re.sub(r"\bfits?\b", "", folded)
+    # A figure before the unit makes it a remark about one value.
+    if re.search(
+        rf"(?<![\w^.-])(?!1\s*/|10\s*[\^-]|1(\.0*)?e)\d[\d.,]*\s*(%|[a-z]*\s*(per |/)\s*({_TIME})\b|fit\b)",
+        folded,
+    ):
+        return None
+    unit = stated_unit(folded)
+    if unit and unit.power > 0:
+        is_meant = re.search(r"\b(times?|units?|rates?)\b", folded) and not re.search(r"\d", folded)
+        return replace(unit, power=-1) if is_meant else None
+    return unit

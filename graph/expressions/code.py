@@ -37,15 +37,18 @@ class Language:
     over: str = "/"
     functions: Mapping[str, str] = field(default_factory=dict)
     """Templates for those that are not written f(x). min and max take two values at a time."""
+    whole_suffix: str = ""
+    """For a language whose whole numbers overflow, or cannot be raised to a negative power."""
 
     def write(self, node: Node) -> str:
         match node:
             case Number(_, text):
-                return (
+                digits = (
                     re.sub(r"^0*(?=\d)|^(?=\.)", "0" if text.startswith(".") else "", text)
                     .replace(".e", "e")
                     .rstrip(".")
                 )
+                return digits + self.whole_suffix if digits.isdigit() else digits
             case Symbol(name):
                 return self.name(name)
             case Unit(word):
@@ -91,14 +94,18 @@ def _avoiding(words: str) -> Callable[[str], str]:
 PYTHON = Language(lambda name: unreserved(name, kwlist), "{}**{}")
 MATLAB = Language(
     _avoiding("break case catch continue else elseif end for function global "
-"if otherwise return switch try while min max"),
+"if otherwise return switch try while min max classdef parfor persistent spmd do until "
+"unwind_protect unwind_protect_cleanup end_unwind_protect end_try_catch endarguments endclassdef "
+"endenumeration endevents endfor endfunction endif endmethods endparfor endproperties endspmd "
+"endswitch endwhile"),
     "{}.^{}", ".*", "./",
 )  # fmt: skip
 PRISM = Language(
     _avoiding(
         "A C E F G I P R S U W X Pmax Pmin Rmax Rmin bool ceil clock const ctmc double dtmc endinit endmodule "
         "endrewards false filter floor formula func global init int label ma max mdp min mod module pow "
-        "pta rate rewards state system true"
+        "pta rate rewards state system true prob invariant endinvariant stochastic observable "
+        "observables endobservables nondeterministic probabilistic pomdp popta ctmdp smg endsystem multi of"
     ),
     "pow({}, {})",
     functions={
@@ -106,6 +113,7 @@ PRISM = Language(
         "log": "log({}, 2.718281828459045)",
         "sqrt": "pow({}, 0.5)",
     },
+    whole_suffix=".0",
 )
 STORM = Language(
     _avoiding("min max"), "{}^{}", functions=dict.fromkeys(("min", "max", "exp", "log", "sqrt"), "")

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget, QWidget
 
 from exchange.formats.assembly import assemble, up_states
+from exchange.formats.checks import NEVER_DOWN
 from exchange.formats.imported import Imported, ImportOptions
 from exchange.formats.tables.writer import transition_table
 from graph.edits.elements import check_size
@@ -14,13 +15,27 @@ from graph.edits.new_symbols import missing_parameters
 from graph.edits.symbolizing import symbolize
 from graph.errors import Remedy, SojournError, sentence
 from graph.expressions.parser import symbols_in
+from graph.expressions.units import HOURS
 from graph.layout.arrange import with_positions
 from graph.model.explicit import as_shown
 from graph.model.project import Project
 from gui.canvas.preview import Preview
+from gui.dialogs.cell_view import CellView
 from gui.document.busy_bar import BusyBar
+from gui.document.remedies import with_remedy
 from gui.document.worker import Job, Worker
-from gui.widgets.basics import column, heading, holding, label, named, row, single_shot, tick_box
+from gui.widgets.basics import (
+    button,
+    column,
+    heading,
+    holding,
+    label,
+    named,
+    row,
+    scrolling,
+    single_shot,
+    tick_box,
+)
 from gui.widgets.form import FormDialog, choice
 from gui.widgets.tables import Rows, Table
 
@@ -37,6 +52,8 @@ _ENCODINGS = (
     "mac_roman",
 )
 _MOST_NUMBERS = 20
+"""Up to so many, making them parameters is offered."""
+_REMARKS_HEIGHT = 130
 _TICK = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 
 
@@ -64,7 +81,7 @@ class ImportPreview(FormDialog):
         self._name, self._read = name, read
         self._found: Imported | None = None
         self.project: Project | None = None
-        self._decided = False
+        self._decided = self._is_users_choice = False
         self.summary, self.remarks = heading("Reading…"), label(tone="warning", wrap=True)
         self.preview, self._rows = Preview(), Rows()
         self.labels, self.states = (
@@ -75,25 +92,44 @@ class ImportPreview(FormDialog):
         self.transposed = tick_box("Turn the matrix: columns are sources")
         self.symbolic = tick_box("Make the numbers parameters", True)
         self.encoding = choice("Encoding", {"": "Automatic"} | {name: name for name in _ENCODINGS})
+        units = {"": "As in the file, or per hour"} | {unit: f"per {unit}" for unit in HOURS}
+        self.time_unit, self.sheet = choice("Time unit", units), choice("Sheet", {})
+        self._sheet_row, self._chosen_sheet = holding(row(label("Sheet"), self.sheet)), ""
+        self.cells, self.faults = CellView(), named(QListWidget(), "Faults")
+        self.faults.setWordWrap(True)
+        self.faults.setMaximumHeight(96)
+        self.reload = button("Read Again", self._start)
         self.destination = choice("Destination", destinations)
         self.reading, self.assembling = Job(worker, self), Job(worker, self)
         self._rest = single_shot(self, 0, self._assemble)
-        views = QTabWidget()
+        views = self.views = QTabWidget()
         views.addTab(self.preview, "Diagram")
         views.addTab(Table("Transitions", self._rows), "Transitions")
+        views.setTabVisible(views.addTab(self.cells, "Cells"), False)
         choices = holding(
             column(
-                label("Which states are up?"), self.labels, self.states, row(label("Start in"), self.initial),
-                row(label("Encoding"), self.encoding), self.transposed, self.symbolic, self.destination,
+                self._sheet_row, label("Which states are up?"), self.labels, self.states,
+ row(label("Start in"), self.initial),
+                row(label("Rates are"), self.time_unit), row(label("Encoding"), self.encoding),
+                self.transposed, self.symbolic, self.destination,
             )
         )  # fmt: skip
         choices.setFixedWidth(280)
         self.transposed.hide()
-        self.symbolic.hide()
+        for part in (self.symbolic, self._sheet_row, self.faults):
+            part.hide()
         self.symbolic.toggled.connect(self._assemble)
-        busy = BusyBar(self.reading)
-        self.lay_out(row(choices, column(self.summary, busy, views, self.remarks), spacing=14))
-        self.resize(940, 560)
+        busy, remarks = BusyBar(self.reading), scrolling(self.remarks)
+        self._remarks_area = remarks
+        self.remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.lay_out(
+            row(
+                choices,
+                column(row(self.summary, None, self.reload), busy, views, self.faults, remarks),
+                spacing=14,
+            )
+        )
+        self.resize(1040, 640)
         busy.cancelled.connect(self.reject)
         self.reading.done.connect(self._take)
         self.assembling.done.connect(lambda result: self._show(*result))
@@ -102,6 +138,10 @@ class ImportPreview(FormDialog):
             self.finished.connect(job.cancel)
         self.transposed.toggled.connect(self._start)
         self.encoding.activated.connect(self._start)
+        self.sheet.activated.connect(self._choose_sheet)
+        self.cells.changed.connect(self._start)
+        self.faults.currentRowChanged.connect(self._point_out)
+        self.time_unit.activated.connect(self._assemble)
         self.labels.activated.connect(self._tick_label)
         self.states.itemChanged.connect(self._decide)
         self.initial.activated.connect(self._assemble)
@@ -119,7 +159,11 @@ class ImportPreview(FormDialog):
         self._fail("")
         self.summary.setText("Reading…")
         options = ImportOptions(
-            transpose=self.transposed.isChecked(), encoding=self.encoding.currentData() or None
+            transpose=self.transposed.isChecked(),
+            encoding=self.encoding.currentData() or None,
+            sheet=self._chosen_sheet or None,
+            columns=dict(self.cells.meanings),
+            units=dict(self.cells.units),
         )
         self.reading.start(partial(_read_for_editor, self._read, options))
 
@@ -128,19 +172,62 @@ class ImportPreview(FormDialog):
         self.preview.show_model(None)
         self._rows.fill([], [])
         self.summary.setText(self._name)
-        self.remarks.clear()
+        self._say([])
         self.fault.setText(sentence(message))
-        if self.reading.remedy is Remedy.TRANSPOSE:
-            self.transposed.show()
         self.confirm.setEnabled(False)
 
+    def _choose_sheet(self) -> None:
+        self._chosen_sheet = self.sheet.currentData()
+        self.cells.forget_choices()
+        self._start()
+
+    def _point_out(self, index: int) -> None:
+        if self._found and 0 <= index < len(self._found.faults) and self._found.grid:
+            self.views.setCurrentWidget(self.cells)
+            self.cells.point_out(self._found.faults[index])
+
+    def _say(self, remarks: list[str]) -> None:
+        self.remarks.setText("\n".join(remarks))
+        wanted = self.remarks.heightForWidth(self.views.width()) + 4 if remarks else 0
+        self._remarks_area.setFixedHeight(min(wanted, _REMARKS_HEIGHT))
+
+    def _show_source(self, found: Imported) -> None:
+        grid, faults = found.grid, found.faults
+        self.views.setTabVisible(self.views.indexOf(self.cells), grid is not None)
+        self._sheet_row.setVisible(grid is not None and len(grid.sheets) > 1)
+        if grid:
+            self.cells.show_grid(grid, faults)
+            self.sheet.clear()
+            for name in grid.sheets:
+                self.sheet.addItem(name, name)
+            self.sheet.setCurrentText(grid.sheet)
+        self.faults.clear()
+        self.faults.addItems([sentence(str(fault)) for fault in faults])
+        self.faults.setVisible(len(faults) > 1)
+        may_turn = found.may_be_transposed or found.remedy is Remedy.TRANSPOSE
+        self.transposed.setVisible(self.transposed.isChecked() or may_turn)
+
     def _take(self, found: Imported) -> None:
-        self._found = found
-        self.transposed.setVisible(self.transposed.isChecked() or found.may_be_transposed)
+        before, self._found = self._found, found
+        self._show_source(found)
+        if found.faults:
+            count = len(found.faults)
+            self._fail(
+                with_remedy(
+                    str(found.faults[0]) if count == 1 else f"It has {count} faults", found.remedy
+                )
+            )
+            self._point_out(0)
+            return
+        # After reading again, what the user ticked still holds.
+        ticked = self._ticked() if self._is_users_choice and before else {}
+        start = self.initial.currentData()
         try:
             up, self._decided = up_states(found, ImportOptions(), []).tolist(), True
         except SojournError:
             up, self._decided = [found.up.get(place, True) for place in range(found.size)], False
+        if ticked.keys() >= set(found.names):
+            up, self._decided = [ticked[name] for name in found.names], True
         for box in (self.labels, self.initial):
             while box.count() > 1:
                 box.removeItem(1)
@@ -156,6 +243,7 @@ class ImportPreview(FormDialog):
             item.setCheckState(_TICK[is_up])
             self.states.addItem(item)
             self.initial.addItem(name, name)
+        self.initial.setCurrentIndex(max(0, self.initial.findData(start)))
         self._rest.start()
 
     def _tick_label(self) -> None:
@@ -168,20 +256,24 @@ class ImportPreview(FormDialog):
                 )
             self._decide()
 
+    def _ticked(self) -> dict[str, bool]:
+        items = map(self.states.item, range(self.states.count()))
+        return {item.text(): item.checkState() == _TICK[True] for item in items}
+
     def _decide(self) -> None:
-        self._decided = True
+        self._decided = self._is_users_choice = True
         self.confirm.setEnabled(False)
         self._rest.start()
 
     def _assemble(self) -> None:
-        if self._found is None:
+        if self._found is None or self._found.faults:
             return
         found, name = self._found, self._name
-        up = {
-            place: self.states.item(place).checkState() == _TICK[True]
-            for place in range(self.states.count())
-        }
-        options = ImportOptions(initial=self.initial.currentData() or None)
+        up, start = dict(enumerate(self._ticked().values())), self.initial.currentData()
+        options = ImportOptions(
+            initial=[start] if start else None, time_unit=self.time_unit.currentData() or None
+        )
+        is_decided = self._decided
 
         numbers = [rate for rate in found.rates if not symbols_in(rate)]
         possible = len(numbers) == len(found.rates) and 0 < len(numbers) <= _MOST_NUMBERS
@@ -191,6 +283,8 @@ class ImportPreview(FormDialog):
         def work() -> tuple[Project, list[str]]:
             found.up = up
             project, remarks = assemble(found, name, options)
+            if not is_decided:  # Until then all are ticked, which is nothing to remark on.
+                remarks = [each for each in remarks if each != NEVER_DOWN]
             return with_positions(symbolize(project, 0) if symbolic else project), remarks
 
         self.confirm.setEnabled(False)
@@ -207,9 +301,9 @@ class ImportPreview(FormDialog):
         if unset := missing_parameters(project):
             remarks = [
                 *remarks,
-                f"It gives no value for {', '.join(unset[:12])}: see Parameters once it is open.",
+                f"It gives no value for {', '.join(unset[:12])}: each gets a placeholder.",
             ]
-        self.remarks.setText("\n".join(remarks))
+        self._say(remarks)
         self.fault.setText(
             ""
             if self._decided

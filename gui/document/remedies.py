@@ -7,6 +7,7 @@ _WORDS = {
     Remedy.MARK_DOWN: "Select one and press D.",
     Remedy.TRANSPOSE: "Use the box on the left to turn it.",
     Remedy.DO_NOT_TRANSPOSE: "Untick the box on the left.",
+    Remedy.NAME_SHEET: "Choose one on the left.",
     Remedy.NAME_ENCODING: "Or choose its encoding on the left.",
 }
 """The others are offered as buttons."""

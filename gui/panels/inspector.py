@@ -139,5 +139,5 @@ class Inspector(QWidget):
         self._title.setText(("Selection", "State", "Transition")[page])
         self._pages.setCurrentIndex(page)
         # A splitter does not ask how high wrapped text is.
-        shown = self._pages.currentWidget()
-        self._pages.setMinimumHeight(max(shown.heightForWidth(self._pages.width()), 0))
+        if shown := self._pages.currentWidget():
+            self._pages.setMinimumHeight(max(shown.heightForWidth(self._pages.width()), 0))

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,7 @@ from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from exchange.formats.tables.parameter_rows import ParameterRecord, pasted_parameters
+from exchange.formats.tables.parameter_rows import PLACEHOLDER, ParameterRecord, pasted_parameters
 from graph.edits import parameters as edits
 from graph.errors import SojournError
 from graph.expressions.amounts import unit_of_power
@@ -18,7 +19,7 @@ from graph.expressions.evaluate import as_float
 from graph.expressions.parser import parse, reading_error
 from graph.expressions.tokens import NOTHING_HIDDEN
 from graph.expressions.tree import Symbol
-from graph.model.parameters import ROLES, Parameters
+from graph.model.parameters import Parameters
 from graph.model.project import Project
 from graph.model.scope import Scope
 from gui.document.document import Document
@@ -40,11 +41,7 @@ def with_rows(project: Project, rows: Iterable[ParameterRecord]) -> Project:
                 project, {edits.new_parameter_name(project, each.name): each.value}
             )
         project = edits.set_value(project, each.name, each.value)
-        project = edits.annotate(
-            project, each.name, description=each.description or None, source=each.source or None
-        )
-        for role in (role for role in ROLES if role == each.role):
-            project = edits.set_role(project, each.name, role)
+        project = replace(project, parameters=each.annotating(project.parameters))
     return project
 
 
@@ -102,7 +99,7 @@ class ParametersModel(QAbstractTableModel):
         if text is None:
             text = _comes_to(parameters, name)
         elif heading == "Source" and is_made_up and role == Role.DisplayRole:
-            text = text or "Placeholder"
+            text = text or PLACEHOLDER
         return tooltip(text) if role == Role.ToolTipRole else text
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:

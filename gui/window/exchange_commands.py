@@ -10,19 +10,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QProgressDialog
 
-from exchange.catalogue import (
-    FORMATS,
-    READERS,
-    Format,
-    Source,
-    format_for,
-    read_chain,
-    reader_for,
-    split_name,
-)
-from exchange.formats.tables.reader import read_text_table
+from exchange.catalogue import FORMATS, READERS, Format, Source, format_for, read_chain
+from exchange.files.reading import split_name
 from exchange.reports.plots import gather_plot
-from exchange.sources import opening
+from exchange.sources import is_project, opening
 from graph.edits.merging import adapted_to
 from graph.edits.models import add_models_from
 from graph.edits.panes import suggested_axis
@@ -67,7 +58,7 @@ class ExchangeCommands:
         add(
             "export_model",
             "&Model for Other Programs…",
-            partial(self._export, "Model", ("model", "matrix", "symbolic")),
+            partial(self._export, "Model", ("model", "matrix", "symbolic", "flowchart")),
         )
         add("copy_image", "Copy as &Image", self._copy_diagram, "Ctrl+Shift+C")
         workspace.panes.menu_extensions.append(self._offer_for_pane)
@@ -79,25 +70,29 @@ class ExchangeCommands:
         path = Path(source)
         try:
             with opening(source):
-                reader = reader_for(path)
+                opens_at_once = is_project(source)
         except SojournError as error:
             messages.tell(self._window, str(error))
             return
-        if reader:
-            self._preview(split_name(path)[0], partial(read_chain, path, reader), _DESTINATIONS)
-        else:
+        if opens_at_once:
             self._file.open(source)
+        else:
+            self._preview(split_name(path)[0], partial(read_chain, path), _DESTINATIONS)
 
     def _choose_import(self) -> None:
         patterns = {r.description: " ".join(f"*{e} *{e}.gz" for e in r.extensions) for r in READERS}
-        filters = {"Everything that Sojourn reads": " ".join(patterns.values()), **patterns}
+        filters = {
+            "Everything that Sojourn reads": " ".join(patterns.values()),
+            **patterns,
+            "All files": "*",
+        }
         if path := messages.ask_file_to_open(
             self._window, "Import", [f"{name} ({each})" for name, each in filters.items()]
         ):
             self.open_any(str(path))
 
     def _paste(self, text: str) -> None:
-        read = partial(read_text_table, text.encode("utf-8", "replace"))
+        read = partial(read_chain, text.encode("utf-8", "replace"))
         self._preview("Pasted", read, {"paste": "Paste it into this model", **_DESTINATIONS})
 
     def _preview(self, name: str, read: Read, destinations: dict[str, str]) -> None:

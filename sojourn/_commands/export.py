@@ -17,6 +17,7 @@ _SUBJECTS = {
     "diagram": "the diagram; for .tex, as a TikZ document",
     "report": "a report; the default for .html and .tex",
     "matrix": "the generator matrix, for .csv, .tsv and .xlsx",
+    "flowchart": "a flowchart in place of a state diagram, for .mmd",
     "symbolic": "symbolic rates, for .drn",
 }
 

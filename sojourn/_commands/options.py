@@ -42,6 +42,8 @@ def add_source(parser: ArgumentParser) -> None:
     add("--initial", metavar="LABELS", help="the same, of the initial states")
     add("--transpose", action="store_true", help="a matrix's columns are the rates out of a state")
     add("--name-rates", action="store_true", help="make parameters λ1, μ1… of numeric rates")
+    add("--time-unit", metavar="UNIT", help="of numbers for which it names none (default: hour)")
+    add("--sheet", metavar="NAME", help="the one that holds the chain, in a workbook")
     add("--encoding", metavar="NAME", help="such as cp1253, for text that is not Unicode")
 
 
@@ -60,7 +62,7 @@ def add_search(parser: ArgumentParser, form: str = "NAME=FROM:TO") -> None:
 
 
 def load(options: Namespace) -> Project:
-    names = ("up", "down", "initial", "transpose", "encoding", "name_rates")
+    names = ("up", "down", "initial", "transpose", "encoding", "name_rates", "time_unit", "sheet")
     return sojourn.load(options.source, **{name: getattr(options, name) for name in names})
 
 

@@ -2,7 +2,6 @@ import base64
 import csv
 import json
 import re
-import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -20,7 +19,7 @@ from graph.layout.arrange import with_positions
 from graph.model.drawing import Note
 from graph.model.panes import Axis, Pane
 from graph.model.uses import SOLVED_PARTS, used_symbols
-from tests.support import close, document
+from tests.support import close, document, needs
 from tests.test_templates import VALUES
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -29,10 +28,6 @@ MUNDA, PRINTED = (
     sojourn.load("template:munda-mixed-standby"),
     VALUES["munda-mixed-standby"]["As printed"],
 )
-
-
-def needs(program):
-    return pytest.mark.skipif(not shutil.which(program), reason=f"needs {program}")
 
 
 def run(*command, **options):

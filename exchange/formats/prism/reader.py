@@ -1,17 +1,22 @@
 """PRISM's explicit files: a .tra and the companions that share its name."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterator
 from functools import partial
 from pathlib import Path
 
 from exchange.files.reading import read_bytes
 from exchange.files.text import Lines, at
-from exchange.formats.imported import Imported, checked
+from exchange.formats.imported import Imported, ImportOptions, checked
+from exchange.formats.stated_units import StatedUnit, unit_of_title
 from graph.errors import SojournError
+from graph.expressions.units import TIME_WORDS
 from graph.limits import EDITOR_STATES
 
 _REWARD_NAME = re.compile(r'#\s*Reward structure:?\s*"(.+)"')
+UNIT_LABEL = "rates_per_"
+"""These files have no place for a unit, so a label that no state bears carries it."""
 
 
 def _content(lines: Lines, comments: list[str] | None = None) -> Iterator[list[str]]:
@@ -29,7 +34,7 @@ def _state(text: str, size: int) -> int:
     return state
 
 
-def read_transitions(data: bytes) -> Imported:
+def read_tra(data: bytes, _options: ImportOptions, imported: Imported) -> None:
     lines, comments = Lines(data), list[str]()
     rows = _content(lines, comments)
     with lines.blamed("the two counts, of states and of transitions"):
@@ -43,7 +48,7 @@ def read_transitions(data: bytes) -> Imported:
         size, promised = counts
         if size < 1:
             raise SojournError("it has no states")
-        imported = Imported(size)
+        imported.number_states(size)
     add = imported.add
     with lines.blamed("a source, a target and a rate"):
         for words in rows:
@@ -54,14 +59,27 @@ def read_transitions(data: bytes) -> Imported:
         raise SojournError(
             f"it promises {promised:,} transitions and holds {len(imported.sources):,}"
         )
-    return imported
+    for comment in comments:
+        unit = unit_of_title(comment)
+        if unit and unit.scale == 1:
+            imported.state_unit(unit, comment)
+        elif unit:
+            imported.skip("comments", f"“{comment}”")
+
+
+def reward_file(name: str, base: str, beside: Container[str]) -> re.Match[str] | None:
+    """Its number and its kind, if it belongs to the .tra of that base name."""
+    numbered = re.fullmatch(rf"{re.escape(base)}(\d*)\.([st])rew", name)
+    return None if numbered and numbered[1] and f"{base}{numbered[1]}.tra" in beside else numbered
 
 
 def read_companions(path: Path, imported: Imported) -> None:
     base = path.name.removesuffix(".gz").rpartition(".")[0]
-    beside = {
-        file.name.removesuffix(".gz"): file for file in sorted(path.parent.iterdir(), reverse=True)
-    }
+    # Of a packed and a plain file of one name, the one that is like the .tra.
+    files = sorted(
+        path.parent.iterdir(), key=lambda file: (file.suffix == ".gz") == (path.suffix == ".gz")
+    )
+    beside = {file.name.removesuffix(".gz"): file for file in files}
     # model.exact.tra shares the labels of model.tra.
     while f"{base}.lab" not in beside and f"{base.rpartition('.')[0]}.lab" in beside:
         base = base.rpartition(".")[0]
@@ -70,8 +88,7 @@ def read_companions(path: Path, imported: Imported) -> None:
     if imported.size <= EDITOR_STATES:
         readers[f"{base}.sta"] = _read_variables
     for name in sorted(beside):
-        numbered = re.fullmatch(rf"{re.escape(base)}(\d*)\.([st])rew", name)
-        if numbered and not (numbered[1] and f"{base}{numbered[1]}.tra" in beside):
+        if numbered := reward_file(name, base, beside):
             readers[name] = partial(
                 _read_rewards, title=f"reward{numbered[1]}", of_states=numbered[2] == "s"
             )
@@ -87,6 +104,11 @@ def _read_labels(lines: Lines, imported: Imported) -> None:
         names = dict(re.findall(r'(\d+)="([^"]*)"', " ".join(next(rows, []))))
         if not names:
             raise ValueError
+        for number, name in list(names.items()):
+            if unit := TIME_WORDS.get(
+                name.removeprefix(UNIT_LABEL) if name.startswith(UNIT_LABEL) else ""
+            ):
+                imported.state_unit(StatedUnit(unit=unit, power=-1), names.pop(number))
         members = {number: imported.labels[name] for number, name in names.items()}
         for words in rows:
             state = _state(words[0].removesuffix(":"), imported.size)
@@ -120,15 +142,37 @@ def _read_rewards(lines: Lines, imported: Imported, title: str, *, of_states: bo
             () if of_states else zip(imported.sources, imported.targets, strict=True)
         ):
             places.setdefault(ends, []).append(place)
-        for *where, reward in rows:
+        listed: dict[tuple[int, ...], list[str]] = defaultdict(list)
+        for words in rows:
+            *where, reward = words[: 2 if of_states else 3]  # An action may follow.
             promised -= 1
             element = tuple(_state(text, size) for text in where)
             if of_states:
                 (state,) = element
                 rewards.states[state] = checked(reward, "the reward")
             elif element in places:
-                rewards.transitions |= dict.fromkeys(places[element], checked(reward, "the reward"))
+                listed[element].append(checked(reward, "the reward"))
             else:
                 raise SojournError(f"the chain has no transition {' → '.join(where)}")
     if promised:
         raise SojournError("it does not hold as many rewards as it promises")
+    # Parallel transitions have a row each, in the order of the .tra.
+    for element, values in listed.items():
+        parallel, name = places[element], " → ".join(map(str, element))
+        if len(values) == 1 < len(parallel):
+            imported.remark(
+                f"Where parallel transitions have one reward between them, each earns it: "
+                f"in {named[1] if named else title}."
+            )
+            values *= len(parallel)
+        if len(values) != len(parallel):
+            raise SojournError(
+                f"it has {len(values)} rewards for the {len(parallel)} transitions {name}"
+            )
+        rewards.transitions.update(zip(parallel, values, strict=True))
+
+
+def is_tra(text: str) -> bool:
+    """Two counts, and then rows that begin with two states."""
+    counts = re.match(r"(?:\s*#.*\n)*\s*(\d+) (\d+)\s*\n\s*\d+ \d+ \S+", text)
+    return counts is not None and int(counts[1]) > 1 and not re.search(r"(?m)^\d+ (\d+ )?-", text)

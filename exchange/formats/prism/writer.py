@@ -1,8 +1,14 @@
 """Writes PRISM's explicit files."""
 
+from collections.abc import Collection
+from pathlib import Path
+
 import numpy as np
 
 from exchange.formats.numeric import entries, lines_as_bytes, numeric_chain
+from exchange.formats.prism.reader import UNIT_LABEL, reward_file
+from graph.errors import SojournError
+from graph.expressions.code import PRISM
 from graph.model.project import Model
 from graph.model.scope import Scope
 from graph.numbers import shortest
@@ -20,7 +26,7 @@ def prism_files(model: Model, scope: Scope) -> dict[str, bytes]:
             ]
         ),
         ".lab": lines_as_bytes(
-            ['0="init" 1="deadlock" 2="up" 3="down"']
+            [f'0="init" 1="deadlock" 2="up" 3="down" 4="{UNIT_LABEL}{scope.parameters.time_unit}"']
             + [
                 f"{state}: {' '.join(label[name] for name in numbers.labels(state))}"
                 for state in range(size)
@@ -35,9 +41,10 @@ def prism_files(model: Model, scope: Scope) -> dict[str, bytes]:
             for a, b, flow in entries(numbers.flows[name])
         ]
         for kind, rows in (("State", of_states), ("Transition", of_moves)):
-            if rows:
+            # PRISM stops looking at the first number that has no file.
+            if rows or len(numbers.in_states) > 1:
                 heading = [
-                    f'# Reward structure "{name}"',
+                    f'# Reward structure "{PRISM.name(name)}"',
                     f"# {kind} rewards",
                     f"{size} {len(rows)}",
                 ]
@@ -45,3 +52,23 @@ def prism_files(model: Model, scope: Scope) -> dict[str, bytes]:
                     lines_as_bytes(heading + rows)
                 )
     return files
+
+
+def set_aside_companions(path: Path, written: Collection[Path]) -> list[str]:
+    """Older files beside a new .tra would be read as its own. Returns their names."""
+    base = path.name.removesuffix(".gz").rpartition(".")[0]
+    files = list(path.parent.iterdir())
+    beside = {file.name.removesuffix(".gz") for file in files}
+    stale = [
+        f
+        for f in files
+        if f not in written and reward_file(f.name.removesuffix(".gz"), base, beside)
+    ]
+    for file in stale:
+        try:
+            file.replace(file.with_name(f"{file.name}.old"))
+        except OSError as error:
+            raise SojournError(
+                f"{file.name} belongs to an older model, and cannot be renamed: {error.strerror}."
+            ) from None
+    return sorted(file.name for file in stale)

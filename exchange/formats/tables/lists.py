@@ -1,157 +1,151 @@
-"""Lists of transitions, states and parameters, each found by its headings: on sheets of their own,
-or side by side on one."""
+"""Lists of transitions, states and parameters: on sheets of their own, side by side, or one under
+the other."""
 
-import re
+import math
 import unicodedata
-from collections.abc import Iterable, Iterator
-from functools import cache
-from itertools import islice
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from itertools import dropwhile, islice
 
 from exchange.files.text import at
-from exchange.formats.imported import Imported, checked, truth, up_in_down_column
-from exchange.formats.tables.rate_units import apply_unit
-from exchange.formats.tables.sheets import DATE, Sheet
-from graph.errors import SojournError, listing
-from graph.expressions.lists import read_number
-from graph.expressions.parser import symbol_name
-
-Columns = dict[str, int]
-
-_HEADINGS = {
-    "from": "from source src origin start current von quelle de origen desde",
-    "to": "to target dst dest destination end next nach ziel vers à a destino hacia",
-    "rate": "rate rates intensity weight frequency taux tasa lambda λ q label expression",
-    "state": "state states name id zustand état estado",
-    "up": "up isup working operational available status",
-    "down": "down isdown failed",
-    "initial": "initial init isinitial initialweight initialprobability",
-    "note": "note notes description comment",
-    "parameter": "parameter parameters symbol param variable constant",
-    "value": "value values wert valeur valor",
-    "role": "role",
-}
-_MEANINGS = {word: meaning for meaning, words in _HEADINGS.items() for word in words.split()}
-_ROWS_SEARCHED = 40
+from exchange.formats.conditions import initial_weight, set_condition
+from exchange.formats.imported import Imported
+from exchange.formats.tables.headings import Columns, columns_of, heading_unit, may_begin_headings
+from exchange.formats.tables.parameter_rows import parameter_row, unknown_unit_remark
+from exchange.formats.tables.sheets import Region, Row, Sheet
+from graph.errors import SojournError
+from graph.expressions.parser import is_plain_number
 
 
-def _meaning(heading: str) -> str | None:
-    words = re.sub(r"\(.*\)|\[.*\]|[\s_](per[\s_]|1?/).*|[\W_]", "", heading.casefold())
-    return _MEANINGS.get(words) or _MEANINGS.get(re.sub("state|node|transition|name", "", words))
+@dataclass
+class Listing:
+    """The rows under one row of headings."""
+
+    sheet: Sheet
+    first: int
+    """The number of the row of headings, or of the row before the first."""
+    titles: list[str]
+    columns: Columns
+    last: float = math.inf
+    units: Mapping[int, str] = field(default_factory=dict)
+    """Those that the user gave, by column."""
+
+    def records(self, imported: Imported, *wanted: str) -> Iterator[tuple[int, list[str]]]:
+        """Taking cells from it claims their columns."""
+        places = [self.columns.get(name, -1) for name in wanted]
+        self.sheet.claims.append(Region(self.first, self.last, {*places}, self.titles))
+        for number, cells in self.sheet.rows():
+            if number > self.last:
+                break
+            if number <= self.first or cells == self.titles:
+                continue
+            if (
+                len(cells) > len(self.titles)
+                and not self.sheet.name
+                and all(cells[len(self.titles) :])
+                and cells[len(self.titles)][0].isdigit()
+            ):
+                cause = "has more cells than there are headings. A value with a comma in it must be in quotes"
+                imported.fault("", SojournError(f"{self.sheet.place(number)} {cause}"))
+                continue
+            record = [cells[place] if 0 <= place < len(cells) else "" for place in places]
+            if cells[0].startswith("# ") and len(cells) == 1:
+                imported.skip("lines", f"“{cells[0]}”")
+            elif any(record):
+                yield number, record
+
+    def noting(self, imported: Imported, number: int, meaning: str) -> AbstractContextManager[None]:
+        return imported.noting(self.sheet.place(number), self.cell(number, meaning))
+
+    def cell(self, number: int, meaning: str) -> tuple[str, int, int]:
+        return self.sheet.name, number, self.columns.get(meaning, 0)
+
+    def unit_text(self, meaning: str) -> str:
+        index = self.columns[meaning]
+        return self.units.get(index) or (self.titles[index] if index < len(self.titles) else "")
 
 
-def find_headings(sheet: Sheet) -> tuple[int, Columns] | None:
-    """The number of the row of headings, and the column of each."""
-    for number, cells in islice(sheet.rows(), _ROWS_SEARCHED):
-        columns: Columns = {}
-        # The plainest heading wins: "rate" over "label", wherever the two stand.
-        for index, cell in sorted(
-            enumerate(cells), key=lambda item: item[1].casefold() not in _HEADINGS
+def find_listings(sheet: Sheet) -> list[Listing]:
+    """A list ends where another begins, or at lines of text that no further row of it follows."""
+    listings: list[Listing] = []
+    previous, last_record = 0, 0
+    for count, (number, cells) in enumerate(sheet.rows()):
+        if count >= len(sheet.top) and not listings:
+            break
+        first = next(filter(None, cells))
+        is_text = len(cells) - cells.count("") == 1
+        may_head = (
+            not listings
+            or number > previous + 1
+            or last_record < previous
+            or may_begin_headings(first)
+        )
+        if (
+            may_head
+            and not (listings and cells == listings[-1].titles)
+            and not any(map(is_plain_number, cells))
         ):
-            if meaning := _meaning(cell):
-                if (
-                    meaning in ("from", "to", "rate")
-                    and meaning in columns
-                    and cell.casefold() == meaning
-                ):
-                    raise SojournError(f"{sheet.place(number)}: two columns are headed “{meaning}”")
-                columns.setdefault(meaning, index)
-        if {"from", "to"} <= columns.keys():
-            if "state" in columns and cells[columns["state"]].casefold() in ("id", "name"):
-                del columns["state"]  # Beside from and to, these are the transitions' own.
-            if "rate" not in columns and "value" in columns and "parameter" not in columns:
-                columns["rate"] = columns.pop("value")
-            if "rate" in columns:
-                return number, columns | {"width": len(cells)}
-            if "parameter" in columns and "value" not in columns:
-                return number, {**columns, "rate": columns["parameter"], "width": len(cells)}
-            raise SojournError(
-                f"{sheet.place(number)}: beside from and to, no column is headed “rate”"
-            )
-        if {"state", "value"} <= columns.keys() and not columns.keys() & {
-            "parameter",
-            "up",
-            "down",
-        }:
-            columns["parameter"] = columns.pop("state")
-        if {"parameter", "value"} <= columns.keys() or _lists_states(columns):
-            return number, columns | {"width": len(cells)}
-    return None
+            with at(sheet.place(number)):
+                columns = columns_of(cells)
+            if columns:
+                if listings:
+                    listings[-1].last = last_record
+                listings.append(Listing(sheet, number, cells, columns))
+        # A lone word right under a list is a row that lacks its other cells.
+        if not is_text or (listings and last_record == number - 1 and " " not in first):
+            last_record = number
+        previous = number
+    if listings:
+        listings[-1].last = last_record
+    return listings
 
 
-def _lists_states(columns: Columns) -> bool:
-    return "state" in columns and bool(columns.keys() & {"up", "down", "initial"})
+def headless_listing(sheet: Sheet) -> Listing | None:
+    """Three columns without headings are from, to and rate, if the first row fits in with the rest."""
+    rows: list[Row] = list(dropwhile(lambda row: len(row[1]) == 1, islice(sheet.rows(), 10_000)))
+    if not rows or any(len(cells) != 3 for _, cells in rows):
+        return None
+    later = {name for _, cells in rows[1:] for name in cells[:2]}
+    if not later & set(rows[0][1][:2]):
+        return None
+    return Listing(sheet, rows[0][0] - 1, [""] * 3, {"from": 0, "to": 1, "rate": 2})
 
 
-def _records(
-    sheet: Sheet, heading: int, columns: Columns, wanted: Iterable[str]
-) -> Iterator[tuple[int, list[str]]]:
-    places = [columns.get(name, -1) for name in wanted]
-    headings = None
-    for number, cells in sheet.rows():
-        if number == heading:
-            headings = cells
-        if number <= heading or cells == headings:
-            continue
-        if len(cells) > columns["width"]:
-            raise SojournError(
-                f"{sheet.place(number)} has more cells than there are headings. "
-                "A value with a comma in it must be in quotes"
-            )
-        record = [cells[place] if 0 <= place < len(cells) else "" for place in places]
-        if any(record):
-            yield number, record
-
-
-def read_lists(lists: list[tuple[Sheet, int, Columns]], imported: Imported) -> None:
-    """States first, so that their list gives the order."""
-    for sheet, heading, columns in lists:
-        if _lists_states(columns):
-            _read_states(sheet, heading, columns, imported)
-        if {"parameter", "value"} <= columns.keys():
-            _read_parameters(sheet, heading, columns, imported)
-    listed = imported.size
-    for sheet, heading, columns in lists:
-        if {"from", "to"} <= columns.keys():
-            _read_transitions(sheet, heading, columns, imported, listed)
-
-
-def _read_transitions(
-    sheet: Sheet, heading: int, columns: Columns, imported: Imported, listed: int
-) -> None:
-    titles = next(cells for number, cells in sheet.rows() if number == heading) if heading else []
-    factor = apply_unit(titles[columns["rate"]], imported) if titles else ""
-    read = {place for name, place in columns.items() if name != "note" or _lists_states(columns)}
-    if unread := listing(
-        title for place, title in enumerate(titles) if title and place not in read
+def read_states(listing: Listing, imported: Imported) -> None:
+    for number, (name, up, down, initial, note) in listing.records(
+        imported, "state", "up", "down", "initial", "note"
     ):
-        imported.remarks.append(f"These columns are not read: {unread}.")
-
-    @cache
-    def rate_in(cell: str) -> str:
-        if not cell and sheet.name:
-            raise SojournError(
-                "the rate is missing, or is a formula that was saved without its value"
-            )
-        text = checked(sheet.number(cell), "the rate")
-        return f"{factor}*({text})" if factor else text
-
-    for number, (source, target, rate) in _records(sheet, heading, columns, ("from", "to", "rate")):
-        try:  # Not `at`, which would double the time for a million rows.
-            if not (source and target) or DATE in (source, target):
-                raise SojournError("a transition needs a state in both “from” and “to”")
-            ends = imported.state(source), imported.state(target)
-            if listed and max(ends) >= listed:
+        if not (name or up or down or initial):
+            continue
+        with listing.noting(imported, number, "state"):
+            if not name or name in imported.places:
                 raise SojournError(
-                    f"“{source if ends[0] >= listed else target}” is not in the list of states"
+                    f"the state “{name}” is listed twice" if name else "a state has no name"
                 )
-            imported.add(*ends, rate_in(rate))
-        except SojournError as error:
-            raise SojournError(f"{sheet.place(number)}: {error}") from None
-    _look_for_slips(imported)
+            place = imported.state(name)
+            imported.notes[place] = note
+            set_condition(imported, place, up or down, asks_down=not up)
+            with listing.noting(imported, number, "initial"):
+                imported.initial[place] = initial_weight(listing.sheet.number(initial or "0"))
 
 
-def _look_for_slips(imported: Imported) -> None:
-    """A misspelt name makes a state of its own, which is then never left or never entered."""
+def read_parameters(listing: Listing, imported: Imported) -> None:
+    wanted = ("parameter", "value", "unit", "role", "description", "source")
+    unit = heading_unit(listing.unit_text("value"), imported)
+    for number, cells in listing.records(imported, *wanted):
+        if not any(cells[:2]):
+            continue
+        with listing.noting(imported, number, "value"):
+            record = dict(zip(("name", *wanted[1:]), cells, strict=True))
+            row, unknown = parameter_row(listing.sheet, record, unit)
+            imported.define(row.name, row.value)
+            imported.parameters = row.annotating(imported.parameters)
+            if unknown:
+                imported.remark(unknown_unit_remark(row.name, unknown))
+
+
+def look_for_slips(imported: Imported) -> None:
     names, left, entered = imported.names, set(imported.sources), set(imported.targets)
     first_spelling: dict[str, int] = {}
     for place, name in enumerate(names):
@@ -161,58 +155,5 @@ def _look_for_slips(imported: Imported) -> None:
             raise SojournError(
                 f"“{names[twin]}” and “{name}” are nearly the same name. If they are one state, spell it one way"
             )
-    for fate, places in (
-        ("left", left),
-        ("entered", entered | {0, *(p for p, w in imported.initial.items() if w)}),
-    ):
-        if odd := listing(name for place, name in enumerate(names) if place not in places):
-            imported.remarks.append(
-                f"Never {fate}: {odd}. If that is not meant, check the spelling."
-            )
-
-
-def _read_states(sheet: Sheet, heading: int, columns: Columns, imported: Imported) -> None:
-    for number, (name, up, down, initial, note) in _records(
-        sheet, heading, columns, ("state", "up", "down", "initial", "note")
-    ):
-        with at(sheet.place(number)):
-            if not name and not (up or down or initial):
-                continue
-            if not name or name in imported.places:
-                raise SojournError(
-                    f"the state “{name}” is listed twice" if name else "a state has no name"
-                )
-            place = imported.state(name)
-            if up or down:
-                imported.up[place] = truth(up) if up else up_in_down_column(down)
-            if initial:
-                imported.initial[place] = (
-                    float(truth(initial)) if initial.isalpha() else _weight(sheet.number(initial))
-                )
-            imported.notes[place] = note
-
-
-def _weight(text: str) -> float:
-    if (weight := read_number(text, "the initial weight")) < 0:
-        raise SojournError("an initial weight cannot be negative")
-    return weight
-
-
-def _read_parameters(sheet: Sheet, heading: int, columns: Columns, imported: Imported) -> None:
-    for number, (typed, value, role) in _records(
-        sheet, heading, columns, ("parameter", "value", "role")
-    ):
-        with at(sheet.place(number)):
-            if (name := symbol_name(typed)) in imported.parameters:
-                raise SojournError(f"the parameter {name} is listed twice")
-            imported.parameters[name] = checked(sheet.number(value), f"the value of {name}")
-            imported.roles[name] = role.casefold()
-
-
-def headless_columns(sheet: Sheet) -> Columns | None:
-    """Three columns without headings are from, to and rate, if the first row fits in with the rest."""
-    rows = [cells for _, cells in islice(sheet.rows(), 10_000)]
-    if not rows or any(len(cells) != 3 for cells in rows):
-        return None
-    later = {name for cells in rows[1:] for name in cells[:2]}
-    return {"from": 0, "to": 1, "rate": 2, "width": 3} if later & set(rows[0][:2]) else None
+        if twin != place and len(key) > 2:
+            imported.remark(f"“{names[twin]}” and “{name}” are taken as two states.")

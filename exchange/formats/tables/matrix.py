@@ -1,197 +1,172 @@
-"""A rate matrix, with or without names and diagonal."""
+"""The entries of a rate matrix, and what its diagonal says of them."""
 
 import re
-from dataclasses import dataclass
-from fractions import Fraction
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from decimal import Decimal
 
-from exchange.files.text import at
+import numpy as np
+
+from exchange.formats.checks import size_of
 from exchange.formats.imported import Imported, checked
-from exchange.formats.tables.sheets import Row, Sheet
-from graph.errors import Remedy, SojournError, listing
-from graph.expressions.evaluate import Value, as_float, evaluate
-from graph.expressions.parser import parse, reading_error, symbols_in
+from exchange.formats.stated_units import StatedUnit
+from exchange.formats.tables.matrix_finding import BLANKS, Matrix
+from exchange.formats.tables.sheets import FORMULA
+from graph.errors import Remedy, SojournError
+from graph.expressions.evaluate import Floats, as_float
+from graph.expressions.parser import is_plain_number, symbols_in
+from graph.model.scope import Scope
 from graph.numbers import rounded
 
-_BLANKS = ("", "-", "–", "—", "−", "*", ".", "·", "0", "0.0")
-_NUMBER = re.compile(r"[-−+]?[\d.,]+(?:[eE][-−+]?\d+)?")
+Entries = dict[tuple[int, int], str]
+"""By row and column."""
 _TOLERANCE = 1e-5
-"""Printed diagonals are rounded. They are only checked, never used."""
-_MOST_TITLE_ROWS = 8
+"""A diagonal may be this far off without a word. It is only checked, never used."""
+_COARSEST_ROUNDING = 0.02
+"""Of a row's entries. Past this, a misprint is likelier than rounding."""
+_TO_BEFORE_FROM = re.compile(r"\bto\b.*\bfrom\b|\bnach\b.*\bvon\b|^to$", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Matrix:
-    sheet: Sheet
-    names: list[str]
-    rows: list[Row]
-    """The entries alone, with the columns in the order of the rows."""
-
-    @property
-    def has_diagonal(self) -> bool:
-        return any(
-            cells[index].startswith(("-", "−")) for index, (_, cells) in enumerate(self.rows)
-        )
-
-
-def find_matrix(sheet: Sheet) -> Matrix | None:
-    rows: list[Row] = []
-    widest = 0
-    for row in sheet.rows():
-        rows.append(row)
-        widest = max(widest, len(row[1]))
-        if len(rows) > widest + 2 * _MOST_TITLE_ROWS:
-            return None
-    for skipped in range(min(_MOST_TITLE_ROWS, len(rows))):
-        if matrix := _square(sheet, rows[skipped:]):
-            return matrix
-        if sum(map(bool, rows[skipped][1])) > 1:
-            break
-    return None
-
-
-def _square(sheet: Sheet, rows: list[Row]) -> Matrix | None:
-    used = sorted({index for _, cells in rows for index, cell in enumerate(cells) if cell})
-    grid = [[cells[index] if index < len(cells) else "" for index in used] for _, cells in rows]
-    numbers, top, side = [number for number, _ in rows], grid[0], [cells[0] for cells in grid]
-    height, width = len(grid), len(used)
-
-    def matrix(names: list[str], entries: list[list[str]]) -> Matrix:
-        return Matrix(
-            sheet, names, list(zip(numbers[height - len(entries) :], entries, strict=True))
-        )
-
-    if (
-        min(height, width) > 2
-        and not _is_diagonal(top[0])
-        and _are_names(side[1:])
-        and _are_names(top[1:])
-    ):
-        exact = set(top[1:]) == set(side[1:])
-        across, down = (
-            [name if exact else name.casefold() for name in names[1:]] for names in (top, side)
-        )
-        if sorted(across) == sorted(set(down)):
-            order = [across.index(name) + 1 for name in down]
-            return matrix(side[1:], [[cells[index] for index in order] for cells in grid[1:]])
-        if (
-            not top[0]
-            and 2 * len(set(across) & set(down)) >= len(down)
-            and not _may_be_generator_of_symbols(grid)
-        ):
-            odd = listing(sorted(set(across) ^ set(down)))
-            raise SojournError(
-                f"{sheet.place(numbers[0])}: these head a row or a column of the matrix, but not both: {odd}"
-            )
-    if height == width + 1 > 2 and _are_names(top) and (width != 3 or _may_be_generator(grid[1:])):
-        return matrix(top, grid[1:])
-    if height + 1 == width > 2 and _are_names(side):
-        return matrix(side, [cells[1:] for cells in grid])
-    if height == width > 1 and _may_be_generator(grid):
-        return matrix([str(index) for index in range(height)], grid)
-    return None
-
-
-def _may_be_generator(grid: list[list[str]]) -> bool:
-    return all(
-        cells[index] in _BLANKS or _is_diagonal(cells[index]) for index, cells in enumerate(grid)
-    )
-
-
-def _may_be_generator_of_symbols(grid: list[list[str]]) -> bool:
-    """Without names and diagonal, its first row and column could pass for names."""
-    return len(grid) == len(grid[0]) and not any(cells[index] for index, cells in enumerate(grid))
-
-
-def _is_diagonal(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell)) or _is_negation(cell)
-
-
-def _is_negation(cell: str) -> bool:
-    return cell.startswith(("-", "−")) and (
-        bool(_NUMBER.fullmatch(cell)) or not reading_error(cell)
-    )
-
-
-def _are_names(cells: list[str]) -> bool:
-    """States may be numbered, but not with fractions or below zero."""
-    fractional = any(_NUMBER.fullmatch(cell) and not cell.isdigit() for cell in cells)
-    return (
-        all(cells)
-        and len(set(cells)) == len(cells)
-        and not fractional
-        and not any(map(_is_negation, cells))
-    )
-
-
-def read_matrix(matrix: Matrix, imported: Imported, *, transpose: bool) -> None:
-    sheet, size = matrix.sheet, len(matrix.names)
-    entries: dict[tuple[int, int], str] = {}
+def read_matrix(
+    matrix: Matrix, imported: Imported, unit: StatedUnit | None, *, transpose: bool
+) -> None:
+    sheet = matrix.sheet
+    entries: Entries = {}
+    zeros = set()
     for row, (number, cells) in enumerate(matrix.rows):
-        with at(sheet.place(number)):
-            for column, cell in enumerate(cells):
-                if cell not in _BLANKS and _size(text := checked(sheet.number(cell), "the rate")):
-                    if row != column and not symbols_in(text) and _size(text) < 0:
-                        raise SojournError(
-                            f"the rate {text} in column {matrix.names[column]} is negative"
-                        )
-                    entries[(column, row) if transpose else (row, column)] = text
-    if any((index, index) in entries for index in range(size)):
-        _check_balance(matrix, entries, "column" if transpose else "row")
-    elif not transpose:
+        for column, cell in enumerate(cells):
+            if cell in BLANKS or (row == column and cell == FORMULA):
+                zeros.add(cell)
+                continue
+            with imported.noting(sheet.place(number), (sheet.name, number, matrix.columns[column])):
+                text = checked(sheet.number(cell), "the rate", imported.parameters.hidden)
+                if row != column and not symbols_in(text) and size_of(text) < 0:
+                    raise SojournError(
+                        f"the rate {text} in column {matrix.names[column]} is negative"
+                    )
+                if size_of(text):
+                    entries[row, column] = text
+                else:
+                    zeros.add(cell)
+    if imported.faults:
+        return
+    if "0" in zeros and (
+        rounded_away := [zero for zero in zeros if re.fullmatch(r"-?0\.00+", zero)]
+    ):
+        imported.remark(
+            f"Beside 0 it has {rounded_away[0]}, which may be a small rate that printing has lost. It is taken as 0."
+        )
+    is_turned = bool(_TO_BEFORE_FROM.search(matrix.corner))
+    if is_turned:
+        imported.remark(
+            f"As its corner “{matrix.corner}” says, each column holds the rates out of a state."
+        )
+    places = [sheet.place(number) for number, _ in matrix.rows]
+    says_direction = is_turned or "from" in matrix.corner.casefold()
+    add_entries(
+        entries,
+        matrix.names,
+        imported,
+        unit,
+        transpose=transpose or is_turned,
+        places=places,
+        is_sure=says_direction,
+    )
+
+
+def add_entries(
+    entries: Entries,
+    names: Sequence[str],
+    imported: Imported,
+    unit: StatedUnit | None = None,
+    *,
+    transpose: bool = False,
+    places: Sequence[str] = (),
+    is_sure: bool = False,
+) -> None:
+    """`places` says where each row stands in the file."""
+    if transpose:
+        entries = {(column, row): text for (row, column), text in entries.items()}
+    if any(row == column for row, column in entries):
+        _check_balance(entries, names, imported, "column" if transpose else "row", places)
+    elif not (transpose or is_sure):
         imported.may_be_transposed = True
-        imported.remarks.append(
+        imported.remark(
             "With no diagonal to go by, each row is taken as the rates out of its state."
         )
     listed = imported.size
-    places = [imported.state(name) for name in matrix.names]
+    states = [imported.state(name) for name in names]
     if listed and imported.size > listed:
         raise SojournError(f"“{imported.names[listed]}” is not in the list of states")
     for (source, target), text in sorted(entries.items()):
         if source != target:
-            imported.add(places[source], places[target], text)
+            imported.add(
+                states[source], states[target], imported.with_unit(text, unit) if unit else text
+            )
 
 
-@lru_cache(maxsize=65_536)
-def _size(text: str) -> float:
-    """With each symbol at a value that has no relation to any other's."""
-
-    def arbitrary(name: str) -> Value:
-        return Fraction(200 + int.from_bytes(name.encode(), "big") * 7919 % 601, 1009)
-
-    return float(as_float(evaluate(parse(text), arbitrary)))
-
-
-def _check_balance(matrix: Matrix, entries: dict[tuple[int, int], str], line: str) -> None:
-    size = len(matrix.names)
-    sums, scales = [[0.0] * size, [0.0] * size], [[0.0] * size, [0.0] * size]
-    for ends, text in entries.items():
-        for side, index in enumerate(ends):
-            sums[side][index] += _size(text)
-            scales[side][index] += abs(_size(text))
-    by_row, by_column = (
-        [abs(s) / (scale or 1) for s, scale in zip(*side, strict=True)]
-        for side in zip(sums, scales, strict=True)
+def _roundings(texts: Iterable[str]) -> Floats:
+    """How far printing may have moved each entry, to so many decimals or so many digits."""
+    numbers = [
+        Decimal(text.replace("−", "-")) if is_plain_number(text.lstrip("-−")) else None
+        for text in texts
+    ]
+    shapes = [number.as_tuple() for number in numbers if number is not None]
+    if not shapes or (digits := max(len(shape.digits) for shape in shapes)) < 2:
+        return np.zeros(len(numbers))
+    last = min(int(shape.exponent) for shape in shapes)
+    return np.array(
+        [0 if n is None else 0.51 * 10.0 ** max(last, n.adjusted() - digits + 1) for n in numbers]
     )
-    if max(by_column) <= _TOLERANCE and max(by_row) > 100 * max(by_column) + 1e-13:
+
+
+def _check_balance(
+    entries: Entries, names: Sequence[str], imported: Imported, line: str, places: Sequence[str]
+) -> None:
+    ends = np.array(list(entries)).T
+    values = np.array([size_of(text) for text in entries.values()])
+    if imported.parameters.definitions and np.bincount(ends[0], values).any():
+        # A diagonal in numbers may balance symbols only at the values that the file gives them.
+        with suppress(SojournError):
+            scope = Scope(imported.parameters)
+            values = np.array([as_float(scope.evaluate(text)) for text in entries.values()])
+    sums, scales = (
+        [np.bincount(side, each, len(names)) for side in ends] for each in (values, np.abs(values))
+    )
+    by_row, by_column = (
+        np.abs(total) / np.where(scale, scale, 1) for total, scale in zip(sums, scales, strict=True)
+    )
+    allowed = [np.full(len(names), _TOLERANCE)] * 2
+    if by_row.max() > _TOLERANCE:
+        roundings = _roundings(entries.values())
+        printed = (
+            np.bincount(side, roundings, len(names)) / np.where(scale, scale, 1)
+            for side, scale in zip(ends, scales, strict=True)
+        )
+        allowed = [np.clip(each, _TOLERANCE, _COARSEST_ROUNDING) for each in printed]
+    rows_are_worse = (by_row > allowed[0]).any() or by_row.max() > 100 * by_column.max() + 1e-13
+    if rows_are_worse and (by_column <= allowed[1]).all():
         other = "column" if line == "row" else "row"
         raise SojournError(
             f"its {other}s add up to zero and its {line}s do not, so the matrix is transposed",
             remedy=Remedy.TRANSPOSE if line == "row" else Remedy.DO_NOT_TRANSPOSE,
         )
-    if any(all(abs(total - 1) < _TOLERANCE for total in side) for side in sums):
+    if any((np.abs(side - 1) < _COARSEST_ROUNDING).all() for side in sums):
         raise SojournError(
             "its entries add up to 1, so they are the probabilities of a discrete-time chain, not rates"
         )
-    for index, imbalance in enumerate(by_row):
-        if imbalance > _TOLERANCE:
-            numeric = not any(
-                symbols_in(text) for (source, _), text in entries.items() if source == index
-            )
-            total = (
-                f"adds up to {rounded(sums[0][index])}, not to zero"
-                if numeric
-                else "does not add up to zero"
-            )
-            where = f" ({matrix.sheet.place(matrix.rows[index][0])})" if line == "row" else ""
-            raise SojournError(f"the {line} of state {matrix.names[index]}{where} {total}")
+    for index in np.flatnonzero(by_row > allowed[0]).tolist():
+        is_numeric = not any(
+            symbols_in(text) for (source, _), text in entries.items() if source == index
+        )
+        total = (
+            f"adds up to {rounded(sums[0][index])}, not to zero"
+            if is_numeric
+            else "does not add up to zero"
+        )
+        where = f" ({places[index]})" if line == "row" and places else ""
+        imported.fault("", SojournError(f"the {line} of state {names[index]}{where} {total}"))
+    if by_row.max() > _TOLERANCE:
+        imported.remark(
+            f"Its {line}s miss zero by what rounding explains. The diagonal is not used."
+        )

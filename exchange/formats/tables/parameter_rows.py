@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from exchange.files.text import at
@@ -10,6 +11,7 @@ from exchange.formats.stated_units import StatedUnit, stated_unit, unit_of_cell,
 from exchange.formats.tables.sheets import Sheet, text_sheets
 from graph.errors import SojournError, listing
 from graph.expressions.parser import symbol_name
+from graph.model.parameters import ROLES, Parameters
 
 _HEADINGS = {
     "name": "parameter parameters name symbol param variable constant",
@@ -20,6 +22,8 @@ _HEADINGS = {
     "source": "source sources reference origin quelle",
 }
 _MEANINGS = {word: meaning for meaning, words in _HEADINGS.items() for word in words.split()}
+PLACEHOLDER = "Placeholder"
+"""In the place of a source."""
 
 
 class ParameterRecord(NamedTuple):
@@ -28,6 +32,24 @@ class ParameterRecord(NamedTuple):
     role: str = ""
     description: str = ""
     source: str = ""
+
+    def annotating(self, parameters: Parameters) -> Parameters:
+        """With all but its value. An empty cell leaves what was there."""
+        name = self.name
+        if self.description:
+            parameters = replace(
+                parameters, descriptions={**parameters.descriptions, name: self.description}
+            )
+        if self.source == PLACEHOLDER:
+            parameters = replace(parameters, placeholders=parameters.placeholders | {name})
+        elif self.source:
+            parameters = replace(parameters, sources={**parameters.sources, name: self.source})
+        role = next((role for role in ROLES if role == self.role), None)
+        return parameters.with_roles({name: role} if role else {})
+
+
+def unknown_unit_remark(name: str, unit: str) -> str:
+    return f"The unit “{unit}” of {name} is no time or rate that is known, so its value is taken as it stands."
 
 
 def parameter_row(
@@ -47,9 +69,13 @@ def parameter_row(
     if unknown:
         description = f"{description} [{unknown}]".strip()
     role = cells.get("role", "").casefold()
-    return ParameterRecord(
-        name, with_unit(value, unit), role, description, cells.get("source", "")
-    ), unknown
+    # As a rate, a λ or μ that is given as a time means what is expected in 2λ.
+    value = (
+        Parameters({name: "1"}).fitted(name, with_unit(value, unit))
+        if unit.unit
+        else with_unit(value, unit)
+    )
+    return ParameterRecord(name, value, role, description, cells.get("source", "")), unknown
 
 
 def pasted_parameters(text: str) -> tuple[list[ParameterRecord], list[str]]:
@@ -108,7 +134,5 @@ def pasted_parameters(text: str) -> tuple[list[ParameterRecord], list[str]]:
             if found.setdefault(row.name, row) is not row:
                 raise SojournError(f"{row.name} is listed twice")
             if unknown:
-                remarks.append(
-                    f"The unit “{unknown}” of {row.name} is no time or rate, so its value is taken as it stands."
-                )
+                remarks.append(unknown_unit_remark(row.name, unknown))
     return list(found.values()), remarks

@@ -4,22 +4,24 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 
 from exchange.files.spreadsheet import unguarded
+from exchange.formats.imported import column_letters
 from graph.errors import SojournError
 from graph.lazy import lazy
-from graph.limits import FILE_BYTES
 from graph.progress import checkpoint
 
 Row = tuple[int, list[str]]
 """Its number in the file, and its cells."""
 
-DATE = "\ufffedate"
+DATE, FORMULA = "\ufffedate", "\ufffeformula"
+"""What stands in a cell that holds a date, or a formula without a value."""
+_TOP_ROWS = 200
+"""In which a table must begin, unless it follows another."""
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f\x1a\x00"))
 _SEPARATOR_LINE = re.compile(r'\A\s*"?sep=(.)"?[^\r\n]*', re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(
@@ -32,11 +34,56 @@ _GROUPED = re.compile(r"[-−+]?[1-9]\d{0,2}([.,' \u00a0\u202f’])\d{3}(?:\1\d{
 _WITH_COMMA = re.compile(r"[-−+]?\d*,\d+(?:[eE][-−+]?\d+)?")
 
 
-@dataclass(frozen=True)
+@dataclass
+class Region:
+    """Cells that a reader has taken."""
+
+    first: int
+    last: float
+    columns: Collection[int]
+    titles: Sequence[str] = ()
+
+
+@dataclass(eq=False)
 class Sheet:
+    """Rows of cells. Readers claim what they use, and `unread` lists the rest."""
+
     name: str
     read: Callable[[], Iterable[Row]]
     may_use_decimal_commas: bool = False
+    is_hidden: bool = False
+    claims: list[Region] = field(default_factory=list)
+
+    @lazy
+    def top(self) -> list[Row]:
+        return list(islice(self.rows(), _TOP_ROWS))
+
+    def leftovers(self) -> Iterator[tuple[int, int, str, Region | None]]:
+        """The row, column and text of each cell that is not claimed, and the table that it is in."""
+        for number, cells in self.rows():
+            regions = [region for region in self.claims if region.first <= number <= region.last]
+            claimed = (
+                regions[0].columns if len(regions) == 1 else {c for r in regions for c in r.columns}
+            )
+            for index, cell in enumerate(cells):
+                if cell and index not in claimed:
+                    yield number, index, cell, next((r for r in regions if r.titles), None)
+
+    def unread(self) -> Iterator[tuple[str, str]]:
+        if not self.claims:
+            if self.top:
+                yield "sheets", f"“{self.name}”" + (" (hidden)" if self.is_hidden else "")
+            return
+        loose: dict[int, list[str]] = defaultdict(list)
+        columns: dict[str, None] = {}
+        for number, index, cell, table in self.leftovers():
+            if table:
+                title = table.titles[index] if index < len(table.titles) else ""
+                columns[title or f"column {column_letters(index)}"] = None
+            elif len(loose) < _TOP_ROWS:
+                loose[number].append(cell)
+        yield from (("columns", title) for title in columns)
+        yield from (("lines", f"“{shown(' '.join(cells))}”") for cells in loose.values())
 
     def rows(self) -> Iterator[Row]:
         """Those that are not empty, without the empty cells at their ends."""
@@ -44,7 +91,7 @@ class Sheet:
             cells = [_trimmed(cell) for cell in cells]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not (cells[0].startswith("# ") and len(cells) == 1):
+            if cells:
                 yield number, cells
 
     def place(self, number: int) -> str:
@@ -55,6 +102,10 @@ class Sheet:
         if cell == DATE:
             raise SojournError(
                 "a cell holds a date, as happens when 1/3 is typed into a spreadsheet"
+            )
+        if cell == FORMULA:
+            raise SojournError(
+                "a formula was saved without its value: open the workbook in a spreadsheet, and save it"
             )
         if grouped := _GROUPED.fullmatch(cell):
             mark = grouped[1]
@@ -79,6 +130,21 @@ class Sheet:
     def _decimal_marks(self) -> tuple[bool, bool]:
         cells = {cell for _, row in islice(self.rows(), 100_000) for cell in row}
         return any(map(_DECIMAL_COMMA.fullmatch, cells)), any(map(_DECIMAL_POINT.fullmatch, cells))
+
+
+def shown(cell: str) -> str:
+    return cell.replace(DATE, "(a date)").replace(FORMULA, "(a formula)")
+
+
+def grid_sheet(rows: Iterable[Sequence[str]], first: int = 1) -> Sheet:
+    listed = [(number, list(cells)) for number, cells in enumerate(rows, first)]
+    return Sheet("", listed.copy)
+
+
+def stored_number(value: float) -> str:
+    """A stored number is never ambiguous, so keep 1.125 from looking like a grouped 1125."""
+    text = repr(float(value)).removesuffix(".0")
+    return text + "0" if _GROUPED.fullmatch(text) else text
 
 
 def _trimmed(cell: str) -> str:
@@ -123,37 +189,3 @@ def _delimited(text: str, mark: str) -> Sheet:
             raise SojournError(f"line {reader.line_num}: {error}") from None
 
     return Sheet("", read, may_use_decimal_commas=mark == ";")
-
-
-def workbook_sheets(data: bytes) -> list[Sheet]:
-    import openpyxl  # Slow to import.
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-        if unpacked > FILE_BYTES:
-            raise SojournError(f"it unpacks to more than the limit of {FILE_BYTES >> 20} MB")
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # About styles and extensions that we do not read.
-            workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            tables = {}
-            for sheet in workbook.worksheets:
-                sheet.reset_dimensions()
-                numbered = enumerate(sheet.iter_rows(values_only=True), 1)
-                tables[sheet.title] = [(n, [*map(_cell_text, row)]) for n, row in numbered if row]
-    except SojournError:
-        raise
-    except Exception as error:  # openpyxl raises whatever its parsers do.
-        raise SojournError(f"it is not a readable XLSX workbook ({error})") from None
-    return [Sheet(title, rows.copy) for title, rows in tables.items()]
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        # A stored number is never ambiguous, so keep 1.125 from looking like a grouped 1125.
-        text = repr(value).removesuffix(".0")
-        return text + "0" if _GROUPED.fullmatch(text) else text
-    if value is None or isinstance(value, str | int):
-        return "" if value is None else str(value)
-    return DATE

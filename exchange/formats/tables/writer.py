@@ -2,9 +2,10 @@
 
 from itertools import zip_longest
 
+from exchange.formats.tables.parameter_rows import PLACEHOLDER
 from graph.expressions.code import PYTHON
 from graph.expressions.evaluate import as_float
-from graph.expressions.parser import is_plain_number, parse
+from graph.expressions.parser import is_plain_number, parse, reading_error
 from graph.expressions.tree import Number, Unit, walk
 from graph.expressions.typeset import unmistakable_text
 from graph.expressions.units import TimeUnit
@@ -19,7 +20,7 @@ Table = list[list[Cell]]
 
 def _cell(text: str) -> Cell:
     """A number where a double holds it exactly as typed, so that spreadsheets can compute with it."""
-    node = parse(text)
+    node = None if reading_error(text) else parse(text)
     short = (
         isinstance(node, Number)
         and len(text) < 16
@@ -52,11 +53,12 @@ def state_table(model: Model) -> Table:
 
 
 def parameter_table(parameters: Parameters) -> Table:
-    rows: Table = [
-        [name, _cell(text), parameters.full_role(name)]
-        for name, text in parameters.definitions.items()
-    ]
-    return [["parameter", "value", "role"], *rows]
+    sources = {**parameters.sources, **dict.fromkeys(parameters.placeholders, PLACEHOLDER)}
+    rows: Table = [["parameter", "value", "role", "description", "source"]]
+    for name, text in parameters.definitions.items():
+        about = parameters.descriptions.get(name, ""), sources.get(name, "")
+        rows.append([name, _cell(text), parameters.full_role(name), *about])
+    return rows if sources or parameters.descriptions else [row[:3] for row in rows]
 
 
 def matrix_table(model: Model, parameters: Parameters) -> Table:
@@ -74,7 +76,7 @@ def matrix_table(model: Model, parameters: Parameters) -> Table:
         [state.name, *(entry(row, column) for column in diagram.states)]
         for row, state in diagram.states.items()
     ]
-    return [["", *names], *rows]
+    return [[f"from \\ to (per {parameters.time_unit})", *names], *rows]
 
 
 def side_by_side(*tables: Table) -> Table:

@@ -149,7 +149,7 @@ def test_refusals_name_the_cause(read, name, content, cause):
 
 def test_what_unpacks_past_the_limit_is_refused(read, tmp_path, monkeypatch):
     monkeypatch.setattr("exchange.files.reading.FILE_BYTES", 10_000)
-    monkeypatch.setattr("exchange.formats.tables.sheets.FILE_BYTES", 10_000)
+    monkeypatch.setattr("exchange.formats.tables.workbooks.FILE_BYTES", 10_000)
     bomb = gzip.compress(b" " * 50_000)
     with zipfile.ZipFile(tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", " " * 50_000)
@@ -214,7 +214,7 @@ def test_the_command_line_tells_what_it_assumed(command, tmp_path):
     assert (status, "the first is taken: ok" in errors) == (0, True)
     (typo := tmp_path / "b.csv").write_text(CLEAN.replace("one,both", "one,bth"))
     assert "Never left: bth" in command("solve", typo, "--down", "both")[2]
-    assert command("solve", path, "--down", "both", "--initial", "ok")[2] == ""
+    assert command("solve", path, "--down", "both", "--initial", "ok", "--time-unit", "h")[2] == ""
     assert "no label or state “bth”" in command("solve", path, "--down", "bth")[2]
 
 

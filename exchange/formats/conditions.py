@@ -1,0 +1,52 @@
+"""The words by which files say that a state is up, down or initial."""
+
+from exchange.formats.imported import Imported
+from graph.errors import SojournError
+from graph.expressions.lists import read_number
+
+_UP = "up ok okay working works operational operating operative operable available running good healthy normal"
+_DOWN = "down failed fail failure unavailable out outage broken inoperable offline"
+_CONDITIONS = dict.fromkeys(_UP.split(), True) | dict.fromkeys(_DOWN.split(), False)
+_IMPAIRED = (
+    "degraded",
+    "derated",
+    "partial",
+    "reduced",
+    "impaired",
+    "standby",
+    "warning",
+    "marginal",
+)
+_ANSWERS = dict.fromkeys(
+    ("true", "yes", "y", "1", "1.0", "x", "✓", "wahr", "ja", "vrai", "oui"), True
+)
+_ANSWERS |= dict.fromkeys(
+    ("false", "no", "n", "0", "0.0", "-", "falsch", "nein", "faux", "non"), False
+)
+
+
+def is_condition(text: str) -> bool:
+    return text.strip().casefold() in (*_CONDITIONS, *_IMPAIRED)
+
+
+def set_condition(imported: Imported, place: int, text: str, *, asks_down: bool = False) -> None:
+    """Yes and no answer the heading, but a condition such as "ok" means what it says. A word that
+    says neither leaves the state undecided."""
+    word = text.strip().casefold()
+    if word in _CONDITIONS:
+        imported.up[place] = _CONDITIONS[word]
+    elif word in _ANSWERS:
+        imported.up[place] = _ANSWERS[word] != asks_down
+    elif word in _IMPAIRED:
+        imported.up[place] = True
+        imported.remark(f"The status “{text.strip()}” is taken as up.")
+    elif word:
+        imported.skip("statuses, which say neither up nor down,", text.strip())
+
+
+def initial_weight(text: str) -> float:
+    answer = _ANSWERS.get(text.strip().casefold())
+    weight = read_number(text, "the initial weight") if answer is None else float(answer)
+    if weight < 0:
+        raise SojournError("an initial weight cannot be negative")
+    return weight

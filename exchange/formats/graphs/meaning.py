@@ -1,0 +1,285 @@
+"""Reads a graph as a chain: which nodes are states, and what an edge's text says of its rate."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from exchange.formats.conditions import initial_weight, is_condition, set_condition
+from exchange.formats.graphs.attributed import AttributedGraph, Attributes, Edge
+from exchange.formats.imported import Imported, checked
+from exchange.formats.stated_units import StatedUnit, unit_of_cell, unit_of_title
+from graph.errors import SojournError
+from graph.expressions.lists import split_assignments, split_values
+from graph.expressions.parser import reading_error, symbol_name, symbols_in
+from graph.model.parameters import ROLES
+
+_LABELS = ("label", "edge label", "xlabel", "taillabel", "headlabel")
+_RATES = ("rate", "lambda", "intensity")
+_TIMES = ("mean_time", "mttf", "mtbf", "mttr")
+_STORM_NAME = re.compile(r"(\d+): ?(?:\[.*\] ?)?\{(.*)\}")
+_PRISM_NAME = re.compile(r"(\d+)\n(\(.*\))")
+_MARKERS = ("point", "none", "plaintext", "plain", "note")
+_NEAREST = 40
+"""Pixels between states. Positions that are closer were meant for another scale."""
+
+
+def read_graph(graph: AttributedGraph, imported: Imported) -> None:
+    imported.contents.append(graph)
+    with imported.noting("parameters"):
+        _read_parameters(graph.about, imported)
+    unit = _general_unit(graph.about, imported)
+    edges = _directed(graph, imported)
+    uses_weights = _weights_are_rates(graph, edges)
+    starts = _start_markers(graph, edges, uses_weights)
+    linked = {end for edge in edges for end in edge[:2]}
+    nodes = {}
+    for node, attributes in graph.nodes.items():
+        if node in starts or (node not in linked and _is_marker(attributes)):
+            if node not in starts and "invis" not in attributes.peek("style"):
+                imported.skip("captions", f"“{attributes.peek('label') or node}”")
+            attributes.dismiss()
+        else:
+            nodes[node] = attributes
+    places = _add_states(nodes, imported)
+    for source, target, attributes in edges:
+        with imported.noting(f"edge {source} → {target}"):
+            if source in starts:
+                imported.initial.setdefault(
+                    places[target], initial_weight(attributes.take(*_LABELS) or "1")
+                )
+            else:
+                imported.add(
+                    places[source], places[target], _rate(attributes, imported, unit, uses_weights)
+                )
+
+
+def _read_parameters(about: Attributes, imported: Imported) -> None:
+    for name, value in split_assignments(about.take("parameters")).items():
+        imported.define(symbol_name(name), value)
+    stated = {
+        symbol_name(name): text for name, text in split_assignments(about.take("roles")).items()
+    }
+    defined = imported.parameters.definitions
+    roles = {
+        name: role
+        for name, text in stated.items()
+        for role in ROLES
+        if role == text and name in defined
+    }
+    made_up = frozenset(map(symbol_name, split_values(about.take("placeholders")))).intersection(
+        defined
+    )
+    imported.parameters = replace(imported.parameters.with_roles(roles), placeholders=made_up)
+
+
+def _general_unit(about: Attributes, imported: Imported) -> StatedUnit:
+    if stated := about.take("time_unit", "unit", "units"):
+        unit = unit_of_cell(stated)
+        return imported.state_unit(replace(unit, power=-abs(unit.power)), stated)
+    for name in ("label", "title", "description", "comment"):
+        title = about.take(name)
+        if found := unit_of_title(title):
+            return imported.state_unit(found, title)
+        if title:
+            imported.skip("titles", f"“{title}”")
+    about.take("name")
+    return StatedUnit()
+
+
+def _directed(graph: AttributedGraph, imported: Imported) -> list[Edge]:
+    """The edges that show, each the way that its arrowhead points."""
+    edges = []
+    for edge in graph.edges:
+        source, target, attributes = edge
+        if "invis" in attributes.peek("style"):
+            if attributes.take(*_RATES, *_LABELS):
+                imported.skip("invisible edges", f"{source} → {target}")
+            attributes.dismiss()
+            continue
+        direction = attributes.take("dir") or "forward"
+        if direction == "both" and attributes.peek("arrowhead") == "none":
+            direction = "back"
+        elif direction == "both" and attributes.peek("arrowtail") == "none":
+            direction = "forward"
+        if direction == "undirected":
+            raise SojournError(
+                f"its edge {source} – {target} is undirected, so the transition has no direction"
+            )
+        if direction == "none":
+            imported.remark(
+                "Edges without an arrowhead are taken in the direction in which they are written."
+            )
+        if direction == "both":
+            imported.remark(
+                "An edge with two arrowheads is taken as a transition each way, at the same rate."
+            )
+        if direction != "back":
+            edges.append(edge)
+        if direction == "back" or (direction == "both" and source != target):
+            edges.append(Edge(target, source, attributes))
+    return edges
+
+
+def _has_rate(attributes: Attributes) -> bool:
+    return any(map(attributes.peek, (*_RATES, *_TIMES, *_LABELS)))
+
+
+def _weights_are_rates(graph: AttributedGraph, edges: list[Edge]) -> bool:
+    """Only where there is nothing else, and no layout would have them."""
+    weights = {edge.attributes.peek("weight") for edge in edges} - {""}
+    is_layout = (
+        all(map(str.isdigit, weights)) if graph.has_whole_weights else weights <= {"1", "1.0"}
+    )
+    return not is_layout and not any(_has_rate(edge.attributes) for edge in edges)
+
+
+def _is_marker(attributes: Attributes) -> bool:
+    return attributes.peek("shape") in _MARKERS or "invis" in attributes.peek("style")
+
+
+def _start_markers(graph: AttributedGraph, edges: list[Edge], uses_weights: bool) -> set[str]:
+    """Nodes that only hold the tail of an arrow to where the chain starts."""
+    entered = {edge.target for edge in edges}
+    rated = {
+        e.source
+        for e in edges
+        if _has_rate(e.attributes) or (uses_weights and e.attributes.peek("weight"))
+    }
+    markers = set()
+    for node in {edge.source for edge in edges} - entered:
+        attributes = graph.nodes[node]
+        is_blank = attributes.peek("shape") == "point" or "invis" in attributes.peek("style")
+        is_nameless = (attributes.has("label") and not attributes.peek("label")) or not node.strip()
+        is_called_so = re.fullmatch(
+            r"_*(start|init|initial|begin|entry)\d*_*",
+            attributes.peek("label") or node,
+            re.IGNORECASE,
+        )
+        if is_blank or (
+            node not in rated and (_is_marker(attributes) or is_nameless or is_called_so)
+        ):
+            markers.add(node)
+    return markers
+
+
+def _add_states(nodes: Mapping[str, Attributes], imported: Imported) -> dict[str, int]:
+    labels = {
+        node: attributes.take("name", "label", "xlabel") or node
+        for node, attributes in nodes.items()
+    }
+    parts = {
+        node: _STORM_NAME.fullmatch(text) or _PRISM_NAME.fullmatch(text)
+        for node, text in labels.items()
+    }
+    names = {
+        node: found[1] if found else " ".join(labels[node].split("\n"))
+        for node, found in parts.items()
+    }
+    if len(set(names.values())) < len(names):
+        imported.remark("Some nodes have the same label, so the states are named by their ids.")
+        names = {node: node for node in nodes}
+    places = {node: imported.state(name) for node, name in names.items()}
+    imported.aliases = places | {labels[node]: place for node, place in places.items()}
+    for node, attributes in nodes.items():
+        place, found = places[node], parts[node]
+        imported.notes[place] = attributes.take("note", "description") or (
+            labels[node] if names[node] != labels[node] else ""
+        )
+        if found and found.re is _STORM_NAME:
+            for label in filter(None, map(str.strip, found[2].split(","))):
+                imported.labels[label].append(place)
+        for label in attributes.take("class").split():
+            imported.labels[label].append(place)
+        with imported.noting(f"node {node}"):
+            _describe(attributes, place, imported)
+    _keep_positions_that_fit(imported)
+    return places
+
+
+def _describe(attributes: Attributes, place: int, imported: Imported) -> None:
+    conditions = [
+        name for name in ("state", "status", "type") if is_condition(attributes.peek(name))
+    ]
+    if condition := attributes.take("up", *conditions):
+        set_condition(imported, place, condition)
+    elif condition := attributes.take("down", "failed"):
+        set_condition(imported, place, condition, asks_down=True)
+    if initial := attributes.take("initial", "init"):
+        imported.initial[place] = initial_weight(initial)
+    with suppress(ValueError):
+        position = complex(float(attributes.peek("x")), float(attributes.peek("y")))
+        if math.isfinite(abs(position)) and abs(position) < 1e7:
+            imported.positions[place] = position
+
+
+def _keep_positions_that_fit(imported: Imported) -> None:
+    cells = {(p.real // _NEAREST, p.imag // _NEAREST) for p in imported.positions.values()}
+    if len(cells) < len(imported.positions):
+        imported.positions.clear()
+
+
+def _rate(
+    attributes: Attributes, imported: Imported, general: StatedUnit, uses_weights: bool
+) -> str:
+    stated = attributes.take("unit", "units")
+    unit = unit_of_cell(stated) if stated else general
+    if text := attributes.take(*_RATES):
+        attributes.take(*(name for name in _LABELS if attributes.peek(name) == text))
+    elif text := attributes.take(*_TIMES):
+        text = (
+            text
+            if stated or imported.parameters.dimension_of(checked(text, "the mean time")).has_unit
+            else f"mean {text}"
+        )
+    elif uses_weights:
+        imported.remark("The rates are taken from the edges' weights.")
+        text = attributes.take("weight")
+    else:
+        # Of a name and a number, the number is the rate.
+        names = sorted(_LABELS, key=lambda name: not re.search(r"\d", attributes.peek(name)))
+        text = attributes.take(*names)
+        if not text and attributes.peek("weight"):
+            raise SojournError("the rate is missing: a weight is for the layout")
+        imported.remark("The rates are taken from the edges' labels.")
+    if attributes.peek("weight") in ("1", "1.0"):
+        attributes.take("weight")
+    return _label_rate(
+        text, imported, partial(imported.with_unit, unit=unit, spelled_out=bool(stated))
+    )
+
+
+def _label_rate(text: str, imported: Imported, with_unit: Callable[[str], str]) -> str:
+    """A label may name its rate, or the event: "λ = 0.01", "0.5:mend", "repair (0.5)"."""
+    hidden = imported.parameters.hidden
+    one_line = " ".join(text.split())
+    named = re.fullmatch(r"([^\W\d]{3,}[\w ]*?) \((.*\d.*)\)", one_line)
+    if not reading_error(text, hidden) and "\n" not in text and not named:
+        return with_unit(text)
+    name, equals, value = map(str.strip, one_line.partition("="))
+    if equals and not (reading_error(name) or reading_error(value)):
+        return imported.equation(name, with_unit(value))
+    parts = (
+        list(named.groups())
+        if named
+        else [part.strip() for part in re.split(r"[:\n=]", text) if part.strip()]
+    )
+    # A rate has a figure or a Greek letter, and no run of words.
+    rates = [
+        part
+        for part in parts
+        if not reading_error(part, hidden) and re.search(r"^[\d.(]|[α-ω]|lambda|\bmu\b", part)
+    ]
+    numbers = [part for part in rates if not symbols_in(part)]
+    if len(parts) == 2 and len(rates) == 2 and len(numbers) == 1:
+        return imported.equation(
+            next(part for part in rates if part not in numbers), with_unit(numbers[0])
+        )
+    if len(parts) > 1 and len(rates) == 1:
+        for part in parts:
+            if part != rates[0]:
+                imported.skip("words on edges", part)
+        return with_unit(rates[0])
+    return with_unit(checked(one_line, "the rate", hidden))

@@ -1,0 +1,148 @@
+"""Graphs and matrices that a Python program holds."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from exchange.formats.checks import size_of
+from exchange.formats.graphs.attributed import AttributedGraph, Attributes, Edge
+from exchange.formats.graphs.meaning import read_graph
+from exchange.formats.imported import Imported, check_state_count, checked
+from exchange.formats.tables.matrix import Entries, add_entries
+from exchange.formats.tables.sheets import stored_number
+from graph.errors import SojournError
+from graph.expressions.parser import is_plain_number, symbols_in
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
+from graph.numbers import exact_text, shortest
+from solver.chain.prepared import prepare
+
+
+def _text(value: object) -> str:
+    if isinstance(value, Fraction):
+        return exact_text(value)
+    return (
+        stored_number(float(value))
+        if isinstance(value, Real) and not isinstance(value, bool)
+        else str(value)
+    )
+
+
+def _texts(values: Mapping[Any, object]) -> dict[str, str]:
+    return {str(name): _text(value) for name, value in values.items() if value is not None}
+
+
+def read_networkx(graph: "nx.Graph[Any]", imported: Imported) -> None:
+    if not isinstance(graph, nx.Graph) or not graph.is_directed():
+        raise SojournError(
+            "it is not a directed networkx graph, so its transitions have no direction"
+        )
+    if len({str(node) for node in graph}) < len(graph):
+        raise SojournError("two of its nodes have the same name when they are written as text")
+    about = dict(graph.graph)
+    for key in ("parameters", "roles"):
+        if isinstance(listed := about.get(key), Mapping):
+            about[key] = "; ".join(f"{name} = {text}" for name, text in _texts(listed).items())
+    if isinstance(about.get("placeholders"), list):
+        about["placeholders"] = "; ".join(about["placeholders"])
+    # Nodes are known by their keys, whatever their labels.
+    found = AttributedGraph(Attributes(_texts(about)))
+    for node, data in graph.nodes(data=True):
+        found.nodes[str(node)] = Attributes({**_texts(data), "name": str(node)})
+    for source, target, data in graph.edges(data=True):
+        attributes = Attributes(_texts(data))
+        if attributes.peek("rate"):
+            attributes.take("value")  # Our own note of what the rate comes to.
+        found.edges.append(Edge(str(source), str(target), attributes))
+    read_graph(found, imported)
+
+
+def read_array(q: Any, names: Iterable[object] | None, imported: Imported) -> None:
+    """Lists, arrays and sparse matrices; entries may be text."""
+    if names is None and hasattr(q, "columns"):  # A pandas table.
+        if list(q.columns) != list(q.index):
+            raise SojournError("its rows and its columns have different names")
+        names = q.columns
+    try:
+        table: Any = (
+            q.tocoo(copy=True)
+            if hasattr(q, "tocoo")
+            else np.asarray(q.tolist() if hasattr(q, "tolist") else q, dtype=object)
+        )
+    except ValueError:
+        raise SojournError("its rows differ in length") from None
+    if len(table.shape) != 2 or table.shape[0] != table.shape[1]:
+        raise SojournError(f"it is not square: its shape is {table.shape}")
+    size = table.shape[0]
+    check_state_count(size)
+    listed = (
+        [str(place) for place in range(size)] if names is None else [str(name) for name in names]
+    )
+    if len(set(listed)) != size or len(listed) != size:
+        raise SojournError(
+            f"it has {size:,} rows, and {len(set(listed)):,} different names for them"
+        )
+    if hasattr(q, "tocoo"):
+        table.sum_duplicates()
+        cells = zip(
+            zip(table.row.tolist(), table.col.tolist(), strict=True),
+            table.data.tolist(),
+            strict=True,
+        )
+    else:
+        cells = np.ndenumerate(table)  # type: ignore[assignment]
+    entries: Entries = {}
+    for (row, column), value in cells:
+        if value is not None and value not in (0, ""):
+            text = _text(value)
+            try:
+                if (
+                    size_of(
+                        text if is_plain_number(text.lstrip("-")) else checked(text, "the rate")
+                    )
+                    < 0
+                    and row != column
+                    and not symbols_in(text)
+                ):
+                    raise SojournError(f"the rate {text} is negative")
+                entries[row, column] = text
+            except SojournError as error:
+                imported.fault(f"entry ({row}, {column})", error)
+    imported.aliases = {str(place): place for place in range(size)} if names is not None else {}
+    if not imported.faults:
+        add_entries(entries, listed, imported, is_sure=True)
+
+
+def networkx_graph(project: Project, model: Model) -> "nx.MultiDiGraph[str]":
+    parameters, prepared = project.parameters, prepare(model)
+    chain, scope = prepared.chain, Scope(parameters)
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(
+        name=model.name,
+        time_unit=project.time_unit,
+        parameters=dict(parameters.definitions),
+        roles={name: parameters.full_role(name) for name in parameters.definitions},
+        placeholders=sorted(parameters.placeholders),
+    )
+    names = list(chain.names)
+    for name, up, weight in zip(names, chain.up.tolist(), chain.initial.tolist(), strict=True):
+        graph.add_node(name, up=up, initial=weight)
+    try:
+        values = prepared.transition_rates(prepared.rate_values(scope)).tolist()
+    except SojournError:  # A graph in symbols is still a graph.
+        values = [None] * len(chain.sources)
+    for index, value in enumerate(values):
+        text = chain.rates[chain.rate_ids[index]]
+        is_number = value is not None and is_plain_number(text)
+        if chain.factors is not None and not is_number:
+            text = f"{shortest(chain.factors[index])}*({text})"
+        graph.add_edge(
+            names[chain.sources[index]],
+            names[chain.targets[index]],
+            rate=value if is_number else text,
+            value=value,
+        )
+    return graph
