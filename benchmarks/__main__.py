@@ -6,7 +6,17 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("sweeps", "over_time", "window", "canvas", "formulas", "designs", "large", "importing")
+NAMES = (
+    "sweeps",
+    "over_time",
+    "studies",
+    "window",
+    "canvas",
+    "formulas",
+    "designs",
+    "large",
+    "importing",
+)
 
 if __name__ == "__main__":
     chosen = sys.argv[1:]

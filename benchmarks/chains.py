@@ -51,3 +51,27 @@ def lattice(columns: int, rows: int) -> Project:
     drawing = Drawing({index: complex(140 * x, 120 * y) for index, (x, y) in enumerate(cells)})
     model = Model("Lattice", Diagram.numbered(states, transitions), drawing)
     return Project((model,), Parameters({"λ": "0.01", "μ": "0.2"}))
+
+
+def units_with_crews(units: int, crews: int, *, own_symbols: bool = False) -> Project:
+    """Units that all differ, of which two may fail. The crews serve the first that have failed."""
+    states = [
+        State(f"{failed:0{units}b}", up=failed.bit_count() <= 2) for failed in range(2**units)
+    ]
+    failure = [f"λ{k}" if own_symbols else f"{1 + 0.3 * k:g}λ" for k in range(units)]
+    repair = [f"μ{k}" if own_symbols else f"{1 + 0.5 * k:g}μ" for k in range(units)]
+    transitions = []
+    for failed in range(2**units):
+        waiting = [k for k in range(units) if failed >> k & 1]
+        transitions += [
+            Transition(failed, failed | 1 << k, failure[k])
+            for k in range(units)
+            if k not in waiting
+        ]
+        transitions += [Transition(failed, failed ^ 1 << k, repair[k]) for k in waiting[:crews]]
+    values = {"λ": "0.01", "μ": "0.2"}
+    if own_symbols:
+        values = {f"λ{k}": f"{k + 3}e-3" for k in range(units)} | {
+            f"μ{k}": f"0.{k + 2}" for k in range(units)
+        }
+    return Project((Model("Crews", Diagram.numbered(states, transitions)),), Parameters(values))

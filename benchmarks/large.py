@@ -7,31 +7,23 @@ from pathlib import Path
 import numpy as np
 
 import sojourn
+from benchmarks.cluster import cluster
 from benchmarks.measuring import print_heading, print_row, seconds, span, within
 from benchmarks.memory import peak_megabytes
 
-CLUSTER = Path(__file__).parents[2] / "shared" / "outside" / "files" / "cluster64.tra.gz"
-_UNAVAILABILITY = 1.29721929e-3
+_AVAILABILITY = 0.9979378911
+"""As published for N = 128."""
 
 
-def _solve_cluster(exported: Path) -> list[str]:
-    project = sojourn.load(CLUSTER, up="premium")
-    sojourn.solve(
-        sojourn.load(CLUSTER.with_name("cluster16.tra.gz"), up="premium")
-    )  # Imports SciPy.
-    found: list[sojourn.Solution] = []
-    spent = seconds(lambda: found.append(sojourn.solve(project)))
-    cells = [
-        f"{spent}",
-        f"{abs(found[0].unavailability / _UNAVAILABILITY - 1):.0e}",
-        f"{peak_megabytes():.0f} MB",
-    ]
-    cells += [
-        span(seconds(partial(sojourn.sweep, project, "t", [t], "unreliability")))
-        for t in (20, 2000)
-    ]
-    sojourn.export(project, exported)
-    return cells
+def _export_cluster(folder: Path) -> None:
+    for extension in ("tra", "drn"):
+        sojourn.export(cluster(128), folder / f"cluster.{extension}")
+
+
+def _solve_cluster(folder: Path) -> tuple[float, float, float]:
+    project, found = sojourn.load(folder / "cluster.tra"), []
+    spent = seconds(lambda: found.append(sojourn.solve(project).availability))
+    return spent, found[0], peak_megabytes()
 
 
 def _read_and_solve(path: Path) -> list[str]:
@@ -65,27 +57,32 @@ def run() -> None:
     from benchmarks import storm  # Here, so that our own process stays free of it.
 
     with tempfile.TemporaryDirectory() as folder:
-        if CLUSTER.exists():
-            print_heading(
-                "cluster64, 151,060 states", "Solver", "Long run", "Relative error", "Peak memory", "R(20)", "R(2000)",
-            )  # fmt: skip
-            ours, *cells = within(900, _solve_cluster, exported := Path(folder) / "cluster.drn")
-            print_row(["Sojourn (with MTTF)", span(float(ours)), *cells])
-            spent, value = within(900, storm.of_file, exported)
-            print_row(
-                [
-                    "Storm",
-                    f"{span(spent)} ({spent / float(ours):.1f}×)",
-                    f"{abs(value / _UNAVAILABILITY - 1):.0e}",
-                    "",
-                    "",
-                    "",
-                ]
-            )
-        else:
-            print(
-                f"\nSkipped the workstation cluster: {CLUSTER.name} is not in ../shared/outside/files."
-            )
+        print_heading(
+            "The cluster at N = 128: 597,012 states",
+            "Solver",
+            "Long run",
+            "Relative error",
+            "Peak memory",
+        )
+        within(900, _export_cluster, Path(folder))
+        ours, value, memory = within(900, _solve_cluster, Path(folder))
+        print_row(
+            [
+                "Sojourn, with MTTF",
+                span(ours),
+                f"{abs(value / _AVAILABILITY - 1):.0e}",
+                f"{memory:.0f} MB",
+            ]
+        )
+        spent, down = within(900, storm.of_file, Path(folder) / "cluster.drn")
+        print_row(
+            [
+                "Storm",
+                f"{span(spent)} ({spent / ours:.1f}×)",
+                f"{abs((1 - down) / _AVAILABILITY - 1):.0e}",
+                "",
+            ]
+        )
         print_heading(
             "Reading a .tra file", "States", "File", "Reading", "Memory", "numpy.loadtxt", "Solving"
         )

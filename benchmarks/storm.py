@@ -3,13 +3,14 @@ time limit, and times the solving alone."""
 
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import stormpy
 
 import sojourn
-from benchmarks.chains import shared_repairer
+from graph.model.project import Project
 
 
 def _unavailability(path: Path, number_type: type) -> tuple[float, Any]:
@@ -25,15 +26,13 @@ def _unavailability(path: Path, number_type: type) -> tuple[float, Any]:
     return time.perf_counter() - started, result.get_value(model.initial_states[0])
 
 
-def long_run(units: tuple[int, ...], points: list[float], exact: bool) -> tuple[float, list[float]]:
+def long_run(make: Callable[[], Project], points: list[float]) -> tuple[float, list[float]]:
     """Seconds a point, and the unavailabilities."""
     runs = []
     with tempfile.TemporaryDirectory() as folder:
         for rho in points:
-            sojourn.export(
-                shared_repairer(units), path := Path(folder) / "chain.drn", values={"ρ": rho}
-            )
-            runs.append(_unavailability(path, stormpy.Rational if exact else float))
+            sojourn.export(make(), path := Path(folder) / "chain.drn", values={"ρ": rho})
+            runs.append(_unavailability(path, float))
     return sum(spent for spent, _ in runs) / len(runs), [float(value) for _, value in runs]
 
 

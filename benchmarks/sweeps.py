@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from quantecon import gth_solve
@@ -12,14 +13,16 @@ from scipy.sparse.linalg import splu
 
 import sojourn
 from benchmarks import storm
-from benchmarks.chains import SHAPES, shared_repairer
+from benchmarks.chains import SHAPES, shared_repairer, units_with_crews
 from benchmarks.generators import chain_of, exact_unavailability, generator
 from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span, within
 from graph.expressions.evaluate import Floats
 from graph.model.project import Project
+from solver.long_run.elimination import plan
 
 RHO = np.geomspace(1, 1000, 400)
-_CHECKED = [0, 133, 266, 399]
+_EXACT = [0, 133, 266, 399]
+_ORDERINGS = ("NATURAL", "MMD_AT_PLUS_A", "MMD_ATA", "COLAMD")
 _STORM_SECONDS = 20
 _Peer = Callable[[Floats], Floats]
 
@@ -42,15 +45,14 @@ def _peers(project: Project) -> dict[str, _Peer]:
         return result
 
     def lapack(points: Floats) -> Floats:
-        return share(
-            [np.linalg.solve(q, inflow) for q in reduced[0] + points[:, None, None] * reduced[1]]
-        )
+        matrices = reduced[0] + points[:, None, None] * reduced[1]
+        return share(list(np.linalg.solve(matrices, inflow)))
 
-    def superlu(points: Floats) -> Floats:
+    def superlu(ordering: Any, points: Floats) -> Floats:
         weights = []
         for rho in points:
             pattern.data = entries[0] + rho * entries[1]
-            weights.append(splu(pattern).solve(inflow))
+            weights.append(splu(pattern, ordering, diag_pivot_thresh=0).solve(inflow))
         return share(weights)
 
     def gth(points: Floats) -> Floats:
@@ -62,42 +64,62 @@ def _peers(project: Project) -> dict[str, _Peer]:
         )
         return result
 
-    return {"numpy.linalg.solve": lapack, "SuperLU": superlu, "gth_solve": gth}
+    best = min(
+        _ORDERINGS, key=lambda each: min(seconds(partial(superlu, each, RHO[:2])) for _ in range(3))
+    )
+    return {"batched solve": lapack, "SuperLU": partial(superlu, best), "gth_solve": gth}
 
 
 def _error(values: Floats | list[float], truth: Floats) -> str:
     return f"{np.abs(np.asarray(values) / truth - 1).max():.0e}"
 
 
+def _first_curve(make: Callable[[], Project]) -> float:
+    """Of a diagram that is new to the solver, with no plan kept."""
+    project = make()
+    plan._rounds.cache_clear()
+    plan._recorded_plan.cache_clear()
+    return seconds(partial(sojourn.sweep, project, "ρ", RHO, "unavailability"))
+
+
 def run() -> None:
     print_heading(
         "Sweep of 400 points: time, and worst relative error",
-        "States", "Sojourn", "first call", "numpy.linalg.solve", "SuperLU", "gth_solve", "Storm", "Storm exact", "Lead",
+        "Chain", "First", "Repeated", "Error at 4; at 400", "Batched solve", "SuperLU", "gth_solve", "Storm",
+        "Lead, first", "repeated",
     )  # fmt: skip
-    for size, units in SHAPES.items():
-        project = shared_repairer(units)
-        truth = np.array([exact_unavailability(project, rho) for rho in RHO[_CHECKED]])
-        first = seconds(partial(sojourn.sweep, project, "ρ", RHO, "unavailability"))
-        ours = least_seconds(
+    chains = {f"{size} states": partial(shared_repairer, units) for size, units in SHAPES.items()}
+    chains |= {f"{units} units, 2 crews": partial(units_with_crews, units, 2) for units in (8, 10)}
+    for name, make in chains.items():
+        project = make()
+        truth = (
+            np.array([exact_unavailability(project, rho) for rho in RHO[_EXACT]])
+            if chain_of(project).size < 600 or "states" in name
+            else None
+        )
+        one_by_one = np.array(
+            [sojourn.sweep(project, "ρ", [rho], "unavailability")[0] for rho in RHO]
+        )
+        first = min(_first_curve(make) for _ in range(5))
+        again = least_seconds(
             partial(_sweep_anew, project, cycle([RHO, RHO * 1.001, RHO * 1.002]).__next__)
         )
-        cells = [
-            f"{span(ours)}, {_error(sojourn.sweep(project, 'ρ', RHO, 'unavailability')[_CHECKED], truth)}",
-            span(first),
-        ]
-        timed, fastest = RHO[:: 1 if size < 100 else 40], np.inf
+        values = sojourn.sweep(project, "ρ", RHO, "unavailability")
+        errors = f"{'–' if truth is None else _error(values[_EXACT], truth)}; {_error(values, one_by_one)}"
+        cells, fastest = [span(first), span(again), errors], np.inf
+        truth = one_by_one[_EXACT] if truth is None else truth
+        timed = RHO[:: 1 if chain_of(project).size < 100 else 40]
         for peer in _peers(project).values():
             with warnings.catch_warnings(action="ignore"):
                 spent = least_seconds(partial(peer, timed)) * len(RHO) / len(timed)
-                cells.append(f"{span(spent)}, {_error(peer(RHO[_CHECKED]), truth)}")
+                cells.append(f"{span(spent)}, {_error(peer(RHO[_EXACT]), truth)}")
             fastest = min(fastest, spent)
-        for exact in (False, True):
-            found = within(_STORM_SECONDS, storm.long_run, units, RHO[_CHECKED].tolist(), exact)
-            cells.append(
-                f"{span(found[0] * len(RHO))}, {_error(found[1], truth)}" if found else "timed out"
-            )
-            fastest = min(fastest, found[0] * len(RHO) if found else np.inf)
-        print_row([size, *cells, f"{fastest / ours:.1f}×"])
+        found = within(_STORM_SECONDS, storm.long_run, make, RHO[_EXACT].tolist())
+        cells.append(
+            f"{span(found[0] * len(RHO))}, {_error(found[1], truth)}" if found else "timed out"
+        )
+        fastest = min(fastest, found[0] * len(RHO) if found else np.inf)
+        print_row([name, *cells, f"{fastest / first:.1f}×", f"{fastest / again:.1f}×"])
 
 
 def _sweep_anew(project: Project, points: Callable[[], Floats]) -> None:

@@ -60,3 +60,25 @@ def in_steps(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
             _span.reset(token)
     checkpoint(1.0)
     return results
+
+
+_drafts: ContextVar[Callable[[object], object] | None] = ContextVar("drafts", default=None)
+
+
+@contextmanager
+def drafted(receiver: Callable[[object], object]) -> Iterator[None]:
+    """Hand `receiver` each provisional result that the work inside has to show."""
+    token = _drafts.set(receiver)
+    try:
+        yield
+    finally:
+        _drafts.reset(token)
+
+
+def wants_drafts() -> bool:
+    return _drafts.get() is not None
+
+
+def show_draft(result: object) -> None:
+    if receiver := _drafts.get():
+        receiver(result)

@@ -15,7 +15,7 @@ from graph.model.scope import Scope
 from solver.chain.prepared import prepare
 from solver.evaluation import Evaluation, ExactEvaluation, MeasureError
 from solver.long_run.elimination.arithmetic import DECIMALS, DOUBLES, WIDE_RANGE
-from solver.long_run.elimination.plan import plan_for
+from solver.long_run.elimination.plan import is_cheap_exactly
 from solver.long_run.solution import MarkovLongRun
 from solver.measures import LONG_RUN_KEYS, TIME_KEYS, own_keys
 from solver.over_time.solution import MarkovOverTime
@@ -57,8 +57,7 @@ def is_cheap_in_decimals(evaluation: Evaluation) -> bool:
     run = evaluation.run
     if not isinstance(run, MarkovLongRun) or run.chain.factors is not None:
         return False
-    operations = sum(plan_for(run.chain, subchain).operations for subchain in run.subchains_solved)
-    return operations <= _AFFORDABLE_OPERATIONS
+    return is_cheap_exactly(run.chain, run.subchains_solved, _AFFORDABLE_OPERATIONS)
 
 
 def without_cancellation(evaluation: Evaluation, point: int, key: str) -> float:

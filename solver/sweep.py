@@ -1,8 +1,9 @@
 """Measures at many points at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -10,13 +11,18 @@ from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, Mask, Value, as_float
 from graph.limits import SWEEP_POINTS
 from graph.model.chain import Indices, indices
+from graph.model.panes import state_of
 from graph.model.parameters import Parameters
 from graph.model.project import Model
 from graph.model.scope import Scope, Settings
 from graph.progress import in_steps
 from solver.chain.prepared import SMALLEST_DOUBLE, Prepared, prepare
 from solver.evaluation import Evaluation
+from solver.interpolation import FEWEST_POINTS, interpolated
 from solver.long_run.elimination.plan import plan_for
+from solver.measures import MEASURES
+from solver.over_time.batched import BATCHED_STATES
+from solver.over_time.solution import MarkovOverTime
 from solver.point import (
     in_doubles,
     over_time,
@@ -27,6 +33,12 @@ _POINTS_AT_ONCE = 1024
 """Enough to hide Python's overhead, and few enough to stay in the cache."""
 _NUMBERS_AT_ONCE = 16_000_000
 """128 MB."""
+_CACHED_NUMBERS = 120_000
+"""Matrices of so many entries in all are multiplied in the cache."""
+_Solver = Callable[[Model, Scope, list[Value], Sequence[str], int], Floats]
+_COSTLY_STATES = 65
+"""Below this, solving every point of the long run is as quick as interpolating."""
+_LONG_RUN_TOLERANCE, _TIME_TOLERANCE = 1e-13, 1e-11
 
 
 @dataclass
@@ -49,15 +61,67 @@ def sweep_long_run(
     gaps: Gaps | None = None,
 ) -> Floats:
     """A row for each key. Some settings are arrays, all of one length, with a value a point."""
+    solve = partial(_each_long_run, model, parameters, keys=keys)
+    smooth = None
+    if prepare(model).chain.size >= _COSTLY_STATES:
+        smooth = _smooth_sweep(solve, model, parameters, settings, keys, _LONG_RUN_TOLERANCE)
+    return solve(settings, gaps=gaps) if smooth is None else smooth
+
+
+def _smooth_sweep(
+    solve: Callable[[Settings], Floats],
+    model: Model,
+    parameters: Parameters,
+    settings: Settings,
+    keys: Sequence[str],
+    tolerance: float,
+) -> Floats | None:
+    """Only where every rate is smooth too, as checked at each point: a corner or a narrow peak
+    could hide between the nodes. The user's own measures may have such corners of their own."""
+    swept = {name: value for name, value in settings.items() if isinstance(value, np.ndarray)}
+    is_built_in = all(key in MEASURES or state_of(key) is not None for key in keys)
+    if len(swept) > 1 or _count(settings) < FEWEST_POINTS or not is_built_in:
+        return None
+    ((name, x),) = swept.items()
+    prepared = prepare(model)
+
+    def rates(points: Floats) -> Floats:
+        scope = Scope(parameters, {**settings, name: points})
+        values = prepared.multiples.rates(scope) or prepared.rate_values(scope)
+        return np.array([value for value in values if isinstance(value, np.ndarray)]).reshape(
+            -1, len(points)
+        )
+
+    with suppress(SojournError), np.errstate(all="ignore"):
+        if not _is_smooth(rates, x):
+            return None
+        return interpolated(lambda nodes: solve({**settings, name: nodes}), x, tolerance)
+    return None
+
+
+def _is_smooth(rates: Callable[[Floats], Floats], x: Floats) -> bool:
+    exact = rates(x)
+    return bool(exact.all()) and np.allclose(
+        interpolated(rates, x, _LONG_RUN_TOLERANCE), exact, rtol=1e-12, atol=0
+    )
+
+
+def _each_long_run(
+    model: Model,
+    parameters: Parameters,
+    settings: Settings,
+    keys: Sequence[str],
+    gaps: Gaps | None = None,
+) -> Floats:
     prepared = prepare(model)
     count = _count(settings)
     batch = _batch_size(prepared) if count > 1 else 1
     if count <= batch:
-        return _batch(model, Scope(parameters, settings), keys, count, gaps)
+        return _batch(model, Scope(parameters, settings), keys, count, gaps, _solve)
 
     def run(start: int) -> Floats:
         scope = Scope(parameters, _subset(settings, slice(start, start + batch)))
-        return _batch(model, scope, keys, min(batch, count - start), gaps)
+        return _batch(model, scope, keys, min(batch, count - start), gaps, _solve)
 
     return np.hstack(in_steps(run, range(0, count, batch)))
 
@@ -86,15 +150,36 @@ def sweep_at_time(
     gaps: Gaps | None = None,
 ) -> Floats:
     """As `sweep_long_run`, for the measures at one time."""
-    scope, count = Scope(parameters, settings), _count(settings)
-    results = np.full((len(keys), count), np.nan)
+    solve = partial(_each_at_time, model, parameters, keys=keys, time=time)
+    smooth = _smooth_sweep(solve, model, parameters, settings, keys, _TIME_TOLERANCE)
+    return solve(settings, gaps=gaps) if smooth is None else smooth
 
-    def run(point: int) -> None:
-        if _exact_rates(prepare(model), scope, point, gaps) is not None:
-            results[:, point] = sweep_times(model, scope.at(point), np.array([time]), keys)[:, 0]
 
-    in_steps(run, range(count))
-    return results
+def _each_at_time(
+    model: Model,
+    parameters: Parameters,
+    settings: Settings,
+    keys: Sequence[str],
+    time: float,
+    gaps: Gaps | None = None,
+) -> Floats:
+    count, size = _count(settings), prepare(model).chain.size
+    batch = max(1, _CACHED_NUMBERS // size**2) if size <= BATCHED_STATES else 1
+
+    def solve(
+        model: Model, scope: Scope, rates: list[Value], keys: Sequence[str], count: int
+    ) -> Floats:
+        with np.errstate(all="ignore"):
+            run = MarkovOverTime(
+                prepare(model), rates, np.full(count, time), each_its_own=count > 1
+            )
+            return _rows(Evaluation(model, scope, run), keys, count)
+
+    def run(start: int) -> Floats:
+        scope = Scope(parameters, _subset(settings, slice(start, start + batch)))
+        return _batch(model, scope, keys, min(batch, count - start), gaps, solve)
+
+    return np.hstack(in_steps(run, range(0, max(count, 1), batch)))
 
 
 def _count(settings: Settings) -> int:
@@ -134,7 +219,7 @@ def _rows(evaluation: Evaluation, keys: Sequence[str], count: int) -> Floats:
 
 
 def _batch(
-    model: Model, scope: Scope, keys: Sequence[str], count: int, gaps: Gaps | None
+    model: Model, scope: Scope, keys: Sequence[str], count: int, gaps: Gaps | None, solve: _Solver
 ) -> Floats:
     prepared = prepare(model)
     if not count:
@@ -143,11 +228,11 @@ def _batch(
         positive = prepared.multiples.rates(scope)
         rates = positive or prepared.rate_values(scope)
     if positive:
-        return _solve(model, scope, rates, keys, count)
+        return solve(model, scope, rates, keys, count)
     swept = [index for index, rate in enumerate(rates) if type(rate) is np.ndarray]
     table = np.array([rates[index] for index in swept]) if swept else np.ones((1, count))
     if not scope.cancellations and table.min() >= SMALLEST_DOUBLE and table.max() < np.inf:
-        return _solve(model, scope, rates, keys, count)
+        return solve(model, scope, rates, keys, count)
 
     # Zero, bad and cancelled rates are settled exactly, and zeros change the chain's classes.
     usable = np.ones(count, dtype=bool)
@@ -168,7 +253,7 @@ def _batch(
         for row, index in enumerate(swept):
             rates[index] = table[row, points]
         part = Scope(scope.parameters, _subset(scope.settings, points))
-        results[:, points] = _solve(model, part, rates, keys, len(points))
+        results[:, points] = solve(model, part, rates, keys, len(points))
     return results
 
 

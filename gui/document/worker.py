@@ -7,13 +7,14 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
+from functools import partial
 from itertools import count
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from graph.errors import Remedy, SojournError
-from graph.progress import CancelledError, watched
+from graph.progress import CancelledError, drafted, watched
 from gui.document.remedies import with_remedy
 
 _PROGRESS_INTERVAL = 0.1
@@ -29,6 +30,7 @@ class Priority(IntEnum):
 
 class _Event(Enum):
     PROGRESS = auto()
+    DRAFT = auto()
     DONE = auto()
     FAILED = auto()
 
@@ -102,7 +104,7 @@ class Worker(QObject):
                 self._reported.emit(request, _Event.PROGRESS, done)
 
         try:
-            with watched(watch):
+            with watched(watch), drafted(partial(self._reported.emit, request, _Event.DRAFT)):
                 result = request.work()
         except CancelledError:
             self._submit(request)
@@ -120,6 +122,9 @@ class Worker(QObject):
         if event is _Event.PROGRESS:
             job.progressed.emit(payload)
             return
+        if event is _Event.DRAFT:
+            job.drafted.emit(payload)
+            return
         job.cancel()
         if event is _Event.DONE:
             job.done.emit(payload)
@@ -135,6 +140,7 @@ class Job(QObject):
     """One view's line to the worker. The work must not touch Qt objects."""
 
     done = Signal(object)
+    drafted = Signal(object)
     failed = Signal(str)
     progressed = Signal(float)
     busy_changed = Signal(bool)

@@ -156,7 +156,7 @@ class PaneCard(QFrame):
 
     def show_result(self) -> None:
         study = self.study
-        result = study.result if study.is_current else None
+        result = study.result if study.is_current or study.is_draft else None
         remarks = "\n".join(result.faults if result else ())
         self._remarks.setText(remarks)
         self._remarks.setVisible(bool(remarks))

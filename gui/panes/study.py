@@ -45,7 +45,7 @@ class PaneStudy(QObject):
         self.remedy: Remedy | None = None
         self.findings: list[Finding] = []
         self.comparisons: list[Comparison] = []
-        self.is_current = self.findings_are_current = False
+        self.is_current = self.is_draft = self.findings_are_current = False
         self.solving, self.searching = Job(worker, self), Job(worker, self)
         self._inputs: object = None
         self._wanted = self.project, self.pane
@@ -53,6 +53,7 @@ class PaneStudy(QObject):
         self._expiry = single_shot(self, STALE_MILLISECONDS, self.went_stale.emit)
         self._rest = single_shot(self, _REST_MILLISECONDS, self._search)
         self.solving.done.connect(self._take)
+        self.solving.drafted.connect(self._take_draft)
         self.solving.failed.connect(lambda fault: self._take(None, fault, self.solving.remedy))
         self.searching.done.connect(lambda found: self._take_findings(*found))
         self.searching.failed.connect(
@@ -70,8 +71,8 @@ class PaneStudy(QObject):
             self._inputs, self._wanted, self._due = inputs, (project, pane), True
             self._rest.stop()
             self.searching.cancel()
-            showing = self.is_current or self._expiry.isActive()
-            self.is_current = False
+            showing = self.is_current or self.is_draft or self._expiry.isActive()
+            self.is_current = self.is_draft = False
             if self.findings_are_current:
                 self.findings_are_current = False
                 self.findings_changed.emit()
@@ -110,12 +111,18 @@ class PaneStudy(QObject):
         self.remedy = remedy
         self._expiry.stop()
         self.project, self.pane = self._wanted
-        self.result, self.fault, self.is_current = result, fault, True
+        self.result, self.fault, self.is_current, self.is_draft = result, fault, True, False
         self.result_changed.emit()
         if isinstance(result, Curves) and wants_findings(self.project, self.pane):
             self._rest.start()
         else:
             self._take_findings([], [])
+
+    def _take_draft(self, result: PaneResult) -> None:
+        self._expiry.stop()
+        self.project, self.pane = self._wanted
+        self.result, self.fault, self.remedy, self.is_draft = result, "", None, True
+        self.result_changed.emit()
 
     def _search(self) -> None:
         project, pane = self.project, self.pane

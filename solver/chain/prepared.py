@@ -73,6 +73,13 @@ class Prepared:
         )[chain.rate_ids]
         return values if chain.factors is None else values * chain.factors
 
+    def rate_table(self, rates: Sequence[Value], points: int) -> Floats:
+        """A row for each point, with each transition's rate."""
+        table = np.empty((points, len(rates)))
+        for place, rate in enumerate(rates):
+            table[:, place] = as_float(rate)
+        return table[:, self.chain.rate_ids]
+
     def rate_error(self, rate_id: int, cause: str) -> SojournError:
         text = self.chain.rates[rate_id]
         name = self.chain.describe(int(np.argmax(self.chain.rate_ids == rate_id)))

@@ -115,3 +115,8 @@ def _grouped(labels: Indices, count: int) -> list[Indices]:
     """The places that bear each label from 0 on."""
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.searchsorted(labels[order], np.arange(count)))[1:]
+
+
+def totals(places: Indices, values: Floats, size: int) -> Floats:
+    """The sum of the values at each place."""
+    return np.bincount(places, values, size).astype(float, copy=False)

@@ -110,7 +110,9 @@ class _Formulas(Evaluation):
             else run.structure.closed_classes
         )
         self._expected += sum(
-            2 * plan_for(prepared.chain, c).operations for c in subchains if c and c.size > 1
+            2 * plan_for(prepared.chain, c, exact=True).operations
+            for c in subchains
+            if c and c.size > 1
         )
         super().__init__(model, scope, run)
 

@@ -1,6 +1,5 @@
 """The long run of an imported chain that is too large for a diagram."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,12 +10,9 @@ from graph.model.chain import Indices
 from solver.chain.prepared import Prepared
 from solver.chain.structure import Subchain
 from solver.long_run.elimination.arithmetic import WIDE_RANGE, Number
-from solver.long_run.elimination.plan import plan_elimination
 from solver.long_run.elimination.wide import Wide
-from solver.long_run.iteration.converge import iterate
+from solver.long_run.methods import stationary_weights
 from solver.long_run.solution import MarkovLongRun
-
-_MOST_ELIMINATED = 400
 
 
 class LargeLongRun(MarkovLongRun):
@@ -55,17 +51,19 @@ class LargeLongRun(MarkovLongRun):
 
     def solve(self, subchain: Subchain) -> Number:
         rates = np.append(self._rates[subchain.transitions], subchain.constants)
-        if subchain.size <= _MOST_ELIMINATED:
-            edges = zip(
-                subchain.sources.tolist(), subchain.targets.tolist(), range(len(rates)), strict=True
-            )
-            found = plan_elimination(subchain.size, tuple(edges), len(rates)).weights(
-                list(Wide(rates)), WIDE_RANGE
-            )
-            return WIDE_RANGE.table(list(found))[:, 0]
         first = int(self.chain.initial[subchain.states].argmax()) if len(subchain.states) else 0
-        outcome = iterate(subchain.size, subchain.sources, subchain.targets, rates, first)
-        if outcome.error_estimate >= (self.error_estimate or 0):
-            self.method, self.error_estimate = outcome.method, outcome.error_estimate
-        powers = np.maximum(outcome.log_weights / math.log(2), -1e8)
-        return Wide.from_log2(powers)
+        weights, method, error = stationary_weights(
+            subchain.size, subchain.sources, subchain.targets, rates, first, self._wanted(subchain)
+        )
+        if error is not None and error >= (self.error_estimate or 0):
+            self.method, self.error_estimate = method, error
+        return weights
+
+    def _wanted(self, subchain: Subchain) -> list[Indices]:
+        """The sets of its nodes whose weights a measure may divide by, or take the logarithm of."""
+        if len(subchain.constants):
+            helpers = np.arange(len(subchain.states), subchain.size)
+            return [np.arange(len(subchain.states)), *helpers[:, None]]
+        up = self.chain.up[subchain.states]
+        failing = subchain.sources[up[subchain.sources] & ~up[subchain.targets]]
+        return [np.flatnonzero(up), np.flatnonzero(~up), failing]

@@ -112,7 +112,8 @@ class MarkovLongRun(LongRun):
             return [self.arithmetic.one]
         self.subchains_solved.append(subchain)
         constants = map(self.arithmetic.lift, subchain.constants.tolist())
-        return plan_for(self.chain, subchain).weights([*self.rates, *constants], self.arithmetic)
+        plan = plan_for(self.chain, subchain, exact=self.arithmetic.is_exact)
+        return plan.weights([*self.rates, *constants], self.arithmetic)
 
 
 def _sum_of(weights: Number, states: Indices) -> Number:

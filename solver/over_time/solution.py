@@ -9,6 +9,7 @@ from graph.expressions.evaluate import Floats, Mask, Value
 from graph.lazy import lazy
 from graph.model.chain import Indices
 from solver.chain.prepared import Prepared, zero_rates
+from solver.over_time.batched import step_matrices
 from solver.over_time.uniformization import Transient, uniformize
 from solver.solved import OverTime
 
@@ -16,13 +17,25 @@ from solver.solved import OverTime
 class MarkovOverTime(OverTime):
     method = "uniformization"
 
-    def __init__(self, prepared: Prepared, rates: Sequence[Value], times: Floats) -> None:
+    def __init__(
+        self,
+        prepared: Prepared,
+        rates: Sequence[Value],
+        times: Floats,
+        *,
+        each_its_own: bool = False,
+    ) -> None:
+        """With `each_its_own`, rates may be arrays, with a value for each time."""
         if not (times >= 0).all():
             raise SojournError(f"A time cannot be negative ({times.min():g}).")
         self.chain = chain = prepared.chain
         self.times = times
         self.structure = prepared.structure(zero_rates(rates))
-        self.rates = prepared.transition_rates(rates)
+        self.rates = (
+            prepared.rate_table(rates, len(times))
+            if each_its_own
+            else prepared.transition_rates(rates)
+        )
         scaled = chain.initial / chain.initial.max()
         self._start = scaled / scaled.sum()
         self._up_and_down = np.column_stack([chain.up, ~chain.up]).astype(float)
@@ -50,10 +63,11 @@ class MarkovOverTime(OverTime):
         return share
 
     def frequency(self, transitions: Indices) -> Floats:
-        leaving = np.bincount(
-            self.chain.sources[transitions], self.rates[transitions], self.chain.size
-        )
-        return self._transient.probabilities @ leaving
+        sources, rates = self.chain.sources[transitions], self.rates[..., transitions]
+        if rates.ndim == 1:
+            return self._transient.probabilities @ np.bincount(sources, rates, self.chain.size)
+        flow: Floats = (self._transient.probabilities[:, sources] * rates).sum(1)
+        return flow
 
     def failure_frequency(self) -> Floats:
         return self.frequency(self.structure.failures)
@@ -67,8 +81,15 @@ class MarkovOverTime(OverTime):
     def _solve(self, kept: slice | Mask) -> Transient:
         structure = self.structure
         edges = structure.sources[kept], structure.targets[kept]
-        rates = self.rates[structure.transitions[kept]]
+        rates = self.rates[..., structure.transitions[kept]]
         with np.errstate(under="ignore"):
+            if rates.ndim > 1:
+                size = self.chain.size
+                ends = (
+                    self._start
+                    @ step_matrices(*edges, rates, self.times, self._up_and_down)[:, :size]
+                )
+                return Transient(ends[:, :size], ends[:, size:])
             return uniformize(self._start, *edges, rates, self.times, self._up_and_down)
 
 

@@ -38,6 +38,8 @@ _CLOCK_MARGIN = 1.0625
 # Rough seconds, which only serve to choose the cheaper method.
 _SPARSE_CALL, _SPARSE_ENTRY = 3e-6, 1.5e-9
 _DENSE_CALL, _DENSE_OPERATION = 1e-5, 4e-11
+_LU_OPERATION = 1e-9
+_WORTH_FACTORISING = 10
 
 
 @dataclass(frozen=True)
@@ -71,12 +73,53 @@ def uniformize(
     per_jump = _SPARSE_CALL + _SPARSE_ENTRY * (len(rates) + 3 * size)
     by_segments = (3 * clock * horizon + 200) * per_jump
     by_squaring = (30 + math.log2(1 + clock * horizon)) * (_DENSE_CALL + _DENSE_OPERATION * size**3)
+    otherwise = min(by_segments, by_squaring if size <= _SQUARED_STATES else math.inf)
+    if otherwise > _WORTH_FACTORISING:
+        found = _if_stiff(start, (sources, targets, rates), jumps, clock, times, rewards, otherwise)
+        if found:
+            return found
     if size <= _SQUARED_STATES and by_squaring < by_segments:
         probabilities, accumulated = _by_squaring(start, jumps, times * clock, rewards)
     else:
         most = _MOST_SECONDS / (2 * _SEGMENT_JUMPS * per_jump)
         probabilities, accumulated = _by_segments(start, jumps, times * clock, rewards, most)
     return Transient(probabilities / probabilities.sum(1, keepdims=True), accumulated / clock)
+
+
+def _if_stiff(
+    start: Floats,
+    edges: tuple[Indices, Indices, Floats],
+    jumps: Any,
+    clock: float,
+    times: Floats,
+    rewards: Floats,
+    otherwise: float,
+) -> Transient | None:
+    """The first jumps one by one, which spreads the start over the states; then by Krylov's method.
+    None where that would take longer than the seconds `otherwise`, or misses its accuracy."""
+    # These need SciPy, which is slow to import.
+    from solver.chain.factorised import InaccurateError, width
+    from solver.over_time.krylov import follow
+
+    handover = _SEGMENT_JUMPS / clock
+    late = times > handover
+    breadth = width(*edges[:2], int(start.argmax()), len(start))
+    if not late.any() or _LU_OPERATION * breadth**2 * (breadth + len(start) / 10) > min(
+        otherwise / 3, _MOST_SECONDS
+    ):
+        return None
+    means = np.append(np.minimum(times, handover), handover) * clock
+    probabilities, accumulated = _segment(start, jumps, means, rewards)
+    accumulated /= clock
+    try:
+        with np.errstate(all="ignore"):
+            reached, earned = follow(probabilities[-1], *edges, times[late] - handover, rewards)
+    except InaccurateError:
+        return None
+    probabilities[:-1][late], accumulated[:-1][late] = reached, accumulated[-1] + earned
+    return Transient(
+        probabilities[:-1] / probabilities[:-1].sum(1, keepdims=True), accumulated[:-1]
+    )
 
 
 def _jump_matrix(

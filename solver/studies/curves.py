@@ -1,5 +1,6 @@
 """The curves of a pane."""
 
+import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -14,7 +15,7 @@ from graph.model.panes import ALL_STATES, RHO, TIME, FrozenCurve, Pane, axis_sym
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.numbers import exact_text, shortest
-from graph.progress import in_steps
+from graph.progress import in_steps, show_draft, wants_drafts
 from solver.chain.prepared import prepare
 from solver.function import MeasureFunction, axis_name, overruled
 from solver.measures import complement_of, label_of
@@ -31,6 +32,10 @@ from solver.sweep import Gaps
 
 POINTS = 400
 """About one for each pixel of a pane."""
+_DRAFTED_STATES = 1100
+_DRAFT_POINTS = (3, 7, 19)
+_QUICK_POINT_SECONDS = 0.02
+"""At this speed, the whole curve follows within a second or two."""
 MOST_STATE_CURVES = 40
 """More could not be told apart."""
 AVAILABILITY_SCALES = ("availability", "unavailability", "nines")
@@ -106,11 +111,27 @@ def _family(function: MeasureFunction, pane: Pane) -> list[tuple[str, MeasureFun
 
 def compute_curves(project: Project, pane: Pane) -> Curves:
     """A model that cannot be solved loses its own curves only. With none left, that is an error."""
+    is_slow = any(
+        len(model.diagram.states) > _DRAFTED_STATES for model in shown_models(project, pane)
+    )
+    if is_slow and wants_drafts() and pane.x.name != TIME:
+        for points in _DRAFT_POINTS:
+            started = time.monotonic()
+            draft = _curves(project, pane, points)
+            show_draft(
+                replace(draft, faults=[f"A first look, from {points} points.", *draft.faults])
+            )
+            if time.monotonic() - started < points * _QUICK_POINT_SECONDS:
+                break
+    return _curves(project, pane, POINTS)
+
+
+def _curves(project: Project, pane: Pane, points: int) -> Curves:
     models = shown_models(project, pane)
     if pane.x.name == RHO and not project.parameters.has_rho:
         # There can be no curve, and what is wrong with the diagram may be why.
         prepare(models[0]).rate_values(Scope(project.parameters, pane.fixed))
-    over, x = axis_points(project, pane.x, POINTS)
+    over, x = axis_points(project, pane.x, points)
     groups: dict[tuple[str, int], list[Series]] = {}
     for series in pane_series(project, pane):
         groups.setdefault((series.function.model.name, series.member), []).append(series)

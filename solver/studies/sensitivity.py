@@ -1,6 +1,6 @@
-"""How a long-run measure responds to each parameter.
+"""How a measure responds to each parameter.
 
-Differences are taken in decimal arithmetic with 60 digits or more. In doubles, the effect of a
+On small chains, differences are taken in decimal arithmetic with 60 digits or more. In doubles, the effect of a
 parameter that barely matters would drown in rounding, and on stiff chains most barely matter.
 """
 
@@ -9,8 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from graph.errors import Remedy, SojournError
-from graph.expressions.evaluate import Value, as_float
+from graph.expressions.evaluate import Floats, Value, as_float
 from graph.model.panes import RHO, Pane
 from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
@@ -19,12 +21,16 @@ from graph.model.scope import Scope, Settings
 from graph.model.uses import model_expressions, needed_parameters
 from graph.progress import in_steps
 from solver.chain.prepared import prepare
+from solver.long_run.elimination.plan import is_cheap_exactly
 from solver.measures import complement_of, label_of
 from solver.point import precise_value
+from solver.studies.differences import slopes_in_doubles
 from solver.studies.study import StudyKind, Table, fixed_settings
+from solver.sweep import Gaps, sweep_at_time, sweep_long_run
 
 _DIGITS = (60, 180, 700)
 """Tried in turn. The last resolves an effect as small as the least double."""
+_ALWAYS_DECIMAL_STATES, _DECIMAL_STATES, _DECIMAL_OPERATIONS = 64, 200, 10_000
 _MOST_BARS = 14
 """What fits a pane."""
 _AGREEMENT = Fraction(1, 10**12)
@@ -63,7 +69,7 @@ class Sensitivity:
 
 
 def find_sensitivity(
-    model: Model, parameters: Parameters, settings: Settings, measure: str
+    model: Model, parameters: Parameters, settings: Settings, measure: str, at: float | None = None
 ) -> Sensitivity:
     """Each parameter moves alone; those defined through it follow."""
     model.require_diagram("Sensitivity")
@@ -77,6 +83,8 @@ def find_sensitivity(
     # As definitions, settings keep their units while a number takes the place of each in turn.
     parameters = Scope(parameters, held).in_force
     scope = Scope(parameters, {name: v for name, v in held.items() if not isinstance(v, str)})
+    if at is not None or not _suits_decimals(model):
+        return _in_doubles(model, scope, measure, at)
     value = precise_value(model, scope, measure)
     complement = complement_of(measure)
     flipped = complement is not None and isinstance(value, Fraction) and value > 0.5
@@ -97,6 +105,44 @@ def find_sensitivity(
             elasticities[name] = math.nan
         else:
             elasticities[name] = as_float(slope * scope.exact(name) / value) if slope else 0.0
+    return Sensitivity(derivatives, elasticities)
+
+
+def _suits_decimals(model: Model) -> bool:
+    prepared = prepare(model)
+    size, subchains = prepared.chain.size, prepared.structure().closed_classes
+    if size <= _ALWAYS_DECIMAL_STATES:
+        return True
+    return size <= _DECIMAL_STATES and is_cheap_exactly(
+        prepared.chain, subchains, _DECIMAL_OPERATIONS
+    )
+
+
+def _in_doubles(model: Model, scope: Scope, measure: str, at: float | None) -> Sensitivity:
+    def solve(key: str, settings: Settings, gaps: Gaps | None = None) -> Floats:
+        if at is None:
+            rows = sweep_long_run(model, scope.parameters, settings, [key], gaps)
+        else:
+            rows = sweep_at_time(model, scope.parameters, settings, [key], at, gaps)
+        return np.asarray(rows[0])
+
+    definitions = scope.parameters.definitions
+    names = [name for name in _involved(model, scope) if name in definitions]
+    derivatives, elasticities = dict.fromkeys(definitions, 0.0), dict.fromkeys(definitions, 0.0)
+    values = {name: float(as_float(scope.value(name))) for name in names}
+    if not names:
+        return Sensitivity(derivatives, elasticities)
+    value = float(solve(measure, {**scope.settings, names[0]: np.array([values[names[0]]])})[0])
+    if not math.isfinite(value):
+        return Sensitivity(
+            dict.fromkeys(definitions, math.nan), dict.fromkeys(definitions, math.nan)
+        )
+    complement = complement_of(measure)
+    key, sign = (complement, -1) if complement and value > 0.5 else (measure, 1)
+    slopes = slopes_in_doubles(lambda settings: solve(key, settings, Gaps()), scope, names)
+    for name, slope in slopes.items():
+        derivatives[name] = sign * slope + 0.0
+        elasticities[name] = derivatives[name] * values[name] / value if value else math.nan
     return Sensitivity(derivatives, elasticities)
 
 
@@ -166,7 +212,7 @@ class Bars:
 
 def _compute(project: Project, pane: Pane, models: Sequence[Model]) -> Bars:
     settings = fixed_settings(project, pane)
-    return Bars(find_sensitivity(models[0], project.parameters, settings, pane.measure))
+    return Bars(find_sensitivity(models[0], project.parameters, settings, pane.measure, pane.at))
 
 
 def _table(project: Project, pane: Pane, result: Bars) -> Table:

@@ -66,7 +66,7 @@ def test_other_files_are_refused(path):
     with pytest.raises(sojourn.SojournError, match="no such file"):
         sojourn.load(path)
     path.write_bytes(b"\x89PNG\r\n\x1a\n\xff")
-    with pytest.raises(sojourn.SojournError, match="line 1 is not UTF-8"):
+    with pytest.raises(sojourn.SojournError, match="it is a picture"):
         sojourn.load(path)
     os.truncate(path, 600 * 2**20)
     with pytest.raises(sojourn.SojournError, match="512 MB"):

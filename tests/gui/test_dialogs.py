@@ -6,8 +6,8 @@ import sojourn
 from graph.edits.time_unit import change_time_unit
 from graph.model.drawing import of_states
 from gui.theme import theme
+from tests.exchange.test_importing import CLEAN, UNAVAILABILITY
 from tests.graph.test_builder import is_the_same_graph
-from tests.graph.test_importing import CLEAN, UNAVAILABILITY
 from tests.gui.test_panes import place
 from tests.gui.user import LEFT, pixels_of
 from tests.papers import GRIDA_43, GRIDA_47

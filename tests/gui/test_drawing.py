@@ -161,7 +161,9 @@ def test_zoom_keeps_the_point_under_the_pointer_and_pan_follows_it(grida):
     )
     QApplication.sendEvent(grida.canvas, wheel)
     assert grida.canvas.camera.zoom > 1.3 * zoom
-    assert (grida.state(3) - spot).manhattanLength() <= 1
+    moved = grida.state(3) - spot
+    assert abs(moved.x()) <= 1  # The pointer is on a whole pixel, and the state is not.
+    assert abs(moved.y()) <= 1
     spot = grida.state(3)
     grida.drag(at(50, 50), at(80, 60), button=Qt.MouseButton.MiddleButton)
     QTest.keyPress(grida.canvas, Qt.Key.Key_Space)

@@ -4,11 +4,20 @@ from functools import reduce
 import numpy as np
 import pytest
 import scipy.sparse
-from scipy.special import gammainc
+from scipy.special import gammainc, gammaln, logsumexp
 
 import sojourn
-from solver.long_run.iteration.converge import iterate
+from solver.chain.factorised import InaccurateError
+from solver.long_run.iteration.converge import by_aggregation, by_sweeps
+from solver.long_run.iteration.start import Ordered
 from tests.support import Exact, close, ladder
+
+
+@pytest.fixture(params=["any method", "iteration"])
+def with_or_without_lu(request, monkeypatch):
+    if request.param == "iteration":
+        for limit in ("_QUICK_FILL", "_MOST_FILL", "_MOST_PRODUCTS"):
+            monkeypatch.setattr(f"solver.long_run.methods.{limit}", 0)
 
 
 def write_tra(path, matrix, down):
@@ -43,7 +52,7 @@ def product_of(path, size, parts):
 
 @pytest.mark.parametrize("decades", [0, 3, 6])
 @pytest.mark.parametrize("skips", [0, 1], ids=["reversible", "irreversible"])
-def test_products_of_ladders_on_time_scales_far_apart(tmp_path, decades, skips):
+def test_products_of_ladders_on_time_scales_far_apart(tmp_path, decades, skips, with_or_without_lu):
     def part(scale):
         return ladder(18, f"6e{scale}", f"1e{scale + 1}") + [
             (i, i - 2, f"3e{scale}") for i in range(2, 18) if skips
@@ -55,10 +64,9 @@ def test_products_of_ladders_on_time_scales_far_apart(tmp_path, decades, skips):
     assert list(solution.states.values()) == close(exact, 1e-8)
     assert solution.unavailability == close(exact[~up].sum(), 1e-8)
     assert solution.error_estimate <= 1e-9
-    assert ("multilevel" if decades else "Gauss–Seidel") in solution.method
 
 
-def test_a_stall_that_looks_settled_is_caught(tmp_path):
+def test_a_stall_that_looks_settled_is_caught(tmp_path, with_or_without_lu):
     # Each state balances to 1e-15 from the first guess on, yet the slow part is far off.
     fast, slow = (
         ladder(18, "1", "2"),
@@ -74,7 +82,11 @@ def test_two_parts_that_each_balance_are_checked_against_each_other():
     edges = [(a + start, b + start, 1.0) for start in (0, size) for a, b, _ in ladder(size)]
     edges += [(0, size, 1e-20), (size, 0, 1e-20), (size + 5, 5, 3e-20)]
     sources, targets, rates = map(np.array, zip(*edges, strict=True))
-    weights = np.exp(iterate(2 * size, sources, targets, rates, 0).log_weights)
+    chain = Ordered(2 * size, sources, targets, rates, 0)
+    with np.errstate(all="ignore"):
+        with pytest.raises(InaccurateError):
+            by_sweeps(chain, [])
+        weights = np.exp(by_aggregation(chain).log_weights[chain.place])
     assert weights[size:].sum() / weights.sum() == close(0.2, 1e-8)
 
 
@@ -85,6 +97,8 @@ def test_accuracy_that_is_not_reached_is_an_error(tmp_path, monkeypatch):
     ]
     project, _, _ = product_of(tmp_path, 18, parts)
     monkeypatch.setattr("solver.long_run.iteration.converge._ROUNDS", 1)
+    for limit in ("_QUICK_FILL", "_MOST_FILL", "_MOST_PRODUCTS"):
+        monkeypatch.setattr(f"solver.long_run.methods.{limit}", 0)
     with pytest.raises(sojourn.SojournError, match="did not reach"):
         sojourn.solve(project)
 
@@ -140,3 +154,73 @@ def test_a_settled_chain_is_followed_to_late_times_at_once(tmp_path):
 def test_the_workstation_clusters(outside, name, unavailability):
     project = sojourn.load(outside / "files" / f"{name}.tra.gz", up="premium")
     assert sojourn.solve(project).unavailability == close(unavailability, 1e-8)
+
+
+def banks(units, failure, repair):
+    """Two banks whose one crew divides its time among all failed units. That has a product form."""
+    a, b = np.indices((units + 1, units + 1)).reshape(2, -1)
+    states, share = np.arange(len(a)), 1 / np.maximum(a + b, 1)
+    moves = [
+        ((units - a) * failure[0], units + 1), ((units - b) * failure[1], 1),
+        (a * share * repair[0], -units - 1), (b * share * repair[1], -1),
+    ]  # fmt: skip
+    rates, sources, targets = map(
+        np.concatenate,
+        zip(*((r[r > 0], states[r > 0], states[r > 0] + s) for r, s in moves), strict=True),
+    )
+    logs = gammaln(a + b + 1)
+    for count, load in zip((a, b), np.divide(failure, repair), strict=True):
+        logs += count * np.log(load) - gammaln(count + 1) - gammaln(units - count + 1)
+    return scipy.sparse.csr_array((rates, (sources, targets))), logs - logsumexp(logs), a + b
+
+
+@pytest.mark.parametrize("load", [1e-4, 0.02, 0.9, 3, 40])
+@pytest.mark.parametrize("units", [75, 110])
+def test_banks_with_a_shared_crew_under_any_load(units, load, with_or_without_lu):
+    rng = np.random.default_rng(units)
+    repair = 10 ** rng.uniform(-1, 1, 2)
+    matrix, logs, failed = banks(units, repair * load / units * rng.uniform(0.3, 0.7, 2), repair)
+    solution = sojourn.solve(sojourn.from_matrix(matrix, down=np.flatnonzero(failed > 8).tolist()))
+    assert solution.unavailability == close(np.exp(logsumexp(logs[failed > 8])), 1e-8)
+    assert solution.availability == close(np.exp(logsumexp(logs[failed <= 8])), 1e-8)
+
+
+def test_down_states_beyond_the_range_of_a_double_keep_their_nines():
+    matrix, logs, failed = banks(150, (1e-6, 2e-6), (1, 3))
+    solution = sojourn.solve(
+        sojourn.from_matrix(matrix, down=np.flatnonzero(failed > 250).tolist())
+    )
+    assert solution.method.startswith("sparse LU")
+    assert solution.nines == close(-logsumexp(logs[failed > 250]) / math.log(10), 1e-11)
+
+
+@pytest.mark.parametrize("reach", [1, 3, 7])
+def test_bands_are_eliminated_whatever_their_length(reach):
+    # Any symmetric flows keep the weights that they were made from.
+    rng, size = np.random.default_rng(reach), 12_000
+    logs = np.cumsum(rng.normal(-0.02, 1, size))
+    matrix = scipy.sparse.csr_array((size, size))
+    for step in range(1, reach + 1):
+        speed, rise = (
+            10 ** rng.uniform(-6, 2, size - step),
+            np.exp((logs[step:] - logs[:-step]) / 2),
+        )
+        matrix += scipy.sparse.diags_array([speed * rise, speed / rise], offsets=[step, -step])
+    solution = sojourn.solve(sojourn.from_matrix(matrix, down=list(range(9000, size))))
+    assert solution.error_estimate is None
+    assert solution.unavailability == close(np.exp(logsumexp(logs[9000:]) - logsumexp(logs)), 1e-10)
+
+
+@pytest.mark.parametrize("t", [30.0, 8760.0, 1e7])
+def test_stiff_parts_over_a_long_time(tmp_path, t):
+    parts = [
+        ladder(9, "1e-3", "360"),
+        ladder(9, "2e-3", "0.1"),
+        ladder(9, "1e-4", "1e-3"),
+        ladder(9, "1", "40"),
+    ]
+    project, _, _ = product_of(tmp_path, 9, parts)
+    downs = [float(sum(Exact(9, edges, [7, 8]).at(t)[0][7:])) for edges in parts]
+    assert sojourn.sweep(project, "t", [t], "unavailability")[0] == close(
+        -math.expm1(sum(math.log1p(-down) for down in downs)), 1e-9
+    )

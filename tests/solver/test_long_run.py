@@ -34,7 +34,8 @@ def test_random_chains_of_any_structure(seed):
 )
 def test_chains_that_run_in_stages_or_fill_in(size, density, has_core):
     prepared = prepare(check(size, *random_chain(size, size, density, irreducible=True)).models[0])
-    assert bool(plan_for(prepared.chain, prepared.structure().closed_classes[0])._core) == has_core
+    plan = plan_for(prepared.chain, prepared.structure().closed_classes[0], exact=True)
+    assert bool(plan._core) == has_core
 
 
 def test_a_linear_solve_would_give_a_negative_probability():

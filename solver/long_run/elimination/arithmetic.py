@@ -4,11 +4,12 @@ import threading
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from graph.expressions.evaluate import Value, as_float
+from graph.model.chain import Indices
 from graph.numbers import as_decimal
 from solver.long_run.elimination.wide import Wide
 
@@ -18,10 +19,28 @@ Number: TypeAlias = Any
 _thread = threading.local()
 
 
+_SHORT_RUN = 8
+
+
+class Runs(NamedTuple):
+    """Divides rows into stretches that belong together."""
+
+    starts: Indices
+    lengths: Indices
+
+    @staticmethod
+    def of(sorted_keys: Indices) -> "Runs":
+        bounds = np.ones(len(sorted_keys) + 1, dtype=bool)
+        np.not_equal(sorted_keys[1:], sorted_keys[:-1], out=bounds[1:-1])
+        places = np.flatnonzero(bounds)
+        return Runs(places[:-1], places[1:] - places[:-1])
+
+
 class Doubles:
     """The quick kind. Run with numpy set to raise, so that leaving the range is noticed."""
 
     one: Number = np.float64(1)
+    is_exact = False
 
     def lift(self, value: Value | float) -> Number:
         # numpy combines an array with one of no dimensions faster than with a scalar.
@@ -55,6 +74,18 @@ class Doubles:
     def dot(self, left: Number, right: Number) -> Number:
         """Multiply, and sum over the first axis."""
         return np.einsum("kip,kip->ip", left, right)
+
+    def sums(self, rows: Number, runs: Runs) -> Number:
+        if len(runs.starts) == len(rows):
+            return rows
+        if rows.shape[1] == 1 or len(rows) > _SHORT_RUN * len(runs.starts):
+            return np.add.reduceat(rows, runs.starts)
+        # reduceat pays for each run and each column, which is slow where runs are short.
+        total, longer = rows.take(runs.starts, 0), np.flatnonzero(runs.lengths > 1)
+        for place in range(1, runs.lengths.max()):
+            total[longer] += rows.take(runs.starts[longer] + place, 0)
+            longer = longer[runs.lengths[longer] > place + 1]
+        return total
 
     def check_range(self, positive: Number, *, finite: bool = False) -> None:
         """`dot` reports nothing. A term lost from a sum this large does not matter, and an overflow
@@ -91,6 +122,11 @@ class WideRange(_Unbounded):
     def zeros(self, shape: tuple[int, ...]) -> Number:
         return Wide(np.zeros(shape))
 
+    def sums(self, rows: Number, runs: Runs) -> Number:
+        exponent = np.maximum.reduceat(rows.exponent, runs.starts)
+        aligned = np.ldexp(rows.mantissa, rows.exponent - np.repeat(exponent, runs.lengths, 0))
+        return Wide(super().sums(aligned, runs), exponent)
+
     def table(self, numbers: Sequence[Number]) -> Number:
         exponents = super().table([number.exponent for number in numbers]).astype(np.int32)
         return Wide(super().table([number.mantissa for number in numbers]), exponents)
@@ -100,6 +136,7 @@ class Decimals(_Unbounded):
     """One point at the precision of the current decimal context."""
 
     one: Number = Decimal(1)
+    is_exact = True
 
     def lift(self, value: Value | float) -> Number:
         return as_decimal(value) if isinstance(value, Fraction) else Decimal(repr(float(value)))

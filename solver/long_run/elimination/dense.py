@@ -1,11 +1,12 @@
 """Elimination by halves, for the part of a chain that has filled in. It runs on matrix products."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from graph.model.chain import indices
+from graph.model.chain import Indices
 from graph.progress import checkpoint
 from solver.long_run.elimination.arithmetic import Arithmetic, Number
-from solver.long_run.elimination.program import Core
 
 _ENTRIES_AT_ONCE = 4_000_000
 """32 MB of matrices."""
@@ -15,15 +16,22 @@ _SAFE_FACTOR = 1e-150
 """The product of two numbers between this and its inverse is an ordinary double."""
 
 
+class Core(NamedTuple):
+    """The states that are left to dense elimination, and the edges among them."""
+
+    size: int
+    rows: Indices
+    columns: Indices
+
+
 def dense_weights(core: Core, rates: Number, arithmetic: Arithmetic) -> Number:
     """Stationary weights of the core. Rates and weights have a column for each point."""
     size, points = core.size, rates.shape[1]
-    rows, columns = indices(core.rows), indices(core.columns)
     weights = arithmetic.zeros((points, size))
     batch = max(1, _ENTRIES_AT_ONCE // size**2)
     for start in range(0, points, batch):
         matrices = arithmetic.zeros((min(batch, points - start), size, size))
-        matrices[:, rows, columns] = rates[:, start : start + batch].transpose()
+        matrices[:, core.rows, core.columns] = rates[:, start : start + batch].transpose()
         weights[start : start + batch] = stationary(matrices, arithmetic)[:, 0]
     return weights.transpose()
 

@@ -5,26 +5,37 @@ ever subtracted, so every weight keeps a small relative error however stiff the 
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import lru_cache
 from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from graph.model.chain import Chain
 from graph.progress import checkpoint
 from solver.chain.structure import Subchain
 from solver.long_run.elimination.ordering import Edge, elimination_order
 from solver.long_run.elimination.program import FIRST_INPUT, ONE, Program, Term
+from solver.long_run.elimination.rounds import LabelledRounds, Rounds
 from solver.long_run.elimination.stages import Stages
 from solver.long_run.elimination.tape import Tape
 
-Plan = Tape | Stages
+Plan = Tape | Stages | LabelledRounds
 """Its `weights` are the long-run probabilities, all multiplied by one positive factor."""
 
 _LONGEST_TAPE = 1000
 """In terms. Longer programs run faster in stages."""
 
 
+_RECORDED_STATES, _RECORDED_EDGES = 64, 600
+"""Recording merges repeated steps, which makes the quickest plan, but it is slow to make."""
+_RECORDED_EXACT_STATES = 300
+"""In decimals and in polynomials, each step that is saved counts for much more."""
+_MOST_PRODUCTS = 20_000_000
+
+
 @lru_cache(maxsize=32)
-def plan_elimination(size: int, edges: tuple[Edge, ...], inputs: int) -> Plan:
+def _recorded_plan(size: int, edges: tuple[Edge, ...], inputs: int) -> Tape | Stages:
     program = _record(size, edges, inputs)
     short = sum(len(step.terms) for step in program.steps) <= _LONGEST_TAPE
     return Tape(program) if short and not program.core else Stages(program)
@@ -84,17 +95,37 @@ def _core_weights(program: Program, rows: dict[int, dict[int, list[Term]]]) -> d
     return dict(zip(rows, weights, strict=True))
 
 
-_plans: WeakKeyDictionary[Subchain, Plan] = WeakKeyDictionary()
+@lru_cache(maxsize=8)
+def _rounds(size: int, sources: bytes, targets: bytes) -> Rounds:
+    """Keyed by the edges alone, so that a plan outlives a change of labels."""
+    ends = np.frombuffer(sources, np.intp), np.frombuffer(targets, np.intp)
+    return Rounds(size, *ends, most_products=_MOST_PRODUCTS, largest_core=size)
 
 
-def plan_for(chain: Chain, subchain: Subchain) -> Plan:
+_plans: WeakKeyDictionary[Subchain, dict[bool, Plan]] = WeakKeyDictionary()
+
+
+def plan_for(chain: Chain, subchain: Subchain, *, exact: bool = False) -> Plan:
     """Kept while the subchain lives. Its inputs are the chain's different rates, then the
     subchain's constants."""
-    found = _plans.get(subchain)
-    if found is None:
+    size, sources, targets = subchain.size, subchain.sources, subchain.targets
+    is_small = size <= _RECORDED_STATES and len(sources) <= _RECORDED_EDGES
+    recorded = is_small or (exact and size <= _RECORDED_EXACT_STATES)
+    plans = _plans.get(subchain) or _plans.setdefault(subchain, {})
+    if recorded not in plans:
         inputs = len(chain.rates) + len(subchain.constants)
-        rates = chain.rate_ids[subchain.transitions].tolist()
-        rates += range(len(chain.rates), inputs)
-        edges = zip(subchain.sources.tolist(), subchain.targets.tolist(), rates, strict=True)
-        found = _plans[subchain] = plan_elimination(subchain.size, tuple(edges), inputs)
-    return found
+        rates = np.append(chain.rate_ids[subchain.transitions], np.arange(len(chain.rates), inputs))
+        if recorded:
+            edges = zip(sources.tolist(), targets.tolist(), rates.tolist(), strict=True)
+            plans[recorded] = _recorded_plan(size, tuple(edges), inputs)
+        else:
+            plans[recorded] = LabelledRounds(
+                _rounds(size, sources.tobytes(), targets.tobytes()), rates
+            )
+    return plans[recorded]
+
+
+def is_cheap_exactly(chain: Chain, subchains: Sequence[Subchain], operations: int) -> bool:
+    return all(each.size <= _RECORDED_EXACT_STATES for each in subchains) and operations >= sum(
+        plan_for(chain, each, exact=True).operations for each in subchains
+    )

@@ -16,7 +16,7 @@ class Step(NamedTuple):
     divisor: int
 
 
-class Core(NamedTuple):
+class DenseStep(NamedTuple):
     """The states that are left to dense elimination."""
 
     size: int
@@ -33,7 +33,7 @@ class Program:
     def __init__(self, inputs: int) -> None:
         self.first_result = self.values = FIRST_INPUT + inputs
         self.steps: dict[Step, int] = {}
-        self.core: Core | None = None
+        self.core: DenseStep | None = None
         self.outputs: list[int] = []
 
     def record(self, terms: Iterable[Term], divisor: int = ONE) -> int:
@@ -46,6 +46,6 @@ class Program:
         return value
 
     def solve_core(self, size: int, rows: list[int], columns: list[int], rates: list[int]) -> range:
-        self.core = Core(size, rows, columns, rates, range(self.values, self.values + size))
+        self.core = DenseStep(size, rows, columns, rates, range(self.values, self.values + size))
         self.values += size
         return self.core.weights

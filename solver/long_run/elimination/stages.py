@@ -10,7 +10,7 @@ import numpy as np
 from graph.model.chain import Indices, indices
 from graph.progress import checkpoint
 from solver.long_run.elimination.arithmetic import Arithmetic, Number
-from solver.long_run.elimination.dense import dense_weights
+from solver.long_run.elimination.dense import Core, dense_weights
 from solver.long_run.elimination.program import ONE, ZERO, Program, Step
 
 _TERMS_IN_CACHE = 96
@@ -55,7 +55,8 @@ class Stages:
             if not index % 256:
                 checkpoint()
             if is_core and self._core:
-                total = dense_weights(self._core, table.take(left, 0), arithmetic)
+                edges = Core(self._core.size, indices(self._core.rows), indices(self._core.columns))
+                total = dense_weights(edges, table.take(left, 0), arithmetic)
             elif right is None:
                 total = table.take(left, 0).sum(0)
             else:

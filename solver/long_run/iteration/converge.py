@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graph.errors import SojournError
 from graph.expressions.evaluate import Floats
 from graph.model.chain import Indices
 from graph.progress import checkpoint
+from solver.chain.factorised import InaccurateError
 from solver.long_run.elimination.arithmetic import DOUBLES, WIDE_RANGE
 from solver.long_run.elimination.dense import stationary
 from solver.long_run.elimination.wide import Wide
@@ -24,10 +24,10 @@ from solver.long_run.iteration.levels import (
     Level,
     clusters,
     grouped,
-    run_starts,
     small_groups,
 )
-from solver.long_run.iteration.start import first_guess, search_order
+from solver.long_run.iteration.plain import COUNTED, sweep_until_settled
+from solver.long_run.iteration.start import Ordered
 
 TOLERANCE = 1e-9
 _ACCEPTABLE = 5e-9
@@ -46,25 +46,38 @@ class Outcome:
     error_estimate: float
 
 
-def iterate(size: int, sources: Indices, targets: Indices, rates: Floats, first: int) -> Outcome:
-    """Raises SojournError rather than return weights that have not converged."""
-    order, parents = search_order(size, sources, targets, first)
-    place = np.empty(size, dtype=np.intp)
-    place[order] = np.arange(size)
-    keys = place[sources] * size + place[targets]
-    by_key = np.argsort(keys, kind="stable")
-    starts = run_starts(keys[by_key])
-    level = Level(size, *np.divmod(keys[by_key[starts]], size))
-    with np.errstate(all="ignore"):
-        logs = np.log(np.add.reduceat(rates[by_key], starts))
-        del keys, by_key, starts
-        outcome = _converge(level, logs, place[parents[order]])
-    return Outcome(outcome.log_weights[place], outcome.method, outcome.error_estimate)
+def by_sweeps(chain: Ordered, wanted: list[Indices]) -> Outcome:
+    """Each wanted set of states must have weight within the range of a double."""
+    level, guess = chain.level, np.exp(np.minimum(chain.guess - chain.guess[chain.anchor], 0))
+    weights, error = sweep_until_settled(
+        level.sources, level.targets, chain.rates, guess, TOLERANCE
+    )
+    flows = weights * np.exp(chain.log_exits)
+    if not error <= TOLERANCE or any(flows[states].max() < 1e30 * COUNTED for states in wanted):
+        raise InaccurateError
+    logs = np.where(flows > COUNTED, np.log(weights), -np.inf)
+    error = max(error, _imbalance_of_known(chain, logs))
+    if not error <= _ACCEPTABLE:
+        raise InaccurateError
+    return Outcome(logs, "Gauss–Seidel, checked across clusters", error)
 
 
-def _converge(level: Level, rates: Floats, parents: Indices) -> Outcome:
-    exits = level.exits(rates)
-    weights = first_guess(level, rates, exits, parents)
+def _imbalance_of_known(chain: Ordered, logs: Floats) -> float:
+    """States at the edge of what is known, and all beyond, are one node, too light to be judged."""
+    inner = logs + chain.log_exits > math.log(1e20 * COUNTED)
+    if inner.all():
+        return _worst_imbalance(chain.level, chain.log_rates, logs)
+    # What leaves the inner states is the measure of what could be hidden beyond them.
+    grouping = grouped(chain.level, np.where(inner, np.cumsum(inner), 0))
+    flows = grouping.flows(
+        chain.log_rates, np.maximum(logs, math.log(COUNTED) - chain.log_exits - 50)
+    )
+    return _worst_imbalance(grouping.coarse, flows, np.zeros(grouping.coarse.size))
+
+
+def by_aggregation(chain: Ordered) -> Outcome:
+    level, rates, exits, weights = chain.level, chain.log_rates, chain.log_exits, chain.guess
+
     rng = np.random.default_rng(0)
 
     step: Callable[[Floats], Floats] = _Sweep(level, rates, exits)
@@ -83,10 +96,7 @@ def _converge(level: Level, rates: Floats, parents: Indices) -> Outcome:
             break
         step, should_stop = _Cycle(level, rates, exits, weights, rng), _wants_new_groups
         method = "multilevel aggregation, checked across clusters"
-    raise SojournError(
-        f"The iteration on {level.size:,} states did not reach a relative error of {_ACCEPTABLE:g} "
-        f"(its estimate is {error:.0e}), so there is no result."
-    )
+    raise InaccurateError
 
 
 def _accelerate(

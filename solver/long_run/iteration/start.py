@@ -6,10 +6,35 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from graph.expressions.evaluate import Floats
 from graph.model.chain import Indices
-from solver.long_run.iteration.levels import Level
+from solver.chain.factorised import width
+from solver.long_run.iteration.levels import Level, run_starts
 
 
-def search_order(
+class Ordered:
+    """An irreducible chain with its states renumbered by distance from `first`, and parallel edges merged."""
+
+    def __init__(
+        self, size: int, sources: Indices, targets: Indices, rates: Floats, first: int
+    ) -> None:
+        order, parents = _search_order(size, sources, targets, first)
+        self.place = np.empty(size, dtype=np.intp)
+        self.place[order] = np.arange(size)
+        keys = self.place[sources] * size + self.place[targets]
+        by_key = np.argsort(keys, kind="stable")
+        starts = run_starts(keys[by_key])
+        self.level = Level(size, *np.divmod(keys[by_key[starts]], size))
+        self.rates = np.add.reduceat(rates[by_key], starts)
+        self.log_rates = np.log(self.rates)
+        self.log_exits = self.level.exits(self.log_rates)
+        parents = self.place[parents[order]]
+        self.guess = _first_guess(self.level, self.log_rates, self.log_exits, parents)
+        """Logarithms of the weights."""
+        self.anchor = int((self.guess + self.log_exits).argmax())
+        """The state that seems to be visited most."""
+        self.width = width(self.level.sources, self.level.targets, 0, size)
+
+
+def _search_order(
     size: int, sources: Indices, targets: Indices, first: int
 ) -> tuple[Indices, Indices]:
     """The states by distance from `first`, and the state from which each was reached."""
@@ -18,7 +43,7 @@ def search_order(
     return order.astype(np.intp), np.where(parents < 0, first, parents).astype(np.intp)
 
 
-def first_guess(level: Level, rates: Floats, exits: Floats, parents: Indices) -> Floats:
+def _first_guess(level: Level, rates: Floats, exits: Floats, parents: Indices) -> Floats:
     """Balance each state against its parent. That is exact for a reversible chain."""
     states, keys = np.arange(level.size), level.sources * level.size + level.targets
 
