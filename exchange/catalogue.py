@@ -34,7 +34,8 @@ from exchange.formats.tables.markup import is_latex, is_markdown, read_latex, re
 from exchange.formats.tables.reader import has_transition_headings, read_text_table, read_workbook
 from exchange.formats.tikz import tikz_document, tikz_fragment
 from exchange.project.writer import project_to_bytes
-from exchange.reports.content import Report, gather_report
+from exchange.reports.blocks import Report
+from exchange.reports.content import gather_report
 from exchange.reports.latex import report_latex
 from exchange.reports.plots import Plot, gather_plot
 from graph.errors import SojournError

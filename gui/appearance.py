@@ -15,6 +15,7 @@ _STYLE = Template("""
 QToolBar { border: none; border-bottom: 1px solid $border; padding: 3px 6px; spacing: 2px; }
 QToolBar::separator { background: $border; width: 1px; margin: 5px 6px; }
 QToolButton { border: 1px solid transparent; border-radius: 5px; padding: 3px; }
+QToolButton#caption { color: $muted; padding: 0; margin-left: -2px; }
 QToolButton:hover, QPushButton:hover { background: $grid; }
 QToolButton:focus, QPushButton:focus { border-color: $accent; }
 QToolButton:checked, QToolButton:pressed, QPushButton:pressed { background: $accent_soft; }

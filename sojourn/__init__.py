@@ -17,15 +17,18 @@ from sojourn._formulas import check, formula
 from sojourn._objects import from_matrix, from_networkx, generator, to_networkx
 from sojourn._results import Solution, Values
 from sojourn._solving import solve, sweep
-from sojourn._studies import best, roots, sensitivity
+from sojourn._studies import best, causes, roots, sensitivity
 from solver.formulas.checking import Check
 from solver.formulas.formula import Formula
+from solver.studies.causes import Cause, Causes
 from solver.studies.designs import Design, Designs
 from solver.studies.optimum import Optimum
 from solver.studies.sensitivity import Sensitivity
 
 __version__ = VERSION
 __all__ = [
+    "Cause",
+    "Causes",
     "Check",
     "Design",
     "Designs",
@@ -40,6 +43,7 @@ __all__ = [
     "Values",
     "best",
     "build",
+    "causes",
     "check",
     "designs",
     "export",

@@ -1,15 +1,20 @@
 """The public function that writes other formats."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 
+from msgspec.structs import replace as replace_record
+
 from exchange.catalogue import Artist, Source, format_for
-from exchange.reports.content import Report
+from exchange.reports.blocks import Report
 from exchange.reports.plots import Plot
 from graph.edits.parameters import define, set_value
+from graph.errors import SojournError
 from graph.model.panes import RHO
-from graph.model.project import Model, Project
+from graph.model.project import REPORT_PRESETS, Model, Project
 from graph.model.scope import Scope
 from graph.numbers import exact_text
 from sojourn._inputs import Overrides, tell, tell_cautions
@@ -52,6 +57,29 @@ def with_values(project: Project, values: Overrides) -> Project:
     return project
 
 
+def _with_report_options(
+    project: Project, appendices: str | Iterable[str] | None, author: str | None
+) -> Project:
+    options = project.report
+    if appendices is not None:
+        names = (
+            appendices.replace(",", " ").split()
+            if isinstance(appendices, str)
+            else list(appendices)
+        )
+        known = REPORT_PRESETS["paper"]
+        if unknown := set(names) - {*known, *REPORT_PRESETS}:
+            raise SojournError(
+                f"There is no appendix “{min(unknown)}”. Choose from: {', '.join((*REPORT_PRESETS, *known))}."
+            )
+        options = replace_record(
+            options, appendices=tuple(each for each in known if each in names or "paper" in names)
+        )
+    return replace(
+        project, report=options if author is None else replace_record(options, author=author)
+    )
+
+
 @progress_bar()
 def export(
     project: Project,
@@ -61,6 +89,8 @@ def export(
     model: str | None = None,
     pane: int | None = None,
     values: Overrides = None,
+    appendices: str | Iterable[str] | None = None,
+    author: str | None = None,
 ) -> list[str]:
     """Write a model, picture, table or report in the format that the extension names.
 
@@ -77,6 +107,11 @@ def export(
         For a plot or its data, counting from 1.
     values : mapping, optional
         Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
+    appendices : str or iterable of str, optional
+        Of a report, in place of those that the project has chosen: the preset ``"study"`` or
+        ``"paper"``, or some of ``"states"``, ``"matrix"``, ``"equations"`` and ``"formulas"``.
+    author : str, optional
+        Of a report.
 
     Returns
     -------
@@ -98,7 +133,9 @@ def export(
     >>> folder.cleanup()
     """
     chosen = format_for(Path(path), what or (None if pane is None else "plot"))
-    project = with_values(project, values)
+    project = _with_report_options(with_values(project, values), appendices, author)
+    if chosen.subject not in ("report", "project") and (appendices or author):
+        tell(["Only a report has appendices and an author, so they are not used."])
     models = project.models if model is None else (project.model(model),)
     if chosen.subject != "diagram":
         for each in models if chosen.subject in ("project", "report", "plot") else models[:1]:

@@ -39,6 +39,7 @@ def solve(
         Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
     at : float, str or an iterable of them, optional
         Times at which to find the measures as well, such as 100 or ``"6 months"``.
+        Without any, the project's mission time, if it has one.
 
     Returns
     -------
@@ -73,6 +74,8 @@ def solve(
     project, settings = apply_values(project, values)
     scope = Scope(project.parameters, settings)
     times = times_in(scope, [at] if isinstance(at, Real | str) else at)  # type: ignore[arg-type]
+    if not len(times) and project.mission:
+        times = times_in(scope, [project.mission])
     long_run = long_run_snapshot(chosen, scope)
     for fault in long_run.faults.values():
         raise SojournError(fault)

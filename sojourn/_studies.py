@@ -6,10 +6,11 @@ from fractions import Fraction
 from graph.errors import SojournError
 from graph.model.project import Project
 from graph.model.scope import Scope
-from sojourn._inputs import Overrides, Quantity, measure_function, tell_cautions
+from sojourn._inputs import Overrides, Quantity, measure_function, tell_cautions, times_in
 from sojourn._remedies import remedies_as_options
 from solver.function import apply_values, setting
-from solver.measures import level_of
+from solver.measures import level_of, time_for
+from solver.studies.causes import Causes, find_causes
 from solver.studies.optimum import Optimum, find_optimum
 from solver.studies.roots import Roots, find_roots
 from solver.studies.sensitivity import Sensitivity, find_sensitivity
@@ -165,8 +166,9 @@ def sensitivity(
     *,
     model: str | None = None,
     values: Overrides = None,
+    at: Quantity | None = None,
 ) -> Sensitivity:
-    """Find how a long-run measure responds to each parameter.
+    """Find how a measure responds to each parameter.
 
     Parameters
     ----------
@@ -177,6 +179,8 @@ def sensitivity(
         The model's name. It may be left out where there is only one.
     values : mapping, optional
         Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
+    at : float or str, optional
+        Take the measure at this time. One that needs a time is otherwise taken at the mission's end.
 
     Returns
     -------
@@ -189,8 +193,8 @@ def sensitivity(
 
     Notes
     -----
-    Each parameter moves alone, and those defined through it follow. Differences are taken in 60
-    digits or more, so a parameter that barely matters still gets its own digits.
+    Each parameter moves alone, and those defined through it follow. On small chains, differences
+    are taken in 60 digits or more, so a parameter that barely matters still gets its own digits.
 
     Examples
     --------
@@ -202,5 +206,50 @@ def sensitivity(
     chosen = project.model(model)
     project, settings = apply_values(project, values)
     tell_cautions(project, chosen, settings, [measure])
+    time = None if at is None else times_in(Scope(project.parameters, settings), [at]).item()
     with remedies_as_options():
-        return find_sensitivity(chosen, project.parameters, settings, measure)
+        return find_sensitivity(
+            chosen,
+            project.parameters,
+            settings,
+            measure,
+            time_for(project, measure, time, settings),
+        )
+
+
+def causes(project: Project, model: str | None = None, values: Overrides = None) -> Causes:
+    """Rank what causes a model's down time and its failures.
+
+    Parameters
+    ----------
+    project : Project
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
+
+    Returns
+    -------
+    Causes
+
+    Raises
+    ------
+    SojournError
+        If the model cannot be solved, or never fails.
+
+    Notes
+    -----
+    An arrow into a down state is charged with the whole outage that it begins. A path's share is
+    the probability that the way to the first failure is that path, once its detours are cut out.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> found = sojourn.causes(sojourn.load("template:duplex-imperfect-coverage"))
+    >>> round(sum(path.failure_share for path in found.paths), 9)
+    1.0
+    """
+    chosen = project.model(model)
+    project, settings = apply_values(project, values)
+    tell_cautions(project, chosen, settings)
+    return find_causes(chosen, Scope(project.parameters, settings))

@@ -39,7 +39,9 @@ class Evaluation:
     def built_in(self, measure: Measure) -> Value:
         if isinstance(self.run, LongRun):
             if measure.long_run is None:
-                raise MeasureError(f"{measure.label} needs a time.")
+                raise MeasureError(
+                    f"{measure.label} needs a time, or a mission time in the project."
+                )
             return measure.long_run(self.run)
         if measure.at_time is None:
             raise MeasureError(f"{measure.label} is a long-run measure; it has no value at a time.")

@@ -21,6 +21,7 @@ from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
 from graph.model.uses import SOLVED_PARTS, needed_parameters, used_symbols, words_in_use
 from solver.chain.prepared import prepare
+from solver.measures import time_for
 from solver.point import in_doubles, is_cheap_in_decimals, precise_value
 from solver.sweep import Gaps, sweep_at_time, sweep_long_run, sweep_times
 
@@ -131,7 +132,11 @@ class MeasureFunction:
 
     @property
     def in_long_run(self) -> bool:
-        return self.at is None and not self.is_over_time
+        return self.time is None and not self.is_over_time
+
+    @property
+    def time(self) -> float | None:
+        return time_for(self.project, self.measure, self.at, self.settings)
 
     @property
     def is_over_time(self) -> bool:
@@ -146,9 +151,9 @@ class MeasureFunction:
         if self.is_over_time:
             return sweep_times(self.model, Scope(parameters, self.settings), x, keys)
         settings = {**self.settings, self.over: x}
-        if self.at is None:
+        if (time := self.time) is None:
             return sweep_long_run(self.model, parameters, settings, keys, gaps)
-        return sweep_at_time(self.model, parameters, settings, keys, self.at, gaps)
+        return sweep_at_time(self.model, parameters, settings, keys, time, gaps)
 
     def scope(self, x: Fraction) -> Scope:
         return Scope(self.project.parameters, {**self.settings, self.over: x})

@@ -11,10 +11,10 @@ from graph.expressions.amounts import OwnUnit, unit_of_power
 from graph.expressions.evaluate import Value, as_float
 from graph.expressions.tokens import NOTHING_HIDDEN
 from graph.expressions.units import HOURS, HOURS_A_YEAR, TimeUnit
-from graph.model.panes import ALL_STATES
+from graph.model.panes import ALL_STATES, state_of
 from graph.model.parameters import Parameters
-from graph.model.project import MEASURE_POWERS, Model
-from graph.model.scope import Scope
+from graph.model.project import MEASURE_POWERS, Model, Project
+from graph.model.scope import Scope, Settings
 from solver.solved import INFINITE, LongRun, OverTime
 
 
@@ -149,3 +149,28 @@ def unit_of_measure(key: str, parameters: Parameters) -> OwnUnit:
     if key == "downtime_per_year":
         return OwnUnit("h")
     return unit_of_power(MEASURE_POWERS.get(key, 0), parameters.time_unit, NOTHING_HIDDEN)
+
+
+def mission_time(project: Project, settings: Settings | None = None) -> float | None:
+    if not project.mission:
+        return None
+    single = {name: v for name, v in (settings or {}).items() if not isinstance(v, np.ndarray)}
+    return float(
+        as_float(Scope(project.parameters, single).quantity(project.mission, 1, "The mission time"))
+    )
+
+
+def time_for(
+    project: Project, key: str, at: float | None, settings: Settings | None = None
+) -> float | None:
+    """A measure that needs a time, and is given none, is taken at the end of the mission."""
+    needs_one = key in MEASURES and MEASURES[key].long_run is None
+    return mission_time(project, settings) if at is None and needs_one else at
+
+
+def is_probability(key: str) -> bool:
+    return (
+        key == ALL_STATES
+        or state_of(key) is not None
+        or (key in MEASURES and key.endswith("ability"))
+    )

@@ -1,5 +1,6 @@
 """Short ways to write chains down, and exact answers that owe nothing to the solver."""
 
+import dataclasses
 import json
 import random
 import re
@@ -12,6 +13,7 @@ import networkx as nx
 import pytest
 import sympy
 
+import sojourn
 from exchange.project.reader import project_from_text
 
 
@@ -185,3 +187,25 @@ def unit(failure, repair="1", **keys):
 
 def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"needs {program}")
+
+
+def plant():
+    """Two UPS units, of which one is needed, and three chillers, of which two; one crew for all."""
+    return sojourn.build(
+        sojourn.Subsystem(name="UPS", needed=1, units=2, hot=1, failure="MTBF", repair="MTTR_u"),
+        sojourn.Subsystem(name="Chillers", needed=2, units=3, hot=1, failure="λ", repair="MTTR"),
+        shared_crews=1,
+        values={"MTBF": "150000 h", "MTTR_u": "8 h", "λ": "0.5/year", "MTTR": "24 h"},
+    )
+
+
+def arrows(*texts, down, values=None, **more):
+    """A project from lines such as "ok > failed: λ"."""
+    graph = nx.MultiDiGraph()
+    for text in texts:
+        source, target, label = re.fullmatch(r"(\S+) > (\S+): (.*)", text).groups()
+        graph.add_edge(source, target, rate=label)
+    project = sojourn.from_networkx(
+        graph, down=down, initial=[texts[0].split()[0]], values=values, time_unit="hour"
+    )
+    return dataclasses.replace(project, **more)

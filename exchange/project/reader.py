@@ -15,7 +15,7 @@ from graph.model.diagram import Diagram, State, Transition
 from graph.model.drawing import Drawing, Note
 from graph.model.panes import Pane
 from graph.model.parameters import Parameters
-from graph.model.project import Model, Project
+from graph.model.project import Model, Project, ReportOptions
 
 T = TypeVar("T")
 
@@ -41,6 +41,9 @@ def project_from_text(text: str) -> Project:
         summary=record.summary,
         citation=record.citation,
         notes=record.notes,
+        mission=str(record.mission),
+        headline=record.headline,
+        report=record.report or ReportOptions(),
     )
     return migrated(project, record.version)
 

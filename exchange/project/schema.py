@@ -7,7 +7,7 @@ import msgspec
 from graph.expressions.units import TimeUnit
 from graph.model.panes import Pane, Record, Reference
 from graph.model.parameters import StatedRole
-from graph.model.project import OwnMeasure
+from graph.model.project import OwnMeasure, ReportOptions
 
 FORMAT = "sojourn"
 VERSION = 2
@@ -62,6 +62,8 @@ class ProjectRecord(Record, frozen=True, kw_only=True):
     summary: str = ""
     citation: str = ""
     time_unit: TimeUnit = "hour"
+    mission: Text = ""
+    headline: str = ""
     parameters: dict[str, Text] = {}
     roles: dict[str, StatedRole] = {}
     placeholders: list[str] = []
@@ -71,4 +73,5 @@ class ProjectRecord(Record, frozen=True, kw_only=True):
     models: Annotated[list[ModelRecord], msgspec.Meta(min_length=1)]
     panes: tuple[Pane, ...] | None = None
     references: tuple[Reference, ...] = ()
+    report: ReportOptions | None = None
     notes: str = ""

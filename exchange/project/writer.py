@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from exchange.project import schema
 from exchange.project.json_text import dump_json
 from graph.model.drawing import Point
-from graph.model.project import Model, Project
+from graph.model.project import Model, Project, ReportOptions
 
 
 def project_to_bytes(project: Project) -> bytes:
@@ -30,6 +30,9 @@ def project_to_bytes(project: Project) -> bytes:
         panes=tuple(replace(pane, x=replace(pane.x)) for pane in project.panes),
         references=project.references,
         notes=project.notes,
+        mission=project.mission,
+        headline=project.headline,
+        report=None if project.report == ReportOptions() else project.report,
     )
     # Half a surrogate pair, which a clipboard can hold, becomes its JSON escape.
     return (dump_json(msgspec.to_builtins(record)) + "\n").encode("utf-8", "backslashreplace")

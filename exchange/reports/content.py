@@ -1,193 +1,167 @@
-"""What a report says, as blocks that the HTML and LaTeX writers both set."""
+"""What a report says, and in which order: the answer first, then what it rests on."""
 
+import datetime
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
+from exchange.reports.assumptions import assumptions, parameter_grid
+from exchange.reports.blocks import Block, Callout, Content, Grid, Heading, PageBreak, Report
+from exchange.reports.mathematics import equation_blocks, formula_blocks, matrix_blocks
 from exchange.reports.plots import Plot, gather_plot
 from graph.errors import SojournError
-from graph.expressions.evaluate import as_float
-from graph.expressions.parser import parse, reading_error
-from graph.expressions.tree import Node, Symbol, walk
+from graph.expressions.tree import Symbol
+from graph.layout.arrange import extent_of, upright
 from graph.model.explicit import as_shown
-from graph.model.panes import RHO, Pane
-from graph.model.parameters import Parameters
+from graph.model.panes import RHO, Axis, Pane
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
-from graph.numbers import rounded
 from graph.progress import in_steps
 from resources import VERSION
-from solver.formulas.derivation import Equation, set_up_equations
-from solver.formulas.formula import Options, derive, measure_symbol, tree_of
-from solver.formulas.process import Limits
+from solver.formulas.derivation import set_up_equations
 from solver.measures import LONG_RUN_KEYS, label_of
-from solver.point import long_run_snapshot
+from solver.point import Snapshot, long_run_snapshot
 from solver.slips import cautions
+from solver.studies.causes import GROUP_TITLES, causes_table, find_causes
+from solver.studies.curves import current_value
 from solver.studies.kinds import pane_conditions, pane_title, study_kind
+from solver.studies.summary import shown_value, summarise, summary_moment
 
-Content = str | float | Node
-_FORMULA_LIMITS = Limits(seconds=10)
-_LARGEST_FORMULA = 4000
-"""In symbols and operators: about two pages."""
-_LARGEST_MATRIX = 13
-"""What fits the width of a page."""
-_METHOD = (
-    "The model is a continuous-time Markov chain. Long-run probabilities and the mean time to failure come from "
-    "subtraction-free state elimination (Grassmann, Taksar and Heyman), values over time from uniformization, and "
-    "formulas from the same elimination in exact arithmetic. A year is 8,760 hours."
-)
-
-
-@dataclass(frozen=True)
-class Heading:
-    text: str
-    level: int = 1
-
-
-@dataclass(frozen=True)
-class Grid:
-    headings: Sequence[Content]
-    rows: Sequence[Sequence[Content]]
-
-
-@dataclass(frozen=True)
-class Equations:
-    equations: list[Equation]
-    relation: str = "="
-
-
-Block = Heading | str | Grid | Equations | Model | Plot
-"""A string is a paragraph, and a model stands for its diagram."""
-
-
-@dataclass(frozen=True)
-class Report:
-    title: str
-    blocks: list[Block] = field(default_factory=list)
+_MOST_CAUSES = 4
+_MOST_DRAWN_STATES = 100
+_COMFORTABLE_SIZE, _READABLE_SIZE = 1100, 1600
+"""In pixels. Diagrams so wide have their labels printed in seven points, and in five."""
 
 
 def gather_report(project: Project, models: Sequence[Model], in_view: Model) -> Report:
-    blocks: list[Block] = [text for text in (project.summary, project.citation) if text]
+    solved = {model.name: long_run_snapshot(model, Scope(project.parameters)) for model in models}
+    panes = in_steps(
+        lambda pane: _pane(project, _around_rho(project, pane), in_view), project.panes
+    )
+    main = next((each for each in panes if any(isinstance(block, Plot) for block in each)), [])
+    blocks: list[Block] = [
+        *(Callout(_answer(project, model, solved[model.name])) for model in models),
+        *(
+            Callout(text, True)
+            for text in dict.fromkeys(c for model in models for c in cautions(project, model))
+        ),
+        *main,
+        *_causes(project, in_view, len(models) > 1),
+        PageBreak(),
+        Heading("Assumptions"),
+        *filter(None, (project.summary, project.citation)),
+    ]
+    for model in models:
+        blocks += [
+            *([Heading(model.name, 2)] if len(models) > 1 else []),
+            *assumptions(project, model),
+        ]
     if project.parameters.definitions:
         blocks += [
             Heading("Parameters"),
-            _parameters(project),
-            f"Rates are per {project.time_unit}.",
+            parameter_grid(project),
+            f"Rates without a unit are per {project.time_unit}.",
         ]
-
-    def section(part: Model | Pane) -> list[Block]:
-        return _model(project, part) if isinstance(part, Model) else _pane(project, part, in_view)
-
-    parts: list[Model | Pane] = [*models, *project.panes]
-    for found in in_steps(section, parts):
+    for found in in_steps(lambda model: _model(project, model, solved[model.name]), models):
         blocks += found
+    blocks += [block for each in panes if each is not main for block in each]
     if project.notes.strip():
         blocks += [Heading("Notes"), *filter(str.strip, project.notes.splitlines())]
-    blocks += [Heading("Method"), _METHOD, f"Computed by Sojourn {VERSION}."]
-    return Report(project.title or ", ".join(model.name for model in models), blocks)
+    for model in models:
+        blocks += _appendices(project, model, solved[model.name])
+    date = project.report.date or datetime.date.today().isoformat()
+    title = project.title or ", ".join(model.name for model in models)
+    return Report(title, " · ".join(filter(None, (project.report.author, date))), blocks)
 
 
-def _parameters(project: Project) -> Grid:
-    parameters, rows = project.parameters, list[list[Content]]()
-    pair = {RHO: parameters.rho_formula} if parameters.rho_pair else {}
-    for name, text in {**parameters.definitions, **pair, **parameters.definitions}.items():
-        try:
-            value = parameters.own_unit(name).shown(as_float(Scope(parameters).value(name)))
-        except SojournError:
-            value = "none"
-        is_made_up = name in parameters.placeholders
-        rows.append(
-            [
-                Symbol(name),
-                text if reading_error(text, parameters.hidden) else parse(text, parameters.hidden),
-                value,
-                parameters.descriptions.get(name, ""),
-                "Placeholder: made up, not data"
-                if is_made_up
-                else parameters.sources.get(name, ""),
-            ]
-        )
-    return Grid(["Parameter", "Definition", "Value", "Description", "Source"], rows)
+def _around_rho(project: Project, pane: Pane) -> Pane:
+    """The pane that every project starts with would not reach the ρ of a real plant."""
+    rho = current_value(project, pane, RHO) if pane == Pane() else None
+    if rho is None or rho <= pane.x.stop:
+        return pane
+    decade = 10.0 ** round(math.log10(rho))
+    return Pane(
+        measure="unavailability", x=Axis(RHO, decade / 100, decade * 100, log=True), log_values=True
+    )
 
 
-def _model(project: Project, model: Model) -> list[Block]:
-    snapshot, diagram = long_run_snapshot(model, Scope(project.parameters)), model.diagram
-    states: list[list[Content]] = [
+def _answer(project: Project, model: Model, long_run: Snapshot) -> str:
+    return summarise(project, model, long_run, summary_moment(project, model, long_run)).sentence
+
+
+def _causes(project: Project, model: Model, is_one_of_several: bool) -> list[Block]:
+    heading = Heading(
+        f"What causes the down time{f' of {model.name}' if is_one_of_several else ''}"
+    )
+    try:
+        causes = find_causes(model, Scope(project.parameters))
+    except SojournError as error:
+        return [heading, str(error)]
+    groups = list(causes.groups().items())[:2]
+    grids = [
+        Grid(*causes_table(GROUP_TITLES[group], listed[:_MOST_CAUSES])) for group, listed in groups
+    ]
+    return [heading, *grids, *causes.remarks]
+
+
+def _readable(model: Model) -> Block:
+    def size(drawn: Model) -> float:
+        return max(extent_of(drawn).real, extent_of(drawn).imag / 1.2)
+
+    if size(model) > _COMFORTABLE_SIZE and len(model.diagram.states) <= _MOST_DRAWN_STATES:
+        model = min(model, upright(model), key=size)
+    if size(model) > _READABLE_SIZE:
+        return "The diagram is too large to be read on this page. Exported on its own, it has its full size."
+    return model
+
+
+def _model(project: Project, model: Model, snapshot: Snapshot) -> list[Block]:
+    cells = [
+        (label_of(key), snapshot.faults.get(key) or shown_value(project, key, snapshot))
+        for key in (*LONG_RUN_KEYS, *snapshot.own)
+    ]
+    half = (len(cells) + 1) // 2
+    rows = [
+        [*left, *right]
+        for left, right in zip(cells[:half], [*cells[half:], ("", "")], strict=False)
+    ]
+    diagram = _readable(as_shown(model, project.parameters))
+    is_short_wanted = project.report.short_formulas and "formulas" not in project.report.appendices
+    return [
+        Heading(f"Results of {model.name}"), Grid(["Measure", "Long run", "Measure", "Long run"], rows),
+        f"Computed by Sojourn {VERSION}, by {snapshot.method}. A year is 8,760 hours.",
+        *(formula_blocks(project, model, short=True) if is_short_wanted else []),
+        Heading("Diagram", 2), diagram,
+    ]  # fmt: skip
+
+
+def _appendices(project: Project, model: Model, snapshot: Snapshot) -> list[Block]:
+    chosen, blocks = project.report.appendices, list[Block]()
+    if {"states", "equations"} & set(chosen):
+        blocks += [Heading("States", 2), _states(model, snapshot)]
+    for name, write in (("matrix", matrix_blocks), ("equations", equation_blocks)):
+        if name in chosen:
+            blocks.append(Heading(name.capitalize(), 2))
+            try:
+                blocks += write(set_up_equations(model, project.parameters))
+            except SojournError as error:
+                blocks.append(str(error))
+    if "formulas" in chosen:
+        blocks += [Heading("Formulas", 2), *formula_blocks(project, model, short=False)]
+    return [PageBreak(), Heading(f"Appendix: {model.name}"), *blocks] if blocks else []
+
+
+def _states(model: Model, snapshot: Snapshot) -> Grid:
+    rows: list[list[Content]] = [
         [
-            Symbol(f"P{index}"),
+            Symbol(f"P{place}"),
             state.name,
-            ("up" if state.up else "down")
-            + (", initial" if key in diagram.initial_weights else ""),
-            p,
+            "up" if state.up else "down",
+            float(snapshot.probabilities[place]),
             state.note,
         ]
-        for index, ((key, state), p) in enumerate(
-            zip(diagram.states.items(), snapshot.probabilities.tolist(), strict=True)
-        )
+        for place, state in enumerate(model.diagram.states.values())
     ]
-    results: list[list[Content]] = [
-        [label_of(key, project.time_unit), snapshot.built_in[key]] for key in LONG_RUN_KEYS
-    ]
-    results += [[key, snapshot.faults.get(key, value)] for key, value in snapshot.own.items()]
-    return [
-        Heading(model.name), *cautions(project, model), as_shown(model, project.parameters),
-        Heading("States", 2), Grid(["", "State", "System", "Long run", "Description"], states),
-        Heading("Equations", 2), *derivation_blocks(model, project.parameters),
-        Heading("Formulas", 2), *_formulas(project, model),
-        Heading("Results", 2), Grid(["Measure", "Long run"], results),
-    ]  # fmt: skip
-
-
-def derivation_blocks(
-    model: Model, parameters: Parameters, largest_matrix: int = _LARGEST_MATRIX
-) -> list[Block]:
-    try:
-        steps = set_up_equations(model, parameters)
-    except SojournError as error:
-        return [str(error)]
-    names = [name for _, name in steps.legend]
-    rows: list[list[Content]] = [
-        [name, *row] for name, row in zip(names, steps.generator, strict=True)
-    ]
-    generator: list[Block] = [
-        "The generator, with the rates out of a state in its row:",
-        Grid(["", *names], rows),
-    ]
-    return [
-        *(generator if len(names) <= largest_matrix else []),
-        "The Kolmogorov equations:", Equations(steps.kolmogorov),
-        "The balance equations:", Equations(steps.balance),
-    ]  # fmt: skip
-
-
-def _formulas(project: Project, model: Model) -> list[Block]:
-    wanted = [("availability", False), ("mttf", False)]
-    wanted += [(measure.name, False) for measure in model.measures if measure.kind == "expression"]
-    if project.parameters.has_rho:
-        wanted += [("availability", True), ("unavailability", True)]
-    blocks: list[Block] = []
-    for key, in_rho in wanted:
-        subject = f"{label_of(key)} in ρ" if in_rho else label_of(key)
-        try:
-            formula = derive(
-                model, project.parameters, key, Options(in_rho=in_rho, limits=_FORMULA_LIMITS)
-            )
-        except SojournError as error:
-            blocks.append(f"{subject}: {error}")
-            continue
-        name, tree = measure_symbol(model, key), tree_of(formula)
-        if key == "unavailability":
-            if formula.for_large_rho:
-                blocks += [
-                    "The unavailability for large ρ:",
-                    Equations([(name, tree_of(formula.for_large_rho))], "≈"),
-                ]
-        elif (size := sum(1 for _ in walk(tree))) > _LARGEST_FORMULA:
-            blocks.append(
-                f"{subject}: the formula is too long to print ({rounded(size, 2)} symbols)."
-            )
-        else:
-            blocks += [f"{subject}. {formula.assumptions}", Equations([(name, tree)])]
-    return blocks
+    return Grid(["", "State", "System", "Long run", "Description"], rows)
 
 
 def _pane(project: Project, pane: Pane, model: Model) -> list[Block]:

@@ -3,19 +3,31 @@
 from collections.abc import Callable, Iterable
 from html import escape
 
-from exchange.reports.content import Block, Content, Equations, Grid, Heading, Report
+from exchange.reports.blocks import (
+    TABLE_DIGITS,
+    Block,
+    Callout,
+    Content,
+    Equations,
+    Grid,
+    Heading,
+    PageBreak,
+    Report,
+)
 from exchange.reports.plots import Plot
 from graph.expressions.build import quotient_parts
 from graph.expressions.tree import Node, Sum
-from graph.expressions.typeset import html_text
+from graph.expressions.typeset import html_text, plain_text
 from graph.model.project import Model
 from graph.numbers import rounded
 
 Illustrate = Callable[[Model | Plot], str]
 
+_LONG_CELL = 24
+"""In characters. Longer text may wrap, between words."""
 _STYLE = """
 body { font-family: Inter, 'Segoe UI', Helvetica, Arial, sans-serif; color: #1b232e; }
-h1, h2, h3 { font-weight: 600; }
+h1, h2, h3 { font-weight: 600; break-after: avoid; }
 h2 { margin-top: 28px; }
 body { max-width: 52em; margin: 2em auto; padding: 0 1em; line-height: 1.45; background: #fff; }
 img { max-width: 100%; height: auto; }
@@ -70,7 +82,18 @@ def equation(left: Node, right: Node, relation: str, ink: str, pixels: int = 17)
 def _content(content: Content, pixels: int) -> str:
     if isinstance(content, str):
         return escape(content)
-    return rounded(content, 12) if isinstance(content, float | int) else math(content, pixels - 2)
+    return (
+        rounded(content, TABLE_DIGITS)
+        if isinstance(content, float | int)
+        else math(content, pixels - 2)
+    )
+
+
+def _cell(tag: str, content: Content, rule: str, pixels: int) -> str:
+    text = plain_text(content) if isinstance(content, Node) else str(content)
+    wrap = "normal" if len(text) > _LONG_CELL else "nowrap"
+    style = f"border-bottom: 1px solid {rule}; padding: 3px 16px 3px 0; white-space: {wrap}"
+    return f"<{tag} align=left style='{style}'>{_content(content, pixels)}</{tag}>"
 
 
 def blocks_html(
@@ -85,19 +108,21 @@ def blocks_html(
         match block:
             case str():
                 parts.append(f"<p>{escape(block)}</p>")
+            case Callout(text, is_warning):
+                colour, size = ("#fff4dc", "") if is_warning else ("#eaf1fb", "; font-size: 14px")
+                cell = f"<td bgcolor='{colour}' style='color: #1b232e{size}'>{escape(text)}</td>"
+                parts.append(
+                    f"<table width='100%' cellpadding=9 cellspacing=0 style='margin: 3px 0'><tr>{cell}</tr></table>"
+                )
+            case PageBreak():
+                parts.append("<div style='break-after: page'></div>")
             case Heading(text, level):
                 parts.append(f"<h{level + 1}>{escape(text)}</h{level + 1}>")
             case Equations(equations, relation):
                 parts += [equation(left, right, relation, ink, pixels) for left, right in equations]
             case Grid(headings, rows):
-                line = (
-                    f"align=left style='border-bottom: 1px solid {rule}; padding: 3px 10px 3px 0'"
-                )
-                head = "".join(f"<th {line}>{_content(cell, pixels)}</th>" for cell in headings)
-                body = (
-                    "".join(f"<td {line}>{_content(cell, pixels)}</td>" for cell in row)
-                    for row in rows
-                )
+                head = "".join(_cell("th", cell, rule, pixels) for cell in headings)
+                body = ("".join(_cell("td", cell, rule, pixels) for cell in row) for row in rows)
                 parts.append(
                     "<table cellspacing=0 style='border-collapse: collapse; margin: 8px 0'>"
                     f"<thead><tr>{head}</tr></thead>{''.join(f'<tr>{row}</tr>' for row in body)}</table>"
@@ -110,7 +135,7 @@ def blocks_html(
 def report_html(report: Report, illustrate: Illustrate) -> str:
     title, body = (
         escape(report.title),
-        blocks_html(report.blocks, illustrate),
+        blocks_html([report.byline, *report.blocks], illustrate),
     )
     return (
         f"<!DOCTYPE html>\n<html lang=en><head><meta charset=utf-8><title>{title}</title>\n"

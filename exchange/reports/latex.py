@@ -2,7 +2,17 @@
 
 from exchange.formats.tikz import tikz_picture
 from exchange.reports import pgfplots
-from exchange.reports.content import Block, Content, Equations, Grid, Heading, Report
+from exchange.reports.blocks import (
+    TABLE_DIGITS,
+    Block,
+    Callout,
+    Content,
+    Equations,
+    Grid,
+    Heading,
+    PageBreak,
+    Report,
+)
 from graph.expressions.build import quotient_parts
 from graph.expressions.latex import latex_math, latex_text
 from graph.expressions.tree import Node
@@ -29,7 +39,10 @@ _PREAMBLE = rf"""\documentclass[a4paper]{{article}}
 
 
 def report_latex(report: Report) -> str:
-    title = f"\\begin{{center}}\\LARGE {latex_text(report.title)}\\end{{center}}"
+    title = (
+        f"\\begin{{center}}\\LARGE {latex_text(report.title)}\\par\\normalsize "
+        f"{latex_text(report.byline)}\\end{{center}}"
+    )
     body = "\n\n".join(map(_block, report.blocks))
     return f"{_PREAMBLE}\\begin{{document}}\n\\raggedright\n{title}\n\n{body}\n\\end{{document}}\n"
 
@@ -38,6 +51,13 @@ def _block(block: Block) -> str:
     match block:
         case str():
             return latex_text(block)
+        case Callout(text, is_warning):
+            font = "itshape" if is_warning else "large"
+            return (
+                f"\\fbox{{\\parbox{{0.97\\linewidth}}{{\\raggedright\\{font} {latex_text(text)}}}}}"
+            )
+        case PageBreak():
+            return "\\clearpage"
         case Heading(text, level):
             return f"\\{'sub' * (level - 1)}section*{{{latex_text(text)}}}"
         case Equations(equations, relation):
@@ -70,7 +90,7 @@ def _equation(left: Node, right: Node, relation: str) -> str:
 
 def _cell(content: Content) -> str:
     if isinstance(content, float | int):
-        return latex_text(rounded(content, 12))
+        return latex_text(rounded(content, TABLE_DIGITS))
     return (
         latex_text(content)
         if isinstance(content, str)

@@ -26,7 +26,14 @@ from graph.limits import EDITOR_STATES
 from graph.model.diagram import Diagram, State, Transition
 from graph.model.parameters import Parameters, Role, names_a_time
 from graph.model.project import Model, Project
-from graph.model.recipe import System, check_system, recipe_of, rewritten_system, subsystem_names
+from graph.model.recipe import (
+    System,
+    check_system,
+    recipe_of,
+    rewritten_system,
+    subsystem_names,
+    system_from,
+)
 from graph.model.uses import needed_parameters
 from graph.progress import checkpoint
 
@@ -153,7 +160,7 @@ def _name(names: list[str], now: SystemState) -> str:
     return " ".join(parts) or "all up"
 
 
-def _title(system: System) -> str:
+def system_title(system: System) -> str:
     parts = [f"{part.needed}-out-of-{part.units}" for part in system.subsystems]
     if len(parts) == 1:
         return parts[0]
@@ -238,6 +245,31 @@ def build_project(system: System, name: str = "", known: Parameters | None = Non
     """`known` are the parameters that the description may use, and its unit of time."""
     known = known or Parameters()
     diagram, parameters = build_diagram(system, known), _parameters(system, known)
-    model = arranged(Model(name or _title(system), diagram, recipe=recipe_of(system)))
+    model = arranged(Model(name or system_title(system), diagram, recipe=recipe_of(system)))
     used = needed_parameters(parameters.definitions, diagram.labels)
     return Project((model,), parameters.only(used))
+
+
+def as_built(model: Model, known: Parameters) -> Diagram | None:
+    """What the builder makes of a model's description, if the model's arrows are still those."""
+    try:
+        built = (
+            build_diagram(system_from(model.recipe), known) if model.recipe is not None else None
+        )
+    except SojournError:
+        return None
+    is_same = built and (list(built.graph.edges), list(built.states)) == (
+        list(model.diagram.graph.edges),
+        list(model.diagram.states),
+    )
+    return built if is_same else None
+
+
+def down_subsystems(model: Model, known: Parameters) -> list[frozenset[str]]:
+    """For each state of a model that was built from several."""
+    if model.recipe is None or not as_built(model, known):
+        return []
+    system = system_from(model.recipe)
+    names = subsystem_names(system)
+    conditions = explore(in_rate_form(system, known)) if len(names) > 1 else {}
+    return [frozenset(names) - {names[i] for i in _working(system, now)} for now in conditions]

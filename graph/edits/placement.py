@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
 
-from graph.edits.elements import with_drawing
+from graph.edits.elements import change_transitions, with_drawing
+from graph.layout.arrange import with_clear_label
 from graph.layout.geometry import GRID, STATE_HEIGHT, snapped, state_width
 from graph.model.drawing import Point, Selection
 from graph.model.project import Model
@@ -72,3 +73,7 @@ def _with_coordinates(model: Model, along: Mapping[int, float], axis: Point) -> 
     return place(
         model, {key: complex(to, (now[key] / axis).imag) * axis for key, to in along.items()}
     )
+
+
+def set_label(model: Model, key: int, text: str) -> Model:
+    return with_clear_label(change_transitions(model, [key], rate=text.strip()), key)

@@ -1,20 +1,22 @@
 """Puts what the builder made into a project."""
 
-from contextlib import suppress
+import re
 from dataclasses import replace
 
-from graph.builder.system import build_diagram
+from graph.builder.system import as_built, system_title
 from graph.edits.elements import replace_elements
 from graph.edits.fragments import merged_parameters
+from graph.edits.models import rename_model
 from graph.errors import SojournError
 from graph.model.diagram import State
 from graph.model.parameters import Parameters
-from graph.model.project import Model, Project
+from graph.model.project import Model, Project, unused_name
 from graph.model.recipe import system_from
 
 
 def rebuild_model(project: Project, index: int, built: Project) -> Project:
-    """The model keeps its name, notes and measures. States that recur keep their rewards, and the
+    """The model keeps its notes and measures, and a name that the user chose.
+    States that recur keep their rewards, and the
     names that the user gave them."""
     old, new = project.models[index], built.models[0]
     names = _built_names(old, project.parameters)
@@ -43,14 +45,24 @@ def rebuild_model(project: Project, index: int, built: Project) -> Project:
     drawing = replace(new.drawing, notes=old.drawing.notes)
     new = replace(new, name=old.name, measures=old.measures, drawing=drawing)
     parameters = merged_parameters(project.parameters, built.parameters)
-    return replace(project.with_model(index, new), parameters=parameters)
+    project = replace(project.with_model(index, new), parameters=parameters)
+    if not _has_given_name(old):
+        return project
+    others = (name for name in project.model_names if name != old.name)
+    return rename_model(project, index, unused_name(built.models[0].name, others))
 
 
 def _built_names(model: Model, parameters: Parameters) -> dict[int, str]:
     """What the builder called each state. That is known while the arrows are as it drew them."""
-    diagram = model.diagram
-    with suppress(SojournError):
-        built = build_diagram(system_from(model.recipe or {}), parameters)
-        if list(built.graph.edges) == list(diagram.graph.edges):
-            diagram = built if built.states.keys() == diagram.states.keys() else diagram
-    return {key: state.name for key, state in diagram.states.items()}
+    return {
+        key: state.name
+        for key, state in (as_built(model, parameters) or model.diagram).states.items()
+    }
+
+
+def _has_given_name(model: Model) -> bool:
+    try:
+        title = system_title(system_from(model.recipe or {}))
+    except SojournError:
+        return False
+    return re.fullmatch(rf"{re.escape(title)}( \d+)?", model.name) is not None

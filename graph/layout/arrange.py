@@ -1,19 +1,22 @@
 """The whole arrangement."""
 
+import math
 from dataclasses import replace
+from itertools import combinations
 
-from graph.layout.geometry import GRID, STATE_HEIGHT
+from graph.layout.geometry import GRID, STATE_HEIGHT, snapped, state_width
 from graph.layout.layers import layered_positions
 from graph.layout.routing import Router
-from graph.model.drawing import Drawing
+from graph.model.drawing import Drawing, Point
 from graph.model.project import Model, Project
 
 MOST_ROUTED_TRANSITIONS = 600
 """Past this a diagram is read by zooming in, and routing would only delay opening it."""
 
 
-def arranged(model: Model) -> Model:
-    drawing = Drawing(layered_positions(model.diagram), notes=model.drawing.notes)
+def arranged(model: Model, aspect: float = 1.3) -> Model:
+    """`aspect` is the width over the height of the space that it should fill."""
+    drawing = Drawing(layered_positions(model.diagram, aspect), notes=model.drawing.notes)
     return routed(replace(model, drawing=drawing))
 
 
@@ -43,3 +46,41 @@ def placed(model: Model) -> Model:
 
 def with_positions(project: Project) -> Project:
     return replace(project, models=tuple(map(placed, project.models)))
+
+
+def with_clear_label(model: Model, key: int) -> Model:
+    """Moves a label that covers a state or another label, unless the user has placed it."""
+    drawing = model.drawing
+    if key in drawing.label_offsets or len(model.diagram.transitions) > MOST_ROUTED_TRANSITIONS:
+        return model
+    kept = {
+        other: drawing.label_offsets.get(other, 0j)
+        for other in model.diagram.transitions
+        if other != key
+    }
+    offsets = Router(model.diagram, drawing.positions).label_offsets(drawing.bends, kept)
+    return replace(
+        model, drawing=replace(drawing, label_offsets={**drawing.label_offsets, **offsets})
+    )
+
+
+def extent_of(model: Model) -> Point:
+    points = model.drawing.positions.values() or [0j]
+    across, down = [point.real for point in points], [point.imag for point in points]
+    return complex(max(across) - min(across), max(down) - min(down))
+
+
+def upright(model: Model) -> Model:
+    """Arranged from top to bottom, for a page that is higher than it is wide."""
+    positions = layered_positions(model.diagram, math.inf)
+    columns = sorted({point.real for point in positions.values()})
+    lowest = min(
+        (abs(a.imag - b.imag) for a, b in combinations(positions.values(), 2) if a.real == b.real),
+        default=1,
+    )
+    across = max(state_width(state.name) for state in model.diagram.states.values()) + 7 * GRID
+    turned = {
+        key: snapped(complex(point.imag / lowest * across, columns.index(point.real) * 8 * GRID))
+        for key, point in positions.items()
+    }
+    return routed(replace(model, drawing=Drawing(turned)))

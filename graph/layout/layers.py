@@ -14,11 +14,14 @@ from graph.model.diagram import Diagram
 from graph.model.drawing import Point
 
 _ROW = 6 * GRID
+_SPREAD_STATES = 24
+"""Fewer are read best in plain columns."""
+_MOST_STRETCH = 2.5
 _SWEEPS = 6
 """Of reordering the columns; more seldom straighten anything."""
 
 
-def layered_positions(diagram: Diagram) -> dict[int, Point]:
+def layered_positions(diagram: Diagram, aspect: float) -> dict[int, Point]:
     neighbours = nx.Graph(diagram.graph.edges())
     neighbours.add_nodes_from(diagram.graph)
     columns = _columns(diagram)
@@ -57,7 +60,23 @@ def layered_positions(diagram: Diagram) -> dict[int, Point]:
             room = max(68, labels[index - 1] + 36) + 34 * min(tallest - 1, 8)
             x += GRID * math.ceil(((widths[index - 1] + widths[index]) / 2 + room) / GRID)
         positions |= {state: snapped(complex(x, best[state] * _ROW)) for state in column}
-    return positions
+    return _filling(positions, aspect) if len(positions) >= _SPREAD_STATES else positions
+
+
+def _filling(positions: dict[int, Point], aspect: float) -> dict[int, Point]:
+    """A long, low arrangement is folded back and forth, and then stretched to the height that it has."""
+    columns = sorted({point.real for point in positions.values()})
+    height = 2 * max(point.imag for point in positions.values()) + 1.5 * _ROW
+    bands = max(1, int(math.sqrt(columns[-1] / (height * aspect)) + 0.3))
+    count, step = math.ceil(len(columns) / bands), columns[-1] / max(len(columns) - 1, 1)
+    stretch = min(max(columns[-1] / bands / (aspect * height * bands), 1), _MOST_STRETCH)
+    places = {x: divmod(index, count) for index, x in enumerate(columns)}
+    spread = {}
+    for state, point in positions.items():
+        band, place = places[point.real]
+        x = point.real if bands == 1 else step * (count - 1 - place if band % 2 else place)
+        spread[state] = snapped(complex(x, stretch * (point.imag + band * height)))
+    return spread
 
 
 def _centred(index: int, column: list[int]) -> float:

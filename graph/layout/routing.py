@@ -25,6 +25,8 @@ _CLEARANCE = 10.0
 """Between an arrow and a state that it passes."""
 _AIR = 12.0
 """Round a label, so that it is plain whose it is."""
+_COVERING = 40
+"""The cost of a label on a state or on another label; crossing an arrow costs 4."""
 _SAMPLE_SPACING = 14.0
 """Along an arrow: less than a label's height, so that no crossing is missed."""
 _EXTRA_BENDS = (20, 36, 54, 76, 100, 130, 170, 220, 280)
@@ -100,8 +102,11 @@ class Router:
                     break
         return bends
 
-    def label_offsets(self, bends: Mapping[int, float]) -> dict[int, Point]:
-        """Only for the labels that would otherwise cover something."""
+    def label_offsets(
+        self, bends: Mapping[int, float], kept: Mapping[int, Point] | None = None
+    ) -> dict[int, Point]:
+        """Only for the labels that would otherwise cover something. Those that are `kept` stay,
+        and the rest then move only off a state or a label."""
         arcs = {key: self.arc(key, bends) for key in self._diagram.transitions}
         lines: _Grid[tuple[int, Point]] = _Grid()
         for key, curve in arcs.items():
@@ -109,9 +114,19 @@ class Router:
                 lines.add((key, point), point)
         labels: _Grid[tuple[Point, float]] = _Grid()
         offsets = {}
-        for key, curve in arcs.items():
+        for key, curve in sorted(arcs.items(), key=lambda item: item[0] not in (kept or ())):
             width = label_width(self._diagram.transitions[key].rate)
             natural = curve.label_centre(width)
+            if kept is not None and (
+                key in kept or self._crowding(key, natural, width, lines, labels) < _COVERING
+            ):
+                labels.add(
+                    (natural + kept.get(key, 0), width),
+                    natural + kept.get(key, 0),
+                    width,
+                    LABEL_HEIGHT,
+                )
+                continue
             beside = natural - curve.middle
             best, least = natural, float("inf")
             for side, t in product((1, -1), _SLIDES):
@@ -162,7 +177,7 @@ class Router:
         foreign = [(line, point) for line, point in lines.near(*box) if line != key]
         crossed = {line for line, point in foreign if overlaps(point, 8, 4)}
         close = {line for line, point in foreign if overlaps(point, 2 * _AIR, 2 * _AIR)}
-        return 40 * (states + covered) + 4 * len(crossed) + 2 * beside + len(close)
+        return _COVERING * (states + covered) + 4 * len(crossed) + 2 * beside + len(close)
 
 
 def _samples(curve: Arc) -> Iterator[Point]:

@@ -101,3 +101,8 @@ class Diagram:
 
 def _rewards(elements: Iterable[State | Transition]) -> tuple[tuple[str, str], ...]:
     return tuple(dict.fromkeys(pair for element in elements for pair in element.rewards.items()))
+
+
+def searchable(text: str) -> str:
+    """Keyboards have no ×."""
+    return text.casefold().replace("×", "x")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from graph.errors import SojournError, listing
 from graph.expressions.parser import symbol_name
@@ -39,6 +39,18 @@ class OwnMeasure(Record, frozen=True):
     kind: MeasureKind
     expression: str = ""
     note: str = ""
+
+
+Appendix = Literal["states", "matrix", "equations", "formulas"]
+REPORT_PRESETS: dict[str, tuple[Appendix, ...]] = {"study": (), "paper": get_args(Appendix)}
+
+
+class ReportOptions(Record, frozen=True):
+    author: str = ""
+    date: str = ""
+    """Empty for the day on which the report is made."""
+    appendices: tuple[Appendix, ...] = ()
+    short_formulas: bool = True
 
 
 @dataclass(frozen=True)
@@ -91,6 +103,11 @@ class Project:
     summary: str = ""
     citation: str = ""
     notes: str = ""
+    mission: str = ""
+    """A time, as typed. Measures that need a time are taken at it."""
+    headline: str = ""
+    """The key of the measure that is always in sight; empty leaves it to the model."""
+    report: ReportOptions = field(default_factory=ReportOptions)
 
     @property
     def time_unit(self) -> TimeUnit:

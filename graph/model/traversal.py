@@ -28,7 +28,7 @@ class Part(Enum):
     MEASURES = "a measure"
     RECIPE = "the description of a built model"
     PARAMETERS = "another parameter"
-    STUDIES = "a pane or a reference value"
+    STUDIES = "a pane, a reference value or the mission time"
 
 
 class Meaning(Enum):
@@ -91,6 +91,13 @@ class Visitor:
             parameters=replace(project.parameters, definitions=definitions),
             panes=tuple(_Study(self, project, pane).pane(pane) for pane in project.panes),
             references=tuple(_Study(self, project, r).reference(r) for r in project.references),
+            mission=project.mission
+            and self.expression(project.mission, Place(Part.STUDIES, Meaning.VALUE, TIME)),
+            headline=project.headline
+            and self.measure(
+                project.headline,
+                Place(Part.STUDIES, Meaning.LEVEL, project.headline, project.models),
+            ),
         )
 
     def visit_model(self, model: Model) -> Model:

@@ -28,6 +28,7 @@ from gui.canvas.camera import Camera
 from gui.canvas.inline_editor import InlineEditor
 from gui.canvas.keyboard import take_key
 from gui.canvas.layer import Layer
+from gui.canvas.naming import Naming
 from gui.canvas.painting import Style, paint_handle, paint_ring
 from gui.canvas.pointer import Pointer
 from gui.canvas.scene import Part, Scene
@@ -40,6 +41,9 @@ from gui.document.live_results import LiveResults
 from gui.theme import theme
 from gui.widgets.basics import tooltip
 
+_FOCUSED_STATES = 12
+"""From here on, arrows are too many to follow without help."""
+
 
 class Canvas(Surface):
     """Follows the document with a new scene after each edit, and keeps a camera for each model."""
@@ -50,7 +54,7 @@ class Canvas(Surface):
         super().__init__(document)
         self._results, self._shaded = results, False
         self.pointer, self.editor = Pointer(self), InlineEditor(self)
-        self._layer = Layer()
+        self._layer, self._naming = Layer(), Naming(self, self.editor)
         self._cameras: dict[str, Camera] = {}
         self._shown_index = 0
         self.setAccessibleName("Diagram")
@@ -79,10 +83,22 @@ class Canvas(Surface):
             self.document.selection,
             frozenset(key for problem in errors for key in problem.culprits.transitions),
             shading_of(model.diagram, snapshot) if snapshot else None,
+            focus=self._focus(),
         )
         if style != self.style_in_use:
             self.style_in_use = style
             self.update()
+
+    def _focus(self) -> frozenset[int] | None:
+        diagram, selection = self.scene.model.diagram, self.document.selection
+        if (
+            len(diagram.states) < _FOCUSED_STATES
+            or not 0 < len(selection.states) <= len(diagram.states) / 2
+        ):
+            return None
+        return selection.transitions or frozenset(
+            diagram.touching(selection.states & diagram.states.keys())
+        )
 
     def _forget_views(self) -> None:
         self._cameras.clear()

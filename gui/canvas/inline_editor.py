@@ -9,7 +9,8 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
 
 from graph.edits import elements
-from graph.model.drawing import NOTHING, Note, Point, Selection, of_notes, of_transitions
+from graph.edits.placement import set_label
+from graph.model.drawing import NOTHING, Note, Point, Selection, of_notes, of_states, of_transitions
 from gui.canvas.shapes import point_of
 from gui.canvas.surface import Surface
 from gui.widgets.basics import discard
@@ -55,6 +56,11 @@ class InlineEditor(QObject):
                 "Enter keeps it, Tab goes to the next unset one, Esc cancels."
             )
 
+    def open_name(self, state: int, typed: str) -> None:
+        self.open(of_states(state))
+        if isinstance(self.widget, QLineEdit):
+            self.widget.insert(typed)
+
     def open_note(self, key: int, note: Note) -> None:
         self.commit()
         area = QPlainTextEdit(self._canvas)
@@ -85,9 +91,7 @@ class InlineEditor(QObject):
         if target.transitions:
             edit(
                 "Set Rate",
-                lambda model: elements.change_transitions(
-                    model, target.transitions, rate=text.strip()
-                ),
+                lambda model: set_label(model, min(target.transitions), text),
             )
         if target.notes:
             note = Note(text, place)

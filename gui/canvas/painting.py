@@ -27,6 +27,8 @@ from gui.theme import Theme, blend, text_font
 
 _LEGIBLE_ZOOM = 0.33
 """Below this, text is under six pixels high."""
+_LEGIBLE_LABEL_ZOOM, _FEW_LABELS = 0.5, 40
+"""Below this, more than a few labels are only clutter."""
 _ARROWED_ZOOM = 0.2
 """Below this, an arrowhead is two pixels long."""
 _CROWD = 250
@@ -43,6 +45,8 @@ class Style:
     shading: Shading | None = None
     in_full: bool = False
     """Never leave out detail to save time."""
+    focus: frozenset[int] | None = None
+    """The transitions that are brought out, while the rest are dimmed."""
 
 
 def paint_parts(painter: QPainter, scene: Scene, parts: Selection, style: Style) -> None:
@@ -56,10 +60,13 @@ def paint_parts(painter: QPainter, scene: Scene, parts: Selection, style: Style)
 def paint_edges(painter: QPainter, edges: Mapping[int, EdgeShape], style: Style) -> None:
     colours, zoom = style.colours, painter.transform().m11()
     groups: dict[tuple[str, float], list[EdgeShape]] = {}
-    for key, edge in edges.items():
+    dimmed = blend(colours.line, colours.surface, 0.78).name()
+    for key, edge in sorted(edges.items(), key=lambda item: item[0] in (style.focus or ())):
         faulty = key in style.faulty or reading_error(edge.rate)
         selected = key in style.selection.transitions
         colour = colours.error if faulty else colours.accent if selected else colours.line
+        if style.focus is not None and colour == colours.line:
+            colour = colours.text if key in style.focus else dimmed
         width = 0.6 + round(3.4 * style.shading.weights[key], 1) if style.shading else 1.4
         groups.setdefault((colour, width + 1.2 * selected), []).append(edge)
     # Qt draws one-pixel lines many times faster than any other.
@@ -79,9 +86,28 @@ def paint_edges(painter: QPainter, edges: Mapping[int, EdgeShape], style: Style)
             painter.setBrush(QColor(colour))
             for edge in group:
                 painter.drawPolygon(edge.head)
-    if zoom >= _LEGIBLE_ZOOM or len(edges) <= _CROWD or style.in_full:
-        for (colour, _), group in groups.items():
+    is_legible = zoom >= _LEGIBLE_LABEL_ZOOM or len(edges) <= _FEW_LABELS or style.in_full
+    for (colour, _), group in groups.items():
+        if is_legible:
             _paint_labels(painter, group, colour, colours)
+        elif colour not in (colours.line, dimmed) and len(group) <= _FEW_LABELS:
+            _paint_magnified_labels(painter, group, colour, colours)
+
+
+def _paint_magnified_labels(
+    painter: QPainter, edges: list[EdgeShape], colour: str, colours: Theme
+) -> None:
+    for edge in edges:
+        painter.save()
+        painter.translate(edge.label_rect.center())
+        factor = 0.8 / painter.transform().m11()
+        painter.scale(factor, factor)
+        painter.fillRect(
+            edge.label_rect.translated(-edge.label_rect.center()), QColor(colours.surface)
+        )
+        painter.setPen(QColor(colour))
+        edge.label.paint(painter, 0j)
+        painter.restore()
 
 
 def _paint_labels(painter: QPainter, edges: list[EdgeShape], colour: str, colours: Theme) -> None:

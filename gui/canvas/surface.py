@@ -22,6 +22,7 @@ class Surface(QWidget):
 
     hinted = Signal(str)
     escaped = Signal()
+    state_made = Signal(int)
     view_changed = Signal()
     text_wanted = Signal(object)
     """The one state, transition or note whose text should now be typed."""
@@ -75,9 +76,10 @@ class Surface(QWidget):
 
     def add_state(self, position: Point) -> None:
         new = of_states(elements.next_id(self.scene.states))
-        self.document.edit_model(
+        if self.document.edit_model(
             "Add State", lambda model: elements.add_state(model, position), select=new
-        )
+        ):
+            self.state_made.emit(min(new.states))
 
     def connect_states(self, source: int, target: int) -> None:
         new = of_transitions(elements.next_id(self.scene.edges))

@@ -154,7 +154,7 @@ class Builder(FormDialog):
         taken = {form.texts["failure"].text() for form in forms}
         symbols = next(
             s
-            for s in map(own_symbols, range(MOST_SUBSYSTEMS))
+            for s in map(own_symbols, range(len(forms), len(forms) + MOST_SUBSYSTEMS))
             if s["failure"] not in taken or len(forms) >= MOST_SUBSYSTEMS
         )
         self.tabs.setCurrentIndex(

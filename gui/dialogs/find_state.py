@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from graph.errors import SojournError
-from graph.model.diagram import Diagram
+from graph.model.diagram import Diagram, searchable
 from gui.widgets.basics import column, named
 from gui.widgets.form import FormDialog, line
 
@@ -38,11 +38,11 @@ class FindState(FormDialog):
             super().keyPressEvent(event)
 
     def _search(self, text: str) -> None:
-        wanted = text.strip().casefold()
+        wanted = searchable(text.strip())
         ranked = sorted(
             (name != wanted, wanted not in name, key)
             for key, state in self._diagram.states.items()
-            if wanted in (name := state.name.casefold()) or wanted in state.note.casefold()
+            if wanted in (name := searchable(state.name)) or wanted in searchable(state.note)
         )
         self.matches.clear()
         for *_, key in ranked[:_MOST_SHOWN]:

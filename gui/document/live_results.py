@@ -7,11 +7,12 @@ from PySide6.QtCore import QObject, Signal
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from gui.document.document import Document
-from gui.document.worker import Job, Worker
+from gui.document.worker import Job, Priority, Worker
 from gui.widgets.basics import single_shot
 from solver.point import Snapshot, long_run_snapshot
 from solver.problem import Problem
 from solver.problems import find_problems
+from solver.studies.summary import needs_moment, summary_moment
 
 STALE_MILLISECONDS = 120
 """How long an old result may stay as it is while the new one is on its way."""
@@ -35,12 +36,18 @@ class LiveResults(QObject):
     def __init__(self, document: Document, worker: Worker) -> None:
         super().__init__(document)
         self.snapshot: Snapshot | None = None
+        self.moment: Snapshot | None = None
+        """At the end of the mission, or at the time that the headline speaks of."""
         self.fault = ""
         self.problems: list[Problem] = []
         self._document = document
         self._inputs: object = None
         self._solved: Model | None = None
         self._solving, self._checking = Job(worker, self), Job(worker, self)
+        self._timing = Job(worker, self)
+        self._timing.done.connect(self._show_moment)
+        self._timing.failed.connect(lambda fault: self._show_moment(None, fault))
+        self.moment_fault = ""
         self._solving.done.connect(self._show)
         self._solving.failed.connect(lambda fault: self._show(None, fault))
         self._checking.done.connect(self._show_problems)
@@ -56,7 +63,7 @@ class LiveResults(QObject):
 
     def _refresh(self) -> None:
         project, model = self._document.project, self._document.model
-        inputs = solving_inputs(project, model)
+        inputs = solving_inputs(project, model), project.mission, project.headline
         if inputs == self._inputs:
             return
         self._inputs = inputs
@@ -64,6 +71,7 @@ class LiveResults(QObject):
             self._expiry.start()
         self._solving.cancel()
         self._checking.cancel()
+        self._timing.cancel()
         if not self._turn.isActive():
             self._turn.start()
 
@@ -75,6 +83,14 @@ class LiveResults(QObject):
     def _show(self, snapshot: Snapshot | None, fault: str = "") -> None:
         self._expiry.stop()
         self.snapshot, self.fault, self._solved = snapshot, fault, self._document.model
+        self.moment, self.moment_fault = None, ""
+        project, model = self._document.project, self._solved
+        if snapshot and needs_moment(project, model, snapshot):
+            self._timing.start(partial(summary_moment, project, model, snapshot), Priority.STUDY)
+        self.changed.emit()
+
+    def _show_moment(self, moment: Snapshot | None, fault: str = "") -> None:
+        self.moment, self.moment_fault = moment, fault
         self.changed.emit()
 
     def _show_problems(self, problems: list[Problem]) -> None:

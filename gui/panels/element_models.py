@@ -1,5 +1,6 @@
 """The states and the transitions as editable table models."""
 
+import re
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -9,6 +10,7 @@ from PySide6.QtGui import QColor
 from graph.edits import elements
 from graph.errors import SojournError
 from graph.expressions.evaluate import as_float
+from graph.model.diagram import searchable
 from graph.model.drawing import Keys, Selection
 from graph.model.project import Model
 from graph.model.scope import Scope
@@ -23,6 +25,16 @@ from solver.problems import rate_problem
 Change = tuple[str, Callable[[Model], Model]]
 
 
+def _rank(value: str | float) -> tuple[float, list[str]]:
+    """Numbers by size, and text with S2 before S10."""
+    if isinstance(value, str):
+        return -1, [
+            part.zfill(12) if part.isdigit() else part
+            for part in re.split(r"(\d+)", value.casefold())
+        ]
+    return value, []
+
+
 class ElementModel(QAbstractTableModel):
     """A row for each element. It resets only when rows come or go, so that an open editor survives."""
 
@@ -35,8 +47,11 @@ class ElementModel(QAbstractTableModel):
         self.document, self.results = document, results
         self.shown = document.model
         self.keys: list[int] = []
+        self.places: dict[int, int] = {}
+        """Of each element among all, as the solver numbers them."""
+        self._order, self._wanted = (-1, False), ""
         document.changed.connect(self._follow)
-        results.changed.connect(self._repaint)
+        results.changed.connect(self._follow_results)
 
     def keys_of(self, selection: Selection) -> Keys:
         raise NotImplementedError
@@ -44,7 +59,7 @@ class ElementModel(QAbstractTableModel):
     def selecting(self, keys: Keys) -> Selection:
         raise NotImplementedError
 
-    def value(self, row: int, heading: str) -> str | float | bool:
+    def value(self, key: int, heading: str) -> str | float | bool:
         raise NotImplementedError
 
     def change(self, key: int, heading: str, value: Any) -> Change:
@@ -74,7 +89,7 @@ class ElementModel(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role not in (Role.DisplayRole, Role.EditRole, Role.CheckStateRole, EXACT):
             return None
-        value = self.value(index.row(), self.headings[index.column()])
+        value = self.value(self.keys[index.row()], self.headings[index.column()])
         if isinstance(value, bool):
             ticked = Qt.CheckState.Checked if value else Qt.CheckState.Unchecked
             return ticked if role == Role.CheckStateRole else "up" if value else "down"
@@ -89,19 +104,48 @@ class ElementModel(QAbstractTableModel):
             *self.change(self.keys[index.row()], self.headings[index.column()], value)
         )
 
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._order = column, order == Qt.SortOrder.DescendingOrder
+        self._list(self.shown)
+
+    def set_filter(self, text: str) -> None:
+        self._wanted = searchable(text.strip())
+        self._list(self.shown)
+
     def _follow(self) -> None:
         model = self.document.model
-        keys = (
-            self.keys
-            if model.diagram is self.shown.diagram
-            else sorted(self.keys_of(elements.everything(model)))
-        )
-        if keys == self.keys:
+        if model.diagram is self.shown.diagram:
             self.shown = model
             self._repaint()
         else:
+            self._list(model)
+
+    def _follow_results(self) -> None:
+        if self._order[0] >= 0 and self.results.matching(self.shown):
+            self._list(self.shown)
+        else:
+            self._repaint()
+
+    def _list(self, model: Model) -> None:
+        keys, (column, descending) = sorted(self.keys_of(elements.everything(model))), self._order
+        self.shown, self.places = model, {key: place for place, key in enumerate(keys)}
+        if self._wanted:
+            keys = [
+                key
+                for key in keys
+                if any(
+                    self._wanted in searchable(str(self.value(key, each))) for each in self.editable
+                )
+            ]
+        if column >= 0:
+            keys.sort(
+                key=lambda key: _rank(self.value(key, self.headings[column])), reverse=descending
+            )
+        if keys == self.keys:
+            self._repaint()
+        else:
             self.beginResetModel()
-            self.shown, self.keys = model, keys
+            self.keys = keys
             self.endResetModel()
 
     def _repaint(self) -> None:
@@ -124,11 +168,11 @@ class StatesModel(ElementModel):
     def selecting(self, keys: Keys) -> Selection:
         return Selection(states=keys)
 
-    def value(self, row: int, heading: str) -> str | float | bool:
-        diagram, key = self.shown.diagram, self.keys[row]
+    def value(self, key: int, heading: str) -> str | float | bool:
+        diagram = self.shown.diagram
         if heading == "Probability":
             snapshot = self.results.matching(self.shown)
-            return float(snapshot.probabilities[row]) if snapshot else ""
+            return float(snapshot.probabilities[self.places[key]]) if snapshot else ""
         if heading == "Initial":
             return shortest(diagram.initial_weights[key]) if key in diagram.initial_weights else ""
         state = diagram.states[key]
@@ -160,9 +204,9 @@ class TransitionsModel(ElementModel):
     def selecting(self, keys: Keys) -> Selection:
         return Selection(transitions=keys)
 
-    def value(self, row: int, heading: str) -> str | float | bool:
+    def value(self, key: int, heading: str) -> str | float | bool:
         diagram = self.shown.diagram
-        transition = diagram.transitions[self.keys[row]]
+        transition = diagram.transitions[key]
         if heading in ("From", "To"):
             return diagram.states[
                 transition.source if heading == "From" else transition.target
@@ -171,16 +215,16 @@ class TransitionsModel(ElementModel):
             return transition.rate
         if heading == "Value":
             scope = Scope(self.document.project.parameters)
-            return "?" if self._problem(row) else float(as_float(scope.rate(transition.rate)))
+            return "?" if self._problem(key) else float(as_float(scope.rate(transition.rate)))
         snapshot = self.results.matching(self.shown)
-        return float(snapshot.flows[row]) if snapshot else ""
+        return float(snapshot.flows[self.places[key]]) if snapshot else ""
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         about_rate = self.headings[index.column()] in ("Rate", "Value")
         if (
             about_rate
             and role in (Role.ForegroundRole, Role.ToolTipRole)
-            and (problem := self._problem(index.row()))
+            and (problem := self._problem(self.keys[index.row()]))
         ):
             return QColor(theme().error) if role == Role.ForegroundRole else tooltip(problem)
         return super().data(index, role)
@@ -200,6 +244,6 @@ class TransitionsModel(ElementModel):
 
         return "Reconnect", reconnect
 
-    def _problem(self, row: int) -> str | None:
-        rate = self.shown.diagram.transitions[self.keys[row]].rate
+    def _problem(self, key: int) -> str | None:
+        rate = self.shown.diagram.transitions[key].rate
         return rate_problem(rate, Scope(self.document.project.parameters))

@@ -50,6 +50,9 @@ class ElementTable(Table):
         self.elements, self._document = model, model.document
         self._syncing = False
         self.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.horizontalHeader().setSortIndicatorClearable(True)
+        self.setSortingEnabled(True)
         self.setItemDelegate(_Editors(self._document, self))
         for column, width in enumerate(model.widths):
             self.setColumnWidth(column, width)

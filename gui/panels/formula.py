@@ -7,8 +7,9 @@ from itertools import islice
 from PySide6.QtGui import QGuiApplication, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QTextBrowser, QWidget
 
-from exchange.reports.content import Grid, derivation_blocks
+from exchange.reports.blocks import Grid
 from exchange.reports.html import blocks_html, equation
+from exchange.reports.mathematics import derivation_blocks
 from graph.errors import SojournError
 from graph.expressions.tree import Node, Symbol, walk
 from graph.model.panes import RHO, state_key
@@ -127,7 +128,7 @@ class FormulaPanel(QWidget):
                     [[Symbol(f"P{i}"), name] for i, name in enumerate(names)],
                 )
             ]
-            blocks = derivation_blocks(model, self._document.project.parameters, MOST_STATES)
+            blocks = derivation_blocks(model, self._document.project.parameters)
             if len(names) <= MOST_STATES:
                 blocks[:0] = legend
             parts.append(blocks_html(blocks, lambda _: "", colours.text, colours.border))

@@ -1,18 +1,25 @@
 """The few results that are always in sight."""
 
 import html
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
+from graph.edits.mission import set_mission
 from graph.edits.parameters import accept
-from graph.errors import listing
+from graph.errors import SojournError, listing
 from graph.model.uses import placeholders_behind
-from graph.numbers import duration, near_one, rounded
+from graph.numbers import rounded
 from gui.document.document import Document
 from gui.document.live_results import LiveResults
 from gui.theme import text_font, theme
-from gui.widgets.basics import column, label, named, row
+from gui.widgets.basics import column, filled_menu, label, literal, named, row, tooltip
+from gui.widgets.messages import ask_text
+from solver.measures import MEASURES, label_of, own_keys
+from solver.studies.summary import Summary, summarise
 
 
 class Headline(QWidget):
@@ -21,7 +28,11 @@ class Headline(QWidget):
     def __init__(self, document: Document, results: LiveResults) -> None:
         super().__init__()
         self._document, self._results = document, results
-        self.caption, self.value = label(tone="muted"), label()
+        self.caption, self.value = named(QToolButton(), "What the headline shows"), label()
+        self.caption.setObjectName("caption")
+        self.caption.setToolTip(tooltip("Choose what is shown here"))
+        self.caption.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.caption.setMenu(filled_menu("", self.caption, self._offer_measures))
         self.details, self.own = label(tone="muted"), label(tone="muted")
         self.caution = named(label(rich=True, wrap=True), "Cautions")
         self.caution.setFont(text_font(12))
@@ -30,12 +41,20 @@ class Headline(QWidget):
         self.value.setFont(text_font(26, strong=True))
         self.value.setAccessibleName("Availability")
         self.value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        for part in (self.caption, self.value, self.details, self.own):
+        self.caption.setMaximumWidth(380)
+        for part in (self.value, self.details, self.own):
             # Fixed, so that a longer number does not lay the whole window out again.
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setLayout(
             row(
-                column(self.caption, self.value, self.details, self.own, self.caution, spacing=1),
+                column(
+                    row(self.caption, None),
+                    self.value,
+                    self.details,
+                    self.own,
+                    self.caution,
+                    spacing=1,
+                ),
                 margin=10,
             )
         )
@@ -74,28 +93,53 @@ class Headline(QWidget):
         else:
             self.problems_wanted.emit()
 
-    def _refresh(self) -> None:
-        project, model = self._document.project, self._document.model
-        snapshot = self._results.snapshot
-        self.caption.setText(
-            f"Availability of {model.name}" if len(project.models) > 1 else "Availability"
-        )
-        self.own.setVisible(bool(model.measures))
-        if snapshot is None:
-            self.value.setText("—")
-            waiting = "See the problems below." if self._results.fault else "Computing…"
-            self.details.setText(waiting if model.diagram.states else "Results appear as you draw.")
-            self.own.clear()
-            return
-        values = snapshot.built_in
-        self.value.setText(near_one(values["availability"], values["unavailability"]))
-        unit = "h" if project.time_unit == "hour" else f"{project.time_unit}s"
-        self.details.setText(
-            f"{rounded(values['nines'], 3)} nines · {duration(values['downtime_per_year'])} down a year"
-            f" · MTTF {rounded(values['mttf'], 4)} {unit}"
-        )
-        self.own.setText(
-            " · ".join(
-                f"{key} {rounded(value, 4)}" for key, value in [*snapshot.own.items()][::-1][:2]
+    def _offer_measures(self, menu: QMenu) -> None:
+        document = self._document
+        options = {"": "Automatic"} | {
+            key: label_of(key) for key in (*MEASURES, *own_keys(document.model))
+        }
+        for key, text in options.items():
+            change = partial(replace, headline=key)
+            action = menu.addAction(
+                literal(text), partial(document.edit, "Choose the Headline", change)
             )
+            action.setCheckable(True)
+            action.setChecked(key == document.project.headline)
+        menu.addSeparator()
+        menu.addAction("Mission Time…", self.ask_mission)
+
+    def ask_mission(self) -> None:
+        document = self._document
+        text = ask_text(
+            self.window(), "Mission Time", "A time, such as 1 year", document.project.mission
         )
+        if text is not None:
+            document.edit("Set the Mission Time", lambda project: set_mission(project, text))
+
+    def _refresh(self) -> None:
+        project, model, results = self._document.project, self._document.model, self._results
+        snapshot = results.snapshot
+        summary = Summary(
+            label_of(project.headline or "availability"), "—", "Results appear as you draw.", ""
+        )
+        if snapshot:
+            with suppress(
+                SojournError, KeyError
+            ):  # The snapshot may be of the model before an edit.
+                summary = summarise(project, model, snapshot, results.moment)
+        elif model.diagram.states:
+            summary = replace(
+                summary, details="See the problems below." if results.fault else "Computing…"
+            )
+        self.caption.setText(
+            literal(summary.caption + (f" of {model.name}" if len(project.models) > 1 else ""))
+        )
+        self.value.setText(summary.value)
+        self.details.setText(summary.details)
+        own = [*snapshot.own.items()][::-1][:2] if snapshot else []
+        parts = [
+            results.moment_fault or summary.more,
+            *(f"{key} {rounded(value, 4)}" for key, value in own),
+        ]
+        self.own.setText(" · ".join(filter(None, parts)))
+        self.own.setVisible(bool(model.measures or project.mission or self.own.text()))

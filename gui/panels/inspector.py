@@ -6,6 +6,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton, QStackedWidget, QWidget
 
 from graph.edits import elements
+from graph.edits.placement import set_label
 from graph.numbers import shortest
 from gui.document.document import Document
 from gui.widgets.basics import button, column, heading, holding, label, restyle, row, tooltip
@@ -91,9 +92,7 @@ class Inspector(QWidget):
             )
         )  # fmt: skip
         self.rate.committed.connect(
-            lambda text: edit(
-                "Set Rate", lambda m: elements.change_transitions(m, [self._key], rate=text.strip())
-            )
+            lambda text: edit("Set Rate", lambda m: set_label(m, self._key, text))
         )
         document.changed.connect(self._refresh)
         document.selection_changed.connect(self._refresh)

@@ -4,20 +4,18 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from graph.edits.measures import remove_measure, rewards_of
-from graph.errors import SojournError, listing
-from graph.expressions.evaluate import as_float
+from graph.edits.mission import set_mission
+from graph.errors import listing
 from graph.model.project import Model, OwnMeasure
-from graph.model.scope import Scope
 from graph.numbers import Cell
 from gui.dialogs.measure_settings import KINDS, MeasureSettings
 from gui.document.document import Document
 from gui.document.live_results import LiveResults
-from gui.document.worker import Job, Priority, Worker
 from gui.widgets.basics import button, column, label, row
 from gui.widgets.fields import Field
 from gui.widgets.tables import Rows, Table
 from solver.measures import MEASURES, label_of
-from solver.point import Snapshot, time_snapshot
+from solver.point import Snapshot
 
 
 def _definition(model: Model, measure: OwnMeasure) -> str:
@@ -32,24 +30,23 @@ def _definition(model: Model, measure: OwnMeasure) -> str:
 
 
 class MeasuresPanel(QWidget):
-    """The long run comes from the live results; values at a time are solved while it can be seen."""
+    """It shows the live results, and sets the mission time."""
 
-    def __init__(self, document: Document, results: LiveResults, worker: Worker) -> None:
+    def __init__(self, document: Document, results: LiveResults) -> None:
         super().__init__()
         self._document, self._results = document, results
-        self.rows = Rows()
+        self.rows = Rows(digits=10)
         self.table = Table("Measures", self.rows)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.time = Field("Time")
-        self.time.setPlaceholderText("a time")
+        self.time = Field("Mission time")
+        self.time.setPlaceholderText("1 year")
         self.time.setFixedWidth(84)
         self._edit, self._remove = (
             button("Edit…", self._edit_measure),
             button("Remove", self._remove_measure),
         )
-        self._job = Job(worker, self)
         tools = column(
-            label("Also at t =", "muted"),
+            label("Mission time", "muted"),
             self.time,
             button("New…", self.define),
             self._edit,
@@ -59,12 +56,11 @@ class MeasuresPanel(QWidget):
             margin=6,
         )
         self.setLayout(row(self.table, tools, spacing=0))
-        self._job.done.connect(self._show)
-        self._job.failed.connect(document.refused)
         self.time.committed.connect(self._set_time)
         self.table.doubleClicked.connect(self._edit_measure)
         self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
         results.changed.connect(self._refresh)
+        document.changed.connect(self._refresh)
 
     def define(self) -> None:
         MeasureSettings(self._document, self.window()).open()
@@ -73,27 +69,14 @@ class MeasuresPanel(QWidget):
         self._refresh()
 
     def _set_time(self, text: str) -> None:
-        try:
-            if text.strip():
-                Scope(self._document.project.parameters).quantity(text, 1, "The time")
-        except SojournError as error:
-            self._document.refused.emit(str(error))
-            return
-        self.time.show_text(text.strip())
-        self._refresh()
+        self._document.edit("Set the Mission Time", lambda project: set_mission(project, text))
 
     def _refresh(self) -> None:
-        self._job.cancel()
-        if not self.isVisible():
-            return
-        project, model = self._document.project, self._document.model
-        if self.time.shown and self._results.matching(model):
-            scope, typed = Scope(project.parameters), self.time.shown
-            self._job.start(
-                lambda: time_snapshot(model, scope, as_float(scope.quantity(typed, 1, "The time"))),
-                Priority.STUDY,
+        self.time.show_text(self._document.project.mission)
+        if self.isVisible():
+            self._show(
+                self._results.moment if self._results.matching(self._document.model) else None
             )
-        self._show(None)
 
     def _show(self, at_time: Snapshot | None) -> None:
         project, model = self._document.project, self._document.model

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -19,11 +19,13 @@ from graph.numbers import rounded
 from gui.document.document import Document
 from gui.icons import set_icon
 from gui.panels.sliders import ValueSlider
+from gui.theme import text_font
 from gui.widgets.basics import label, math_html, menu_button, restyle, row, tooltip
 from gui.widgets.fields import Field
 from gui.widgets.messages import ask_text
 
 _FIELD_WIDTH = 72
+_SYMBOL_WIDTH, _LONGEST_SYMBOL = 76, 9
 _ROLE_TITLES = {
     "failure": "Failure Rate", "failure time": "Time to Failure",
     "repair": "Repair Rate", "repair time": "Repair Time", "neither": "Neither",
@@ -41,7 +43,17 @@ class ParameterRow(QWidget):
         super().__init__()
         self._document, self.name = document, name
         self._shown: object = None
+        is_long = len(name) > _LONGEST_SYMBOL
         self.symbol = label(math_html(name), rich=True)
+        if is_long:  # Its tooltip has the whole name.
+            self.symbol = label()
+            self.symbol.setFont(text_font(12))
+            self.symbol.setText(
+                self.symbol.fontMetrics().elidedText(
+                    name, Qt.TextElideMode.ElideMiddle, _SYMBOL_WIDTH
+                )
+            )
+        self.symbol.setMaximumWidth(_SYMBOL_WIDTH)
         self.slider, self.field = ValueSlider(name), Field(f"Value of {name}")
         self.field.setFixedWidth(_FIELD_WIDTH)
         self.slider.setMinimumWidth(24)

@@ -19,7 +19,7 @@ from gui.panes.plotting.legend import Entry
 from gui.panes.plotting.line import Line
 from gui.panes.plotting.plot_view import PlotView, describe_axis
 from gui.theme import Theme, blend, text_font
-from solver.measures import label_of
+from solver.measures import is_probability, label_of
 from solver.studies.curves import Curves, curve_style, frozen_curves, is_adjustable
 from solver.studies.findings import Finding, reference_points
 
@@ -109,6 +109,12 @@ class CurvesView(PlotView):
         y_range = self._y_range = value_range(
             np.concatenate([*heights, level, printed]), self._y_range if same_plot else None
         )
+        if is_probability(pane.measure):
+            y_range = (
+                (y_range[0], min(y_range[1], 0))
+                if pane.log_values
+                else (max(y_range[0], 0), min(y_range[1], 1))
+            )
         self.set_ranges((low, high), y_range)
         self._place_marker(project, low, high, y_range)
 

@@ -10,6 +10,7 @@ from graph.model.panes import axis_symbol
 from graph.numbers import Cell, rounded
 from gui.panes.study import PaneStudy
 from gui.theme import text_font, theme
+from gui.widgets.basics import tooltip
 from solver.studies.findings import comparisons_table
 
 
@@ -30,7 +31,7 @@ class FindingsList(QLabel):
         """Until a search is done, its rows keep their place but show no number."""
         study, muted = self._study, theme().muted
 
-        def cell(value: Cell, digits: int = 14) -> str:
+        def cell(value: Cell, digits: int = 4) -> str:
             text = value if isinstance(value, str) else rounded(value, digits)
             return (
                 f"<td>&nbsp;&nbsp;{html.escape(text) if study.findings_are_current else '…'}</td>"
@@ -42,7 +43,7 @@ class FindingsList(QLabel):
         )
         found = [
             f"<tr><td>{html.escape(f.what)}</td>"
-            f"{cell(f.remark if f.x is None else f'{x} = {unit.shown(f.x, 14)}')}</tr>"
+            f"{cell(f.remark if f.x is None else f'{x} = {unit.shown(f.x, 4)}')}</tr>"
             for f in study.findings
         ]
         headings, rows = comparisons_table(study.comparisons)
@@ -61,4 +62,8 @@ class FindingsList(QLabel):
             if part
         )
         self.setText(text)
+        exact = (
+            f"{f.what}: {x} = {unit.shown(f.x, 15)}" for f in study.findings if f.x is not None
+        )
+        self.setToolTip(tooltip("\n".join(exact)))
         self.setVisible(bool(text))

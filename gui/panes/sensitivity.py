@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from graph.model.panes import Pane
 from graph.model.project import Project
 from graph.numbers import rounded
-from gui.panes.kind import ViewKind
+from gui.panes.kind import Setting, ViewKind
 from gui.panes.plotting.plot_view import PlotView
 from gui.theme import Theme, text_font
 from solver.studies.sensitivity import Bars, Sensitivity
@@ -60,4 +60,4 @@ class BarsView(PlotView):
         return f"<b>{html.escape(name)}</b><br>Derivative {rounded(derivative)}<br>Elasticity {rounded(elasticity)}"
 
 
-KIND = ViewKind(lambda colours, _: BarsView(colours))
+KIND = ViewKind(lambda colours, _: BarsView(colours), (Setting.TIME,))

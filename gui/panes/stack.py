@@ -1,11 +1,12 @@
-"""The project's panes, one under the other."""
+"""The project's panes, one under the other, or spread over the window."""
 
+import math
 from collections.abc import Callable
 
 from msgspec.structs import replace
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut, QShowEvent
+from PySide6.QtWidgets import QGridLayout, QMenu, QWidget
 
 from graph.edits.panes import splice_panes
 from graph.model.panes import Pane
@@ -13,12 +14,16 @@ from gui.document.document import Document
 from gui.document.worker import Worker
 from gui.panes.card import PaneCard
 from gui.panes.settings import PaneSettings
-from gui.widgets.basics import column, discard, holding, label, scrolling
+from gui.widgets.basics import button, column, discard, holding, label, row, scrolling
 from solver.studies.curves import Curves, freeze
+
+_REVEAL_MILLISECONDS = 400
 
 
 class PaneStack(QWidget):
     """Keeps a card for each pane, and tells each whether it is in sight: only those are computed."""
+
+    spread_changed = Signal(bool)
 
     def __init__(self, document: Document, worker: Worker) -> None:
         super().__init__()
@@ -27,15 +32,24 @@ class PaneStack(QWidget):
         self.menu_extensions: list[Callable[[PaneCard, QMenu], None]] = []
         self._empty = label("There is no pane. Add one from the Analyse menu.", "muted", wrap=True)
         self._empty.setMargin(12)
-        self._column = column(self._empty, spacing=0)
-        self.area = scrolling(holding(self._column))
-        self.setLayout(column(self.area))
+        self._grid = QGridLayout()
+        self._grid.setSpacing(0)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self.area = scrolling(holding(self._grid))
+        self.is_spread, self._alone, self._wanted = False, -1, -1
+        self._placed: object = None
+        self._back = holding(row(button("Back to the Diagram (Esc)", self.gather), None, margin=6))
+        self._back.hide()
+        self._escape = QShortcut(QKeySequence("Esc"), self, self.gather)
+        self._escape.setEnabled(False)
+        self.setLayout(column(self._back, self._empty, self.area, spacing=0))
         bar = self.area.verticalScrollBar()
         bar.valueChanged.connect(self._follow)
         bar.rangeChanged.connect(self._follow_later)
         self._end = 0
         bar.rangeChanged.connect(self._stay_at_end)
         document.replaced.connect(self._clear)
+        document.replaced.connect(lambda: self.gather() if self.is_spread else None)
         document.replaced.connect(self._scroll_to_top)
         document.changed.connect(self._follow)
 
@@ -45,15 +59,50 @@ class PaneStack(QWidget):
         self.reveal(count)
 
     def reveal(self, index: int) -> None:
-        def scroll() -> None:
-            if index < len(self.cards):
-                self.area.verticalScrollBar().setValue(self.cards[index].y())
+        """Its place is not known until the layout has made room, which may take several steps."""
+        self._wanted = index
+        if self._alone >= 0:
+            self.spread(index)
+        self._follow_later()
+        QTimer.singleShot(_REVEAL_MILLISECONDS, self, lambda: setattr(self, "_wanted", -1))
 
-        QTimer.singleShot(50, self, scroll)  # Once the layout has made room.
+    def spread(self, alone: int = -1) -> None:
+        """Over the whole window: one pane, or all as a grid."""
+        self._set_spread(True, alone)
+
+    def gather(self) -> None:
+        self._set_spread(False, -1)
+
+    def _set_spread(self, is_spread: bool, alone: int) -> None:
+        self.is_spread, self._alone = is_spread, alone
+        self._back.setVisible(is_spread)
+        self._escape.setEnabled(is_spread)
+        self.spread_changed.emit(is_spread)
+        self._follow()
+        self._follow_later()
+
+    def _place_cards(self) -> None:
+        shown = (
+            self.cards[self._alone : self._alone + 1]
+            if 0 <= self._alone < len(self.cards)
+            else self.cards
+        )
+        columns = min(3, math.ceil(math.sqrt(len(shown)))) if self.is_spread else 1
+        if (shown, columns) == self._placed:
+            return
+        self._placed = list(shown), columns
+        for place, card in enumerate(self.cards):
+            self._grid.removeWidget(card)
+            self._grid.setColumnStretch(place, int(place < columns))
+            if card in shown:
+                self._grid.addWidget(card, *divmod(shown.index(card), columns))
+            card.setVisible(card in shown)
+        for place in range(self._grid.rowCount()):
+            self._grid.setRowStretch(place, int(place * columns < len(shown)))
 
     def in_sight(self, card: PaneCard) -> bool:
         top = card.y() - self.area.verticalScrollBar().value()
-        return self.isVisible() and -card.height() < top < self.area.viewport().height()
+        return card.isVisible() and -card.height() < top < self.area.viewport().height()
 
     def restyle(self) -> None:
         for card in self.cards:
@@ -82,7 +131,7 @@ class PaneStack(QWidget):
     def _clear(self, keep: int = 0) -> None:
         for card in self.cards[keep:]:
             card.study.stop()
-            self._column.removeWidget(card)
+            self._grid.removeWidget(card)
             discard(card)
         del self.cards[keep:]
 
@@ -95,8 +144,10 @@ class PaneStack(QWidget):
             card.settings_wanted.connect(self._ask_settings)
             self.cards.append(card)
             card.move(0, index * self.height())  # Until the layout places it.
-            self._column.addWidget(card, 1)
             self._follow_later()
+        self._place_cards()
+        if 0 <= self._wanted < count:
+            self.area.verticalScrollBar().setValue(self.cards[self._wanted].y())
         self._empty.setVisible(not count)
         for card in self.cards:
             card.follow(visible=self.in_sight(card))
@@ -109,6 +160,8 @@ class PaneStack(QWidget):
     def _fill_menu(self, card: PaneCard, menu: QMenu) -> None:
         pane, result = card.pane, card.study.result
         menu.addAction("Settings…", lambda: self._ask_settings(card))
+        menu.addAction("Fill the Window", lambda: self.spread(card.index))
+        menu.addAction("All Panes as a Grid", self.spread)
         if isinstance(result, Curves) and card.study.is_current:
             frozen = (*pane.frozen, *(freeze(result.x, curve) for curve in result.curves))
             menu.addAction("Freeze Curves", lambda: card.change("Freeze Curves", frozen=frozen))

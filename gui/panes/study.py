@@ -66,7 +66,7 @@ class PaneStudy(QObject):
             models = pane_models(project, pane, in_view)
         except SojournError:
             models = []
-        inputs = solving_inputs(project, *models), pane, project.references, project.time_unit
+        inputs = solving_inputs(project, *models), pane, project.references, project.mission
         if inputs != self._inputs:
             self._inputs, self._wanted, self._due = inputs, (project, pane), True
             self._rest.stop()

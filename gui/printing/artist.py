@@ -6,7 +6,7 @@ import os
 
 from PySide6.QtWidgets import QApplication
 
-from exchange.reports.content import Report
+from exchange.reports.blocks import Report
 from exchange.reports.html import report_html
 from exchange.reports.plots import Plot
 from graph.model.project import Model

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
@@ -14,9 +15,10 @@ from PySide6.QtGui import (
     QPalette,
     QPdfWriter,
     QTextDocument,
+    QTextOption,
 )  # fmt: skip
 
-from exchange.reports.content import Block, Equations, Heading, Report
+from exchange.reports.blocks import Block, Equations, Heading, PageBreak, Report
 from exchange.reports.html import blocks_html
 from exchange.reports.plots import Plot
 from graph.model.project import Model
@@ -25,6 +27,9 @@ from gui.theme import PAPER, text_font
 
 _FOOTER = 28
 """Pixels kept for the page number."""
+_ABOVE_A_HEADING = 16
+_TALLEST = 0.85
+"""Of a page, for one piece of text, so that there is room for its headings above it."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class _Piece:
     leads_on: bool = False
     """A heading or lead-in, which belongs on the page of what follows."""
     space_above: float = 5
+    ends_page: bool = False
 
 
 def report_pdf(report: Report) -> bytes:
@@ -44,8 +50,12 @@ def report_pdf(report: Report) -> bytes:
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(QMarginsF(20, 18, 20, 12), QPageLayout.Unit.Millimeter)
     page = QSizeF(writer.width(), writer.height() - _FOOTER)
-    blocks = [Heading(report.title, 0), *report.blocks]
-    pieces = [piece for block in blocks for piece in _pieces(block, page, writer)]
+    blocks = [Heading(report.title, 0), report.byline, *report.blocks]
+    pieces = [
+        piece
+        for block, following in pairwise([*blocks, ""])
+        for piece in _pieces(block, page, writer, isinstance(following, str | Heading | PageBreak))
+    ]
     with QPainter(writer) as painter:
         for number, placed in enumerate(_paginated(pieces, page.height()), 1):
             if number > 1:
@@ -67,26 +77,40 @@ def report_pdf(report: Report) -> bytes:
 def _paginated(pieces: list[_Piece], height: float) -> Iterator[list[tuple[float, _Piece]]]:
     needed = [piece.space_above + piece.height for piece in pieces]
     for index in reversed(range(len(pieces) - 1)):
-        if pieces[index].leads_on and needed[index] + needed[index + 1] <= height:
+        is_heading = pieces[index].space_above == _ABOVE_A_HEADING
+        if pieces[index].leads_on and (
+            is_heading or needed[index] + needed[index + 1] <= _TALLEST * height + 60
+        ):
             needed[index] += needed[index + 1]
     page: list[tuple[float, _Piece]] = []
     top = 0.0
     for piece, room in zip(pieces, needed, strict=True):
-        if page and top + room > height:
+        if page and (top + room > height or piece.ends_page):
             yield page
             page, top = [], 0.0
+        if piece.ends_page:
+            continue
         top += piece.space_above if page else 0
         page.append((top, piece))
         top += piece.height
     yield page
 
 
-def _pieces(block: Block, page: QSizeF, writer: QPdfWriter) -> Iterator[_Piece]:
-    if isinstance(block, Model | Plot):
+def _pieces(
+    block: Block, page: QSizeF, writer: QPdfWriter, is_last_word: bool = False
+) -> Iterator[_Piece]:
+    if isinstance(block, PageBreak):
+        yield _Piece(0, lambda _: None, ends_page=True)
+    elif isinstance(block, Model | Plot):
         picture = picture_of(block)
-        scale = min(
-            1, page.width() / picture.size.width(), 0.7 * page.height() / picture.size.height()
-        )
+        tallest = 0.32 * page.height()
+        if isinstance(
+            block, Model
+        ):  # It leaves room for a plot, unless it would then be hard to read.
+            tallest = min(
+                0.9 * page.height(), max(0.56 * page.height(), 0.55 * picture.size.height())
+            )
+        scale = min(1, page.width() / picture.size.width(), tallest / picture.size.height())
         yield _Piece(
             scale * picture.size.height(), partial(_paint_picture, picture, scale, page.width())
         )
@@ -99,6 +123,10 @@ def _pieces(block: Block, page: QSizeF, writer: QPdfWriter) -> Iterator[_Piece]:
         document.setDefaultFont(text_font(12))
         document.setDocumentMargin(0)
         document.setHtml(blocks_html([block], lambda _: "", pixels=14))
+        options = document.defaultTextOption()
+        options.setWrapMode(QTextOption.WrapMode.WordWrap)
+        document.setDefaultTextOption(options)
+        page = QSizeF(page.width(), _TALLEST * page.height())
         document.setPageSize(page)
         count = document.pageCount()
         last = (
@@ -106,8 +134,8 @@ def _pieces(block: Block, page: QSizeF, writer: QPdfWriter) -> Iterator[_Piece]:
             - (count - 1) * page.height()
         )
         heading = isinstance(block, Heading)
-        leads_on = heading or (isinstance(block, str) and len(block) < 300)
-        space = 16 if heading else 0 if isinstance(block, Equations) else 6
+        leads_on = heading or (isinstance(block, str) and len(block) < 300 and not is_last_word)
+        space = _ABOVE_A_HEADING if heading else 0 if isinstance(block, Equations) else 6
         for index in range(count):
             part = QRectF(
                 0, index * page.height(), page.width(), page.height() if index + 1 < count else last

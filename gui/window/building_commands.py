@@ -1,5 +1,7 @@
 """Commands that make models from descriptions."""
 
+from PySide6.QtWidgets import QDialogButtonBox
+
 from graph.edits.merging import add_with_own_values
 from graph.edits.models import add_models_from
 from graph.edits.rebuilding import rebuild_model
@@ -50,6 +52,12 @@ class BuildingCommands:
         commands.add("design", "Cheapest &Design…", self._search_designs)
 
     def _build(self) -> None:
+        if self._document.model.recipe is None:
+            self._build_new()
+        else:
+            self._rebuild()
+
+    def _build_new(self) -> None:
         # Hot spares, since cold ones are the optimistic choice and must be chosen knowingly.
         system = System(subsystems=(Subsystem(hot=1),))
         dialog = Builder(
@@ -79,6 +87,11 @@ class BuildingCommands:
             _REBUILDING,
         )
         dialog.built.connect(self._replace)
+        another = dialog.buttons.addButton(
+            "Build Another Model", QDialogButtonBox.ButtonRole.ResetRole
+        )
+        another.clicked.connect(dialog.reject)
+        another.clicked.connect(self._build_new)
         dialog.open()
 
     def _replace(self, built: Project) -> None:

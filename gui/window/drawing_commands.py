@@ -158,7 +158,9 @@ class DrawingCommands:
         self._document.edit_model(text, lambda model: edit(model, self._states(), axis))
 
     def _arrange(self) -> None:
-        self._document.edit_model("Arrange", arranged)
+        self._document.edit_model(
+            "Arrange", partial(arranged, aspect=self._canvas.width() / self._canvas.height())
+        )
         self._canvas.fit()
 
     def _spot(self) -> Point:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QProgressDialog
 
@@ -22,6 +22,7 @@ from graph.model.explicit import as_shown
 from graph.model.panes import RHO, TIME, Pane
 from graph.model.project import Project
 from gui.dialogs.import_preview import ImportPreview, Read
+from gui.dialogs.report_settings import ReportSettings
 from gui.document.document import editable
 from gui.document.project_file import ProjectFile
 from gui.document.worker import Job
@@ -54,7 +55,7 @@ class ExchangeCommands:
             self._export_plot_in_sight,
             when=lambda: document.project.panes,
         )
-        add("export_report", "&Report…", partial(self._export, "Report", ("report",)))
+        add("export_report", "&Report…", self._export_report)
         add(
             "export_model",
             "&Model for Other Programs…",
@@ -137,6 +138,13 @@ class ExchangeCommands:
                 work, lambda plot: QGuiApplication.clipboard().setImage(picture_of(plot).image())
             ),
         )
+
+    def _export_report(self) -> None:
+        dialog = ReportSettings(self._document, self._window)
+        dialog.accepted.connect(
+            lambda: QTimer.singleShot(0, self._window, lambda: self._export("Report", ("report",)))
+        )
+        dialog.open()
 
     def _export_plot_in_sight(self) -> None:
         panes = self._workspace.panes

@@ -9,6 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow
 
 from gui.appearance import appearance
+from gui.dialogs.requirement import Requirement
 from gui.document.document import Document
 from gui.document.project_file import ProjectFile
 from gui.document.recovery import Recovery
@@ -98,7 +99,7 @@ class MainWindow(QMainWindow):
             project,
             DrawingCommands(commands, self.canvas, self.clipboard),
             BuildingCommands(commands, workspace),
-            StudyCommands(commands, document, workspace.panes),
+            StudyCommands(commands, document, workspace.panes, workspace.results),
         )
         add_view_commands(commands, workspace)
         add_help_commands(commands, self)
@@ -119,6 +120,15 @@ class MainWindow(QMainWindow):
             workspace.formula.check,
             when=lambda: document.model.diagram.states,
         )
+        commands.add("mission", "Mission T&ime…", workspace.headline.ask_mission)
+        commands.add("causes", "&Why Is It Down?", workspace.show_causes, "Ctrl+Shift+Y")
+        commands.add(
+            "requirement",
+            "What Would It Ta&ke?",
+            lambda: Requirement(document, workspace.background, self).open(),
+            "Ctrl+K",
+        )
+        commands.add("pane_grid", "All Panes as a Grid", workspace.panes.spread, "Ctrl+4")
         menus.add_menus(self, commands, project.recent)
         menus.add_toolbar(self, commands)
         self.canvas.menu_requested.connect(

@@ -36,15 +36,16 @@ _MENUS = {
         " ".join(MODEL_COMMANDS),
     ],
     "&Analyse": [
+        "causes requirement",
         "add_pane time_pane sensitivity_pane heat_map_pane",
-        "measure parameter parameter_table symbolize",
+        "measure mission parameter parameter_table symbolize",
         "formula check",
         "design",
     ],
     "&View": [
         "fit zoom_in zoom_out actual_size",
         "snap shade",
-        "show_left show_right show_bottom",
+        "show_left show_right show_bottom pane_grid",
         "next_model previous_model focus_canvas",
         "theme",
     ],

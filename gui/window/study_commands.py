@@ -9,16 +9,21 @@ from graph.edits.symbolizing import symbolize
 from graph.model.panes import RHO, TIME, Pane
 from gui.dialogs.reference_settings import ReferenceSettings
 from gui.document.document import Document
+from gui.document.live_results import LiveResults
 from gui.panes.card import PaneCard
 from gui.panes.settings import PaneSettings
 from gui.panes.stack import PaneStack
 from gui.window.commands import Commands
+from solver.measures import MEASURES, complement_of
 from solver.studies.findings import pane_references
+from solver.studies.summary import headline_key
 
 
 class StudyCommands:
-    def __init__(self, commands: Commands, document: Document, panes: PaneStack) -> None:
-        self._document, self._panes = document, panes
+    def __init__(
+        self, commands: Commands, document: Document, panes: PaneStack, results: LiveResults
+    ) -> None:
+        self._document, self._panes, self._results = document, panes, results
         add = commands.add
         add("add_pane", "New &Plot…", self._add_plot, "Ctrl+P", icon="plot")
         add(
@@ -29,7 +34,7 @@ class StudyCommands:
         add(
             "sensitivity_pane",
             "&Sensitivity",
-            lambda: panes.add(Pane("sensitivity", measure="unavailability")),
+            lambda: panes.add(Pane("sensitivity", measure=self._main_measure())),
         )
         add("heat_map_pane", "&Heat Map…", self._add_heat_map)
         add(
@@ -38,6 +43,14 @@ class StudyCommands:
             lambda: document.edit("Make Parameters", lambda p: symbolize(p, document.model_index)),
         )
         panes.menu_extensions.append(self._offer_references)
+
+    def _main_measure(self) -> str:
+        """The headline's, or its complement, whose elasticities are not all near zero."""
+        project, snapshot = self._document.project, self._results.snapshot
+        key = headline_key(project, self._document.model, snapshot) if snapshot else "availability"
+        if key in MEASURES and not MEASURES[key].long_run and not project.mission:
+            return "mttf"
+        return complement_of(key) or key
 
     def _ask(self, pane: Pane) -> None:
         dialog = PaneSettings(self._document.project, pane, self._panes.window())

@@ -3,10 +3,13 @@
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
+from graph.edits.elements import existing
+from graph.model.drawing import Selection
 from gui.canvas.canvas import Canvas
 from gui.document.document import Document
 from gui.document.live_results import LiveResults
 from gui.document.worker import Worker
+from gui.panels.causes import CausesPanel
 from gui.panels.element_models import StatesModel, TransitionsModel
 from gui.panels.element_table import ElementTable
 from gui.panels.formula import FormulaPanel
@@ -22,6 +25,7 @@ from gui.panels.parameters import ParametersPanel
 from gui.panels.problems import ProblemsPanel
 from gui.panes.stack import PaneStack
 from gui.widgets.basics import column, holding, row, tool_button
+from gui.widgets.form import line
 from gui.window.commands import Commands
 from solver.problem import Problem
 
@@ -43,7 +47,7 @@ class Workspace(QWidget):
         self.parameters, self.tabs = ParametersPanel(document), ModelTabs(document)
         self.problems, self.measures = (
             ProblemsPanel(document, results),
-            MeasuresPanel(document, results, worker),
+            MeasuresPanel(document, results),
         )
         self.states = ElementTable("States", StatesModel(document, results))
         self.transitions = ElementTable("Transitions", TransitionsModel(document, results))
@@ -56,10 +60,22 @@ class Workspace(QWidget):
             self.details.addTab(getattr(self, name.lower()), name)
         self.parameter_table = ParameterTable(document)
         self._table_tab = self.details.addTab(self.parameter_table, "Parameters")
+        self.causes = CausesPanel(document, results, worker)
+        self.details.setTabVisible(self.details.addTab(self.causes, "Causes"), False)
+        self.filter = line("Filter", placeholder="Filter")
+        self.filter.setClearButtonEnabled(True)
+        self.filter.setFixedSize(110, 24)
+        self.details.setCornerWidget(self.filter)
+        self.filter.hide()
         self.left, self.right = QSplitter(Qt.Orientation.Vertical), QWidget()
         self._splitters: dict[str, QSplitter] = {}
         for table in (self.states, self.transitions, self.matrix):
             table.picked.connect(lambda: self.canvas.reveal(document.selection, gently=True))
+        for listed in (self.states, self.transitions):
+            self.filter.textChanged.connect(listed.elements.set_filter)
+        self.causes.picked.connect(self._light)
+        self.panes.spread_changed.connect(self._make_way)
+        document.replaced.connect(self.filter.clear)
         self.problems.chosen.connect(self._point_out)
         self.parameters.table_wanted.connect(self.show_parameter_table)
         self.headline.problems_wanted.connect(lambda: self._show_tab(self.problems))
@@ -89,6 +105,25 @@ class Workspace(QWidget):
         )
         self.setLayout(column(across))
         self.details.currentChanged.connect(self._make_room)
+        self.details.currentChanged.connect(
+            lambda: self.filter.setVisible(
+                self.details.currentWidget() in (self.states, self.transitions)
+            )
+        )
+
+    def show_causes(self) -> None:
+        self.details.setTabVisible(self.details.indexOf(self.causes), True)
+        self._show_tab(self.causes)
+
+    def _light(self, elements: Selection) -> None:
+        self._document.select(existing(self._document.model, elements))
+        self.canvas.reveal(elements, gently=True)
+
+    def _make_way(self, for_panes: bool) -> None:
+        """The sliders stay, so that the panes can be watched as they move."""
+        self._splitters["middle"].setHidden(for_panes)
+        if for_panes:
+            self.right.show()
 
     def show_formula(self) -> None:
         self._show_tab(self.formula)
@@ -106,6 +141,7 @@ class Workspace(QWidget):
         )
 
     def _show_tab(self, widget: QWidget) -> None:
+        self.panes.gather()
         self.details.show()
         self.details.setCurrentWidget(widget)
         self._make_room()
@@ -115,12 +151,13 @@ class Workspace(QWidget):
         middle = self._splitters["middle"]
         total, wanted = sum(middle.sizes()), 260
         if (
-            self.details.currentWidget() in (self.formula, self.parameter_table)
+            self.details.currentWidget() in (self.formula, self.parameter_table, self.causes)
             and middle.sizes()[1] < wanted < total / 2
         ):
             middle.setSizes([total - wanted, wanted])
 
     def remember(self) -> None:
+        self.panes.gather()
         for name, splitter in self._splitters.items():
             QSettings().setValue(f"layout/{name}", splitter.saveState())
 

@@ -3,6 +3,7 @@
 from sojourn._commands import (
     best,
     build,
+    causes,
     design,
     export,
     formula,
@@ -20,6 +21,7 @@ COMMANDS = {
     "root": root,
     "best": best,
     "sensitivity": sensitivity,
+    "causes": causes,
     "formula": formula,
     "build": build,
     "design": design,

@@ -29,6 +29,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, meaning in _SUBJECTS.items():
         what.add_argument(f"--{name}", dest="what", action="store_const", const=name, help=meaning)
     what.add_argument("--pane", type=int, metavar="N", help="a plot or its data, counting from 1")
+    parser.add_argument(
+        "--appendices",
+        metavar="LIST",
+        help="of a report: study, paper, or some of states,matrix,equations,formulas",
+    )
+    parser.add_argument("--author", metavar="NAME", help="of a report")
 
 
 def run(options: Namespace) -> None:
@@ -36,6 +42,7 @@ def run(options: Namespace) -> None:
     remarks = sojourn.export(
         project, options.output,
         what=options.what, model=options.model, pane=options.pane, values=common.settings(options),
+        appendices=options.appendices, author=options.author,
     )  # fmt: skip
     if options.json:
         names = project.model_names if options.model is None else [options.model]

@@ -1,4 +1,4 @@
-"""Rank the parameters by their effect on a long-run measure."""
+"""Rank the parameters by their effect on a measure."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -13,6 +13,7 @@ EXAMPLES = ('template:hindi-power-supply --model "Distinct sources" --measure un
 def add_arguments(parser: ArgumentParser) -> None:
     common.add_source(parser)
     common.add_measure(parser, "unavailability")
+    parser.add_argument("--at", metavar="T", help="take the measure at this time")
 
 
 def run(options: Namespace) -> None:
@@ -20,7 +21,9 @@ def run(options: Namespace) -> None:
     results = common.for_each_model(
         project,
         options,
-        lambda name: sojourn.sensitivity(project, options.measure, model=name, values=values),
+        lambda name: sojourn.sensitivity(
+            project, options.measure, model=name, values=values, at=options.at
+        ),
     )
     if options.json:
         print_models(project, {name: vars(found) for name, found in results.items()})

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from graph.errors import SojournError
-from graph.expressions.build import ONE, ZERO, product_of, quotient, sum_of
+from graph.expressions.build import ONE, ZERO, inverse, product_of, quotient, sum_of
 from graph.expressions.tree import Node, Symbol
+from graph.model.diagram import Diagram
 from graph.model.explicit import in_rates
 from graph.model.generator import generator_entry, total_rate, transitions_at
 from graph.model.parameters import Parameters
@@ -23,6 +24,9 @@ class Derivation:
     generator: list[list[Node]]
     kolmogorov: list[Equation]
     balance: list[Equation]
+    jumps: list[Equation]
+    """The embedded chain's transition probabilities."""
+    sojourns: list[Equation]
 
 
 def set_up_equations(model: Model, parameters: Parameters) -> Derivation:
@@ -58,4 +62,22 @@ def set_up_equations(model: Model, parameters: Parameters) -> Derivation:
         ],
         kolmogorov,
         balance,
+        *_embedded(diagram),
     )
+
+
+def _embedded(diagram: Diagram) -> tuple[list[Equation], list[Equation]]:
+    jumps: list[Equation] = []
+    sojourns: list[Equation] = []
+    place = {key: index for index, key in enumerate(diagram.states)}
+    between = "" if len(place) <= 10 else "_"
+    for key, index in place.items():
+        leaving = total_rate(diagram, transitions_at(diagram, key, key))
+        if leaving is None:
+            continue
+        sojourns.append((Symbol(f"m{index}"), inverse(leaving)))
+        for target in sorted(diagram.graph.succ[key].keys() - {key}):
+            rate = total_rate(diagram, transitions_at(diagram, key, target))
+            share = ONE if rate is None or rate == leaving else quotient(rate, leaving)
+            jumps.append((Symbol(f"p_{index}{between}{place[target]}"), share))
+    return jumps, sojourns

@@ -3,6 +3,7 @@
 from graph.expressions.units import time_word
 from graph.model.panes import TIME, Pane, PaneKind
 from graph.model.project import Model, Project
+from solver.measures import LONG_RUN_KEYS, TIME_KEYS
 from solver.studies import curves, heat_map, sensitivity
 from solver.studies.study import PaneResult, StudyKind, Table
 
@@ -37,6 +38,13 @@ def pane_conditions(project: Project, pane: Pane) -> str:
     at = []
     if pane.at is not None and pane.x.name != TIME:
         at = [f"t = {pane.at:g} {time_word(project.time_unit)}"]
+    elif (
+        pane.x.name != TIME
+        and project.mission
+        and pane.measure in TIME_KEYS
+        and pane.measure not in LONG_RUN_KEYS
+    ):
+        at = [f"t = {project.mission}"]
     return f"At {', '.join(at + held)}" if at or held else ""
 
 

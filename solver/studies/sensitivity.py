@@ -22,7 +22,7 @@ from graph.model.uses import model_expressions, needed_parameters
 from graph.progress import in_steps
 from solver.chain.prepared import prepare
 from solver.long_run.elimination.plan import is_cheap_exactly
-from solver.measures import complement_of, label_of
+from solver.measures import complement_of, label_of, time_for
 from solver.point import precise_value
 from solver.studies.differences import slopes_in_doubles
 from solver.studies.study import StudyKind, Table, fixed_settings
@@ -212,7 +212,15 @@ class Bars:
 
 def _compute(project: Project, pane: Pane, models: Sequence[Model]) -> Bars:
     settings = fixed_settings(project, pane)
-    return Bars(find_sensitivity(models[0], project.parameters, settings, pane.measure, pane.at))
+    return Bars(
+        find_sensitivity(
+            models[0],
+            project.parameters,
+            settings,
+            pane.measure,
+            time_for(project, pane.measure, pane.at, settings),
+        )
+    )
 
 
 def _table(project: Project, pane: Pane, result: Bars) -> Table:

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graph.expressions.evaluate import Floats
 from graph.model.chain import Indices
 from graph.progress import checkpoint
-from solver.long_run.elimination.arithmetic import Arithmetic, Number
+from solver.long_run.elimination.arithmetic import DOUBLES, WIDE_RANGE, Arithmetic, Number
+from solver.long_run.elimination.wide import Wide
 
 _ENTRIES_AT_ONCE = 4_000_000
 """32 MB of matrices."""
@@ -89,3 +91,17 @@ def _product(left: Number, right: Number) -> Number:
             if factor.max() * _SAFE_FACTOR > 1 or ((factor > 0) & (factor < _SAFE_FACTOR)).any():
                 raise FloatingPointError
     return left @ right
+
+
+def sojourn_times(rates: Floats, exits: Floats) -> Floats:
+    """The mean time in each state of a set, from each of them, until it is left at the rates `exits`."""
+    if not len(exits):
+        return np.zeros((0, 0))
+    try:
+        times: Floats = _sojourn_times(rates[None], exits[None, :, None], DOUBLES)[0]
+    except FloatingPointError:
+        with np.errstate(all="ignore"):
+            times = _sojourn_times(Wide(rates[None]), Wide(exits[None, :, None]), WIDE_RANGE)[
+                0
+            ].to_floats()
+    return times

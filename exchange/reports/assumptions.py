@@ -1,0 +1,59 @@
+"""What a model takes for granted, in words, and what its parameters are."""
+
+from exchange.reports.blocks import Content, Grid
+from graph.builder.system import as_built
+from graph.builder.wording import describe_system
+from graph.errors import SojournError, listing
+from graph.expressions.evaluate import as_float
+from graph.expressions.parser import parse, reading_error
+from graph.expressions.tree import Symbol
+from graph.model.panes import RHO
+from graph.model.project import Model, Project
+from graph.model.recipe import system_from
+from graph.model.scope import Scope
+
+
+def assumptions(project: Project, model: Model) -> list[str]:
+    diagram, sentences = model.diagram, []
+    if model.recipe is not None:
+        built = as_built(model, project.parameters)
+        sentences += describe_system(system_from(model.recipe)) if built else []
+        if not built or (built.transitions, [s.up for s in built.states.values()]) != (
+            diagram.transitions, [s.up for s in diagram.states.values()],
+        ):  # fmt: skip
+            sentences.append(
+                "The diagram was built from a description and then changed; it is the diagram that counts."
+            )
+    down = (
+        listing((state.name for state in diagram.states.values() if not state.up), 12) or "no state"
+    )
+    start = listing(diagram.states[key].name for key in diagram.initial_weights)
+    sentences.append(
+        f"Of its {len(diagram.states):,} states, it starts in {start}, and is down in {down}."
+    )
+    sentences.append("Every rate is constant: times are exponential, and nothing ages.")
+    return sentences
+
+
+def parameter_grid(project: Project) -> Grid:
+    """Without the columns that say nothing."""
+    parameters, rows = project.parameters, list[list[Content]]()
+    pair = {RHO: parameters.rho_formula} if parameters.rho_pair else {}
+    for name, text in {**parameters.definitions, **pair, **parameters.definitions}.items():
+        try:
+            value = parameters.own_unit(name).shown(as_float(Scope(parameters).value(name)), 8)
+        except SojournError:
+            value = "none"
+        formula: Content = text if reading_error(text, parameters.hidden) else ""
+        if parameters.symbols(text):
+            formula = parse(text, parameters.hidden)
+        is_made_up = name in parameters.placeholders
+        source = (
+            "Placeholder: made up, not data" if is_made_up else parameters.sources.get(name, "")
+        )
+        rows.append([Symbol(name), value, formula, parameters.descriptions.get(name, ""), source])
+    headings = ["Parameter", "Value", "Definition", "Description", "Source"]
+    kept = [place for place in range(len(headings)) if any(row[place] for row in rows)]
+    return Grid(
+        [headings[place] for place in kept], [[row[place] for place in kept] for row in rows]
+    )

@@ -1,0 +1,117 @@
+"""What would it take? The value that a parameter needs for a measure to reach a target."""
+
+import math
+from functools import partial
+
+from PySide6.QtWidgets import QFormLayout, QWidget
+
+from graph.edits.parameters import set_value
+from graph.errors import SojournError
+from graph.expressions.evaluate import as_float
+from graph.model.panes import RHO
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
+from graph.model.uses import model_expressions, needed_parameters
+from gui.document.document import Document
+from gui.document.worker import Job, Worker
+from gui.theme import text_font
+from gui.widgets.basics import label
+from gui.widgets.form import FormDialog, choice, line
+from solver.function import MeasureFunction
+from solver.measures import MEASURES, label_of, level_of, own_keys
+from solver.studies.requirement import required_value
+
+_TARGETS = {
+    "availability": "0.99999",
+    "unavailability": "1e-5",
+    "nines": "5",
+    "downtime_per_year": "5 min",
+}
+
+
+def _answer(project: Project, model: Model, key: str, target: str, name: str) -> tuple[str, str]:
+    """In words, and as the parameter's new definition."""
+    parameters, scope = project.parameters, Scope(project.parameters)
+    value = required_value(MeasureFunction(project, model, key, name), level_of(key, target, scope))
+    unit = parameters.own_unit(name)
+    digits = 4 + (max(0, -math.floor(math.log10(1 - value))) if 0.9 < value < 1 else 0)
+    words = f"{name} = {unit.shown(value, digits)}\u2003(now {unit.shown(as_float(scope.value(name)), digits)})"
+    return words, parameters.text_for(name, value, 12)
+
+
+class Requirement(FormDialog):
+    """Each change is answered in the background. Confirming applies the answer, and closes it."""
+
+    def __init__(self, document: Document, worker: Worker, parent: QWidget) -> None:
+        super().__init__(parent, "What Would It Take?", "Apply")
+        self._document, self._value = document, ""
+        project, model = document.project, document.model
+        parameters = project.parameters
+        keys = [
+            key for key, measure in MEASURES.items() if measure.long_run or project.mission
+        ] + own_keys(model)
+        used = needed_parameters(parameters.definitions, model_expressions(model))
+        names = [name for name in parameters.definitions if name in used] + (
+            [RHO] if parameters.rho_pair else []
+        )
+        self.measure = choice("Measure", {key: label_of(key) for key in keys}, project.headline)
+        self.target = line("Target", _TARGETS.get(self.measure.currentData(), ""))
+        self.parameter = choice(
+            "Parameter", {name: name for name in names}, (parameters.rho_pair or [""])[0]
+        )
+        self.answer = label(wrap=True)
+        self.answer.setFont(text_font(17, strong=True))
+        self.answer.setMinimumHeight(44)
+        form = QFormLayout()
+        for text, widget in (
+            ("To bring", self.measure),
+            ("to", self.target),
+            ("by changing", self.parameter),
+        ):
+            form.addRow(text, widget)
+        self.lay_out(form, self.answer)
+        self.setMinimumWidth(420)
+        self.job = Job(worker, self)
+        self.job.done.connect(lambda found: self._show(*found))
+        self.job.failed.connect(partial(self._show, "", ""))
+        self.finished.connect(self.job.cancel)
+        self.measure.currentIndexChanged.connect(
+            lambda: self.target.setText(_TARGETS.get(self.measure.currentData(), ""))
+        )
+        for signal in (
+            self.measure.currentIndexChanged,
+            self.target.textChanged,
+            self.parameter.currentIndexChanged,
+        ):
+            signal.connect(self._ask)
+        self._ask()
+
+    def submit(self) -> None:
+        name = self.parameter.currentData()
+        if not self._value:
+            raise SojournError(self.fault.text() or "There is no answer yet.")
+        self._document.edit(f"Set {name}", lambda project: set_value(project, name, self._value))
+
+    def _ask(self) -> None:
+        document, name = self._document, self.parameter.currentData()
+        self.job.cancel()
+        if name and self.target.text().strip():
+            self._show("…", "")
+            self.job.start(
+                partial(
+                    _answer,
+                    document.project,
+                    document.model,
+                    self.measure.currentData(),
+                    self.target.text(),
+                    name,
+                )
+            )
+        else:
+            self._show("", "", "" if name else "This model has no parameter to change.")
+
+    def _show(self, words: str, value: str, fault: str = "") -> None:
+        self._value = value
+        self.answer.setText(words)
+        self.fault.setText(fault)
+        self.confirm.setEnabled(bool(value))

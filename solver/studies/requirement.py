@@ -1,0 +1,42 @@
+"""The value that a parameter would need for a measure to reach a target."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from graph.errors import SojournError
+from graph.expressions.evaluate import as_float
+from graph.model.scope import Scope
+from graph.numbers import rounded
+from solver.function import MeasureFunction
+from solver.studies.roots import find_roots
+from solver.sweep import Gaps
+
+_REACHES = (10.0, 1e3, 1e9)
+"""Factors to either side of the present value, tried in turn."""
+
+
+def required_value(function: MeasureFunction, level: Fraction) -> float:
+    """Of several, the nearest to the present one."""
+    present = float(
+        as_float(Scope(function.project.parameters, function.settings).value(function.over))
+    )
+    size, sign = abs(present) or 1.0, math.copysign(1, present)
+    ranges = [sorted((sign * size / reach, sign * size * reach)) for reach in _REACHES]
+    if 0 <= present <= 1:  # A share may have to come very near 1, and no nearer.
+        ranges.insert(1, [0.0, 1.0])
+    for low, high in ranges:
+        if roots := find_roots(function, level, low, high, Gaps()).roots:
+            return min(roots, key=lambda root: abs(math.log((abs(root) or 1e-300) / size)))
+    values = function.values(
+        sign * size * np.geomspace(1 / _REACHES[-1], _REACHES[-1], 181), Gaps()
+    )
+    nearest = (
+        values[np.nanargmin(np.abs(values - as_float(level)))]
+        if np.isfinite(values).any()
+        else math.nan
+    )
+    raise SojournError(
+        f"No value of {function.over} alone reaches that. The nearest that it comes is {rounded(nearest, 7)}."
+    )
