@@ -45,11 +45,16 @@ from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from solver.chain.prepared import prepare
+from solver.methods import timed_values
 
 Subject = Literal[
     "project", "model", "report", "diagram", "plot", "matrix", "symbolic", "flowchart"
 ]
 Written = bytes | str | dict[str, bytes]
+
+
+_CARRY_LABELS = (".csv", ".tsv", ".xlsx", ".graphml", ".dot", ".gv", ".mmd")
+"""Lists and graphs. All other formats assume exponential times."""
 
 
 class Artist(Protocol):
@@ -101,9 +106,15 @@ class Format:
             return gather_plot(project, project.panes[source.pane], model)
         if self.subject == "diagram":
             return as_shown(placed(model), project.parameters)
-        prepared.rate_values(
-            source.scope
-        )  # Whoever reads the file should not be the one to find a bad rate.
+        # Whoever reads the file should not be the one to find a bad rate.
+        if (
+            self.subject in ("model", "flowchart")
+            and self.extension in _CARRY_LABELS
+            and not model.large_chain
+        ):
+            timed_values(model, source.scope)
+        else:
+            prepared.rate_values(source.scope)
         return Source(project, (placed(model),))
 
     def save(self, gathered: Any, artist: Artist, path: Path) -> list[str]:

@@ -11,3 +11,11 @@ DECIMAL_EXPONENT = 9_999
 """Exact numbers with larger exponents make arithmetic crawl."""
 SWEEP_POINTS = 1_000_000
 FILE_BYTES = 512 * 1024 * 1024
+
+
+PERIOD_EVENTS = 5_000
+"""In the common period of a model's calendars."""
+CALENDAR_EVENTS = 50_000
+"""Before they repeat; each takes some tens of microseconds."""
+TIMED_STATES = 1_000
+"""With clocks or calendars, matrices are dense."""

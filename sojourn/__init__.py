@@ -16,13 +16,15 @@ from sojourn._files import Template, load, save, templates
 from sojourn._formulas import check, formula
 from sojourn._objects import from_matrix, from_networkx, generator, to_networkx
 from sojourn._results import Solution, Values
-from sojourn._solving import solve, sweep
+from sojourn._safety import safety
+from sojourn._solving import simulate, solve, sweep
 from sojourn._studies import best, causes, roots, sensitivity
 from solver.formulas.checking import Check
 from solver.formulas.formula import Formula
 from solver.studies.causes import Cause, Causes
 from solver.studies.designs import Design, Designs
 from solver.studies.optimum import Optimum
+from solver.studies.safety import Safety
 from solver.studies.sensitivity import Sensitivity
 
 __version__ = VERSION
@@ -35,6 +37,7 @@ __all__ = [
     "Formula",
     "Optimum",
     "Project",
+    "Safety",
     "Sensitivity",
     "SojournError",
     "Solution",
@@ -53,8 +56,10 @@ __all__ = [
     "generator",
     "load",
     "roots",
+    "safety",
     "save",
     "sensitivity",
+    "simulate",
     "solve",
     "sweep",
     "templates",

@@ -1,7 +1,7 @@
 """What `solve` returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from solver.measures import LONG_RUN_KEYS, TIME_KEYS
@@ -25,6 +25,12 @@ class Values:
         The probability of no down state, and of one, by `t`.
     mean_availability, mean_unavailability : float
         The expected share of [0, t] spent up, and down.
+    expected_failures, mean_failure_frequency : float
+        The mean number of failures in [0, t], and that over `t`.
+    mean_measures : dict of str to float
+        The model's own measures, averaged over [0, t].
+    intervals : dict of str to (float, float)
+        95% bounds by key, where it was simulated. A measure that has only a bound is NaN.
     states : dict of str to float
         Each state's probability.
     measures : dict of str to float
@@ -47,15 +53,21 @@ class Values:
     unreliability: float = math.nan
     mean_availability: float = math.nan
     mean_unavailability: float = math.nan
+    expected_failures: float = math.nan
+    mean_failure_frequency: float = math.nan
+    mean_measures: dict[str, float] = field(default_factory=dict)
+    intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
     states: dict[str, float]
     measures: dict[str, float]
 
     def as_dict(self) -> dict[str, Any]:
         """As `sojourn solve --json` prints it."""
-        return self._picked("t", *TIME_KEYS, "states", "measures")
+        return self._picked("t", *TIME_KEYS, "states", "measures", "mean_measures", "intervals")
 
     def _picked(self, *names: str) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in names}
+        return {
+            name: getattr(self, name) for name in names if name != "intervals" or self.intervals
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +96,8 @@ class Solution(Values):
         How the long run was found.
     error_estimate : float or None
         Relative. None where the method is direct.
+    remarks : list of str
+        Such as why it was simulated, or why a measure is undefined.
 
     Examples
     --------
@@ -104,10 +118,11 @@ class Solution(Values):
     at: list[Values]
     method: str
     error_estimate: float | None
+    remarks: list[str] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         return {
             **self._picked("name", "time_unit", *LONG_RUN_KEYS, "states", "measures"),
             "at": [moment.as_dict() for moment in self.at],
-            **self._picked("method", "error_estimate", "placeholders"),
+            **self._picked("method", "error_estimate", "placeholders", "intervals", "remarks"),
         }

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from graph.errors import SojournError
@@ -12,12 +13,21 @@ from graph.expressions.evaluate import Floats
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.model.uses import placeholders_behind
-from sojourn._inputs import Overrides, Quantity, measure_function, tell_cautions, times_in
+from sojourn._inputs import Overrides, Quantity, measure_function, tell, tell_cautions, times_in
 from sojourn._progress_bar import progress_bar
 from sojourn._results import Solution, Values
 from solver.chain.prepared import prepare
 from solver.function import apply_values
-from solver.point import Snapshot, long_run_snapshot, time_snapshot
+from solver.simulation.estimates import Effort
+from solver.snapshots import (
+    Snapshot,
+    long_run_snapshot,
+    simulated_long_run,
+    simulated_times,
+    time_snapshot,
+)
+from solver.studies.simulated import is_simulated, simulated_rows
+from solver.sweep import Gaps
 
 
 @progress_bar()
@@ -70,27 +80,103 @@ def solve(
     >>> round(sojourn.solve(project, values={"ρ": 99}).unavailability, 12)
     0.01
     """
+    return _solution(project, model, values, at, None)
+
+
+@progress_bar()
+def simulate(
+    project: Project,
+    model: str | None = None,
+    values: Overrides = None,
+    *,
+    at: Quantity | Iterable[Quantity] = (),
+    seed: int = 0,
+    precision: float = 0.01,
+) -> Solution:
+    """Estimate every measure of any model from simulated histories.
+
+    Parameters
+    ----------
+    project : Project
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or text (``"2/year"``) in the place of parameters, or of ρ, which is applied last.
+    at : float, str or an iterable of them, optional
+        Times at which to estimate the measures as well.
+    seed : int
+        The same seed gives the same result.
+    precision : float
+        The relative half-width of the 95% intervals that is sought.
+
+    Returns
+    -------
+    Solution
+        With `intervals`. Where too few failures were seen, a measure is NaN and has a bound.
+
+    Raises
+    ------
+    SojournError
+        If a label has no value.
+
+    Notes
+    -----
+    It shares no numerical code with `solve`, and so is a second opinion on it. Intervals come from
+    the jackknife over 32 independent groups of histories.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> low, high = sojourn.simulate(sojourn.load("template:one-unit"), seed=1).intervals["mttf"]
+    >>> 95 < low < high < 105
+    True
+    """
+    if not 0 < precision < 1 or seed < 0:
+        raise SojournError(
+            "The precision must lie between 0 and 1, and the seed must not be negative."
+        )
+    return _solution(project, model, values, at, Effort(seed, precision))
+
+
+def _solution(
+    project: Project,
+    model: str | None,
+    values: Overrides,
+    at: Quantity | Iterable[Quantity],
+    effort: Effort | None,
+) -> Solution:
     chosen = project.model(model)
     project, settings = apply_values(project, values)
     scope = Scope(project.parameters, settings)
     times = times_in(scope, [at] if isinstance(at, Real | str) else at)  # type: ignore[arg-type]
     if not len(times) and project.mission:
         times = times_in(scope, [project.mission])
-    long_run = long_run_snapshot(chosen, scope)
+    long_run = (
+        simulated_long_run(chosen, scope, effort) if effort else long_run_snapshot(chosen, scope)
+    )
     for fault in long_run.faults.values():
         raise SojournError(fault)
     tell_cautions(project, chosen, settings)
+    if effort and len(times):
+        moments = simulated_times(chosen, scope, times, effort)
+    else:
+        moments = [time_snapshot(chosen, scope, t) for t in times.tolist()]
+    remarks = list(
+        dict.fromkeys(remark for each in (long_run, *moments) for remark in each.remarks)
+    )
+    tell(remarks)
     return Solution(
         time_unit=project.time_unit,
         placeholders=placeholders_behind(chosen, project.parameters, settings),
         t=math.inf,
         name=chosen.name,
         at=[
-            Values(t=t, **_measures(chosen, time_snapshot(chosen, scope, t)))
-            for t in times.tolist()
+            Values(t=t, **_measures(chosen, moment))
+            for t, moment in zip(times.tolist(), moments, strict=True)
         ],
         method=long_run.method,
         error_estimate=long_run.error_estimate,
+        remarks=remarks,
         **_measures(chosen, long_run),
     )
 
@@ -146,10 +232,28 @@ def sweep(
     array([0.5 , 0.9 , 0.99])
     """
     function, x = measure_function(project, over, points, measure, model, values, at)
-    return function.values(x.ravel()).reshape(x.shape)
+    if is_simulated(function):
+        tell(
+            [f"“{function.model.name}” can only be simulated, so these are estimates, to about 2%."]
+        )
+        return np.reshape(
+            simulated_rows(function, x.ravel(), Effort(precision=0.02, events=1e7))[0], x.shape
+        )
+    gaps = Gaps()
+    found = function.values(x.ravel()).reshape(x.shape)
+    if np.isnan(found).any():
+        function.values(x.ravel()[np.isnan(found).ravel()][:1], gaps)
+        tell(filter(None, [gaps.first_cause]))
+    return found
 
 
 def _measures(model: Model, snapshot: Snapshot) -> dict[str, Any]:
     states = dict(zip(prepare(model).chain.names, snapshot.probabilities.tolist(), strict=True))
     built_in = {key: float(value) for key, value in snapshot.built_in.items()}
-    return {**built_in, "states": states, "measures": snapshot.own}
+    return {
+        **built_in,
+        "states": states,
+        "measures": snapshot.own,
+        "mean_measures": snapshot.means,
+        "intervals": snapshot.intervals,
+    }

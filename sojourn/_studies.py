@@ -9,7 +9,7 @@ from graph.model.scope import Scope
 from sojourn._inputs import Overrides, Quantity, measure_function, tell_cautions, times_in
 from sojourn._remedies import remedies_as_options
 from solver.function import apply_values, setting
-from solver.measures import level_of, time_for
+from solver.measures import level_of, mission_time, time_for
 from solver.studies.causes import Causes, find_causes
 from solver.studies.optimum import Optimum, find_optimum
 from solver.studies.roots import Roots, find_roots
@@ -252,4 +252,4 @@ def causes(project: Project, model: str | None = None, values: Overrides = None)
     chosen = project.model(model)
     project, settings = apply_values(project, values)
     tell_cautions(project, chosen, settings)
-    return find_causes(chosen, Scope(project.parameters, settings))
+    return find_causes(chosen, Scope(project.parameters, settings), mission_time(project, settings))

@@ -14,9 +14,13 @@ from graph.model.project import Model, OwnMeasure
 from graph.model.scope import Scope
 from solver.chain.prepared import prepare
 from solver.measures import MEASURES, Measure, own_keys
-from solver.solved import LongRun, OverTime
+from solver.solved import LongRun, OverTime, Solved
 
 _ALIASES = {"MTTF": "mttf", "MTSF": "mttf", "mtsf": "mttf"}
+
+
+LATER_KEYS = frozenset({"expected_failures", "mean_failure_frequency"})
+"""Files of version 1 may have measures of their own by these names, which then win."""
 
 
 class MeasureError(SojournError):
@@ -26,7 +30,7 @@ class MeasureError(SojournError):
 class Evaluation:
     """The measures of one solution. Each is worked out when first asked for, and then kept."""
 
-    def __init__(self, model: Model, scope: Scope, run: LongRun | OverTime) -> None:
+    def __init__(self, model: Model, scope: Scope, run: Solved) -> None:
         self.model, self.scope, self.run = model, scope, run
         self._values: dict[str, Value] = {}
         self._resolving: list[str] = []
@@ -43,7 +47,7 @@ class Evaluation:
                     f"{measure.label} needs a time, or a mission time in the project."
                 )
             return measure.long_run(self.run)
-        if measure.at_time is None:
+        if measure.at_time is None or not isinstance(self.run, OverTime):
             raise MeasureError(f"{measure.label} is a long-run measure; it has no value at a time.")
         return measure.at_time(self.run)
 
@@ -54,7 +58,9 @@ class Evaluation:
         return self.run.frequency(transitions)
 
     def _find(self, key: str) -> Value:
-        if built_in := MEASURES.get(key):
+        if (
+            built_in := MEASURES.get(key)
+        ) and key not in self.model.measures_by_symbol.keys() & LATER_KEYS:
             return self.built_in(built_in)
         if (state := state_of(key)) is not None:
             place = prepare(self.model).state_places.get(state)
@@ -110,6 +116,18 @@ class Evaluation:
         return self.value(key)
 
 
+class MeanEvaluation(Evaluation):
+    """The user's own measures, averaged over [0, t]. An expression is of the means that it names."""
+
+    def __init__(self, moment: Evaluation) -> None:
+        assert isinstance(moment.run, OverTime)
+        super().__init__(moment.model, moment.scope, moment.run.mean)
+        self._moment = moment
+
+    def built_in(self, measure: Measure) -> Value:
+        return self._moment.built_in(MEASURES.get(f"mean_{measure.key}", measure))
+
+
 class ExactEvaluation(Evaluation):
     """One point of an evaluation in doubles, carried on in fractions.
 
@@ -154,7 +172,7 @@ def own_measure(model: Model, key: str) -> OwnMeasure | None:
 
 def measure_named(model: Model, symbol: str) -> str | None:
     """The key of the measure that a symbol in an expression stands for."""
-    if symbol in MEASURES:
+    if symbol in MEASURES and not (symbol in LATER_KEYS and symbol in model.measures_by_symbol):
         return symbol
     own = model.measures_by_symbol.get(symbol)
     return own.name if own else _ALIASES.get(symbol)

@@ -24,6 +24,7 @@ from solver.chain.prepared import prepare
 from solver.measures import time_for
 from solver.point import in_doubles, is_cheap_in_decimals, precise_value
 from solver.sweep import Gaps, sweep_at_time, sweep_long_run, sweep_times
+from solver.timed.layout import Method, method_of
 
 
 def parameter_name(project: Project, typed: str, wanted: Container[str] = ()) -> str:
@@ -163,7 +164,11 @@ class MeasureFunction:
 
     def can_be_precise(self, x: float) -> bool:
         """Whether `precise` applies and is cheap."""
-        if not self.in_long_run or self.model.large_chain:
+        if (
+            not self.in_long_run
+            or self.model.large_chain
+            or method_of(self.model, self.project.parameters) is not Method.MARKOV
+        ):
             return False
         scope = self.scope(exact(x))
         return in_doubles(

@@ -107,6 +107,14 @@ _BUILT_IN = (
         "mean_unavailability", "Mean unavailability", "Expected share of [0, t] spent down",
         at_time=lambda run: run.mean_up_and_down[1],
     ),
+    Measure(
+        "expected_failures", "Expected failures", "Mean number of moves from up to down in [0, t]",
+        at_time=lambda run: as_float(run.mean_failure_frequency()) * run.times,
+    ),
+    Measure(
+        "mean_failure_frequency", "Mean failure frequency", "Expected failures over t", "per {unit}",
+        at_time=lambda run: run.mean_failure_frequency(),
+    ),
 )  # fmt: skip
 
 MEASURES = {measure.key: measure for measure in _BUILT_IN}

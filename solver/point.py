@@ -1,24 +1,21 @@
-"""Measures at one set of parameter values."""
+"""A chain of plain rates in doubles, in a wider range, or in many digits."""
 
 import decimal
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
 
 from graph.errors import SojournError
-from graph.expressions.evaluate import Floats, Value, as_float
+from graph.expressions.evaluate import Value, as_float
 from graph.model.project import Model
 from graph.model.scope import Scope
 from solver.chain.prepared import prepare
-from solver.evaluation import Evaluation, ExactEvaluation, MeasureError
+from solver.evaluation import Evaluation, ExactEvaluation
 from solver.long_run.elimination.arithmetic import DECIMALS, DOUBLES, WIDE_RANGE
 from solver.long_run.elimination.plan import is_cheap_exactly
 from solver.long_run.solution import MarkovLongRun
-from solver.measures import LONG_RUN_KEYS, TIME_KEYS, own_keys
-from solver.over_time.solution import MarkovOverTime
 
 T = TypeVar("T")
 _AFFORDABLE_OPERATIONS = 50_000
@@ -71,51 +68,5 @@ def without_cancellation(evaluation: Evaluation, point: int, key: str) -> float:
         return np.nan
 
 
-def over_time(model: Model, scope: Scope, times: Floats) -> Evaluation:
-    prepared = prepare(model)
-    return Evaluation(model, scope, MarkovOverTime(prepared, prepared.rate_values(scope), times))
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """All measures in the long run, or at one time. NaN stands for undefined."""
-
-    built_in: dict[str, float]
-    own: dict[str, float]
-    faults: dict[str, str]
-    """Why each own measure that has no value has none."""
-    probabilities: Floats
-    flows: Floats
-    """How often each transition is taken."""
-    method: str
-    error_estimate: float | None
-
-
-def long_run_snapshot(model: Model, scope: Scope) -> Snapshot:
-    rates = prepare(model).rate_values(scope)
-    return in_doubles(model, scope, rates, lambda evaluation: _snapshot(evaluation, LONG_RUN_KEYS))
-
-
-def time_snapshot(model: Model, scope: Scope, time: float) -> Snapshot:
-    with np.errstate(all="ignore"):
-        evaluation = over_time(model, scope, np.array([time]))
-        return _snapshot(evaluation, TIME_KEYS)
-
-
 def number(value: Value) -> float:
     return as_float(value) if isinstance(value, Fraction) else np.asarray(value).item()
-
-
-def _snapshot(evaluation: Evaluation, keys: list[str]) -> Snapshot:
-    built_in = {key: number(evaluation.value(key)) for key in keys}
-    own, faults = {}, {}
-    for key in own_keys(evaluation.model):
-        try:
-            own[key] = number(evaluation.value(key))
-            if evaluation.scope.cancellations:
-                own[key] = without_cancellation(evaluation, 0, key)
-        except MeasureError as error:
-            own[key], faults[key] = np.nan, str(error)
-    run = evaluation.run
-    probabilities, flows = run.probabilities().ravel(), run.flows()
-    return Snapshot(built_in, own, faults, probabilities, flows, run.method, run.error_estimate)

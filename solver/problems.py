@@ -6,14 +6,19 @@ from fractions import Fraction
 import numpy as np
 
 from graph.errors import Remedy, SojournError, listing
-from graph.expressions.parser import reading_error
+from graph.expressions.labels import is_exponential
+from graph.expressions.parser import parse, reading_error
+from graph.expressions.tree import is_timed
 from graph.model.drawing import of_states, of_transitions
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.model.uses import SOLVED_PARTS, used_symbols
 from solver.chain.prepared import prepare, rate_fault
+from solver.methods import timed_values
 from solver.problem import Problem
 from solver.slips import find_slips
+from solver.timed.layout import Method, method_of
+from solver.timed.values import PointsError, label_values
 
 
 def find_problems(project: Project, model: Model) -> list[Problem]:
@@ -27,6 +32,7 @@ def find_problems(project: Project, model: Model) -> list[Problem]:
     problems += _parameter_problems(project, scope)
     if model.diagram.states:
         problems += _structure_problems(model, scope)
+        problems += () if faults else _timing_problems(model, scope)
     return sorted(problems, key=lambda problem: (not problem.is_error, not problem.is_grave))
 
 
@@ -43,12 +49,40 @@ def rate_problem(rate: str, scope: Scope) -> str | None:
     if cause := reading_error(rate, scope.parameters.hidden):
         return f"the rate cannot be read: {cause}."
     try:
+        label = scope.in_force.label(rate)
+        if not is_exponential(label):
+            label_values(label, scope)
+            return None
         value = scope.rate(rate)
         assert isinstance(value, Fraction)
         cause = rate_fault(value)
     except SojournError as error:
         cause = str(error)
-    return cause and f"the rate cannot be used: {cause}."
+    what = "label" if is_timed(parse(rate, scope.parameters.hidden)) else "rate"
+    return cause and f"the {what} cannot be used: {cause}."
+
+
+def _timing_problems(model: Model, scope: Scope) -> Iterator[Problem]:
+    method = method_of(model, scope.parameters)
+    if method is Method.MARKOV:
+        return
+    try:
+        values = timed_values(model, scope)
+        if method is Method.SIMULATED:
+            yield Problem(f"It is simulated, since {values.layout.why_simulated}.", False)
+        elif method is Method.CLOCKS:
+            from solver.clocks.long_run import (
+                clock_groups,  # It needs SciPy, which is slow to import.
+            )
+
+            clock_groups(values, absorbing=False)
+    except PointsError as error:
+        keys = list(model.diagram.transitions)
+        yield Problem(
+            str(error),
+            True,
+            of_transitions(*(keys[a] for a in ([] if error.arrows is None else error.arrows))),
+        )
 
 
 def _parameter_problems(project: Project, scope: Scope) -> Iterator[Problem]:
@@ -70,7 +104,9 @@ def _structure_problems(model: Model, scope: Scope) -> Iterator[Problem]:
     zero = (
         i
         for i, rate in enumerate(chain.rates)
-        if not rate_problem(rate, scope) and not scope.rate(rate)
+        if not rate_problem(rate, scope)
+        and is_exponential(scope.in_force.label(rate))
+        and not scope.rate(rate)
     )
     structure = prepared.structure(tuple(zero))
 

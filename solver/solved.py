@@ -26,6 +26,8 @@ class Solved(ABC):
     method: str
     error_estimate: float | None = None
     """Relative; None where the method is direct."""
+    remarks: tuple[str, ...] = ()
+    """What must be said beside its values, such as why some are undefined."""
 
     @abstractmethod
     def time_share(self, states: Indices) -> Value:
@@ -67,6 +69,16 @@ class LongRun(Solved):
 
 class OverTime(Solved):
     """Each pair is two rows that add up to 1, neither found from the other."""
+
+    times: Floats
+
+    @property
+    @abstractmethod
+    def mean(self) -> Solved:
+        """Its shares and frequencies are the means over [0, t]."""
+
+    @abstractmethod
+    def mean_failure_frequency(self) -> Value: ...
 
     @property
     @abstractmethod

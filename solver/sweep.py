@@ -21,13 +21,12 @@ from solver.evaluation import Evaluation
 from solver.interpolation import FEWEST_POINTS, interpolated
 from solver.long_run.elimination.plan import plan_for
 from solver.measures import MEASURES
+from solver.methods import over_time, timed_long_run, timed_values
 from solver.over_time.batched import BATCHED_STATES
 from solver.over_time.solution import MarkovOverTime
-from solver.point import (
-    in_doubles,
-    over_time,
-    without_cancellation,
-)
+from solver.point import in_doubles, without_cancellation
+from solver.timed.layout import Method, layout_of, method_of
+from solver.timed.values import PointsError
 
 _POINTS_AT_ONCE = 1024
 """Enough to hide Python's overhead, and few enough to stay in the cache."""
@@ -36,6 +35,7 @@ _NUMBERS_AT_ONCE = 16_000_000
 _CACHED_NUMBERS = 120_000
 """Matrices of so many entries in all are multiplied in the cache."""
 _Solver = Callable[[Model, Scope, list[Value], Sequence[str], int], Floats]
+_TIMED_NUMBERS = 60_000
 _COSTLY_STATES = 65
 """Below this, solving every point of the long run is as quick as interpolating."""
 _LONG_RUN_TOLERANCE, _TIME_TOLERANCE = 1e-13, 1e-11
@@ -61,11 +61,73 @@ def sweep_long_run(
     gaps: Gaps | None = None,
 ) -> Floats:
     """A row for each key. Some settings are arrays, all of one length, with a value a point."""
+    if method_of(model, parameters) is not Method.MARKOV:
+        return _sweep_timed(model, parameters, settings, keys, None, gaps)
     solve = partial(_each_long_run, model, parameters, keys=keys)
     smooth = None
     if prepare(model).chain.size >= _COSTLY_STATES:
         smooth = _smooth_sweep(solve, model, parameters, settings, keys, _LONG_RUN_TOLERANCE)
     return solve(settings, gaps=gaps) if smooth is None else smooth
+
+
+def _sweep_timed(
+    model: Model,
+    parameters: Parameters,
+    settings: Settings,
+    keys: Sequence[str],
+    time: float | None,
+    gaps: Gaps | None,
+) -> Floats:
+    layout, size = layout_of(model, parameters), prepare(model).chain.size
+    batch = max(1, min(_POINTS_AT_ONCE, _TIMED_NUMBERS // size**2))
+
+    def solve(chosen: Settings, gaps: Gaps | None = None) -> Floats:
+        def run(start: int) -> Floats:
+            return _timed_batch(
+                model, parameters, _subset(chosen, slice(start, start + batch)), keys, time, gaps
+            )
+
+        return np.hstack(in_steps(run, range(0, max(_count(chosen), 1), batch)))
+
+    # Calendars make steps in a curve; racing clocks, and fixed delays at a time, make corners.
+    smooth = None
+    if layout.method is Method.CLOCKS and time is None and not layout.racing.any():
+        smooth = _smooth_sweep(solve, model, parameters, settings, keys, _TIME_TOLERANCE)
+    return solve(settings, gaps) if smooth is None else smooth
+
+
+def _timed_batch(
+    model: Model,
+    parameters: Parameters,
+    settings: Settings,
+    keys: Sequence[str],
+    time: float | None,
+    gaps: Gaps | None,
+) -> Floats:
+    count, scope = _count(settings), Scope(parameters, settings)
+    if not count:
+        return np.empty((len(keys), 0))
+    try:
+        with np.errstate(all="ignore"):
+            run = (
+                timed_long_run(model, scope, count)
+                if time is None
+                else over_time(model, scope, np.full(count, time), count)
+            )
+            if gaps is not None and run.remarks:
+                gaps.first_cause = gaps.first_cause or run.remarks[0]
+            scope.cancellations.clear()  # A label's lost digits are within these methods' accuracy.
+            return _rows(Evaluation(model, scope, run), keys, count)
+    except PointsError as error:
+        _note_gap(error, scope, int(error.points.argmax()), gaps)
+        usable, results = (
+            np.flatnonzero(~np.broadcast_to(error.points, count)),
+            np.full((len(keys), count), np.nan),
+        )
+        results[:, usable] = _timed_batch(
+            model, parameters, _subset(settings, usable), keys, time, gaps
+        )
+        return results
 
 
 def _smooth_sweep(
@@ -87,6 +149,8 @@ def _smooth_sweep(
 
     def rates(points: Floats) -> Floats:
         scope = Scope(parameters, {**settings, name: points})
+        if method_of(model, parameters) is not Method.MARKOV:
+            return timed_values(model, scope, len(points)).table()
         values = prepared.multiples.rates(scope) or prepared.rate_values(scope)
         return np.array([value for value in values if isinstance(value, np.ndarray)]).reshape(
             -1, len(points)
@@ -101,7 +165,7 @@ def _smooth_sweep(
 
 def _is_smooth(rates: Callable[[Floats], Floats], x: Floats) -> bool:
     exact = rates(x)
-    return bool(exact.all()) and np.allclose(
+    return bool((exact > 0).all()) and np.allclose(
         interpolated(rates, x, _LONG_RUN_TOLERANCE), exact, rtol=1e-12, atol=0
     )
 
@@ -132,11 +196,9 @@ def sweep_times(model: Model, scope: Scope, times: Floats, keys: Sequence[str]) 
     batch = max(1, min(4 * _POINTS_AT_ONCE, _NUMBERS_AT_ONCE // prepare(model).chain.size))
 
     def run(start: int) -> Floats:
-        chosen = times[start : start + batch]
+        chosen, own = times[start : start + batch], Scope(scope.parameters, scope.settings)
         with np.errstate(all="ignore"):
-            return _rows(
-                over_time(model, Scope(scope.parameters, scope.settings), chosen), keys, len(chosen)
-            )
+            return _rows(Evaluation(model, own, over_time(model, own, chosen)), keys, len(chosen))
 
     return np.hstack(in_steps(run, range(0, max(len(times), 1), batch)))
 
@@ -150,6 +212,8 @@ def sweep_at_time(
     gaps: Gaps | None = None,
 ) -> Floats:
     """As `sweep_long_run`, for the measures at one time."""
+    if method_of(model, parameters) is not Method.MARKOV:
+        return _sweep_timed(model, parameters, settings, keys, time, gaps)
     solve = partial(_each_at_time, model, parameters, keys=keys, time=time)
     smooth = _smooth_sweep(solve, model, parameters, settings, keys, _TIME_TOLERANCE)
     return solve(settings, gaps=gaps) if smooth is None else smooth
@@ -273,10 +337,14 @@ def _exact_rates(
     try:
         return prepared.rate_values(scope.at(point))
     except SojournError as error:
-        swept = {n: v[point] for n, v in scope.settings.items() if isinstance(v, np.ndarray)}
-        where = ", ".join(f"{name} = {value:.6g}" for name, value in swept.items())
-        message = f"At {where}: {str(error)[0].lower()}{str(error)[1:]}"
-        if gaps is None:
-            raise SojournError(message) from None
-        gaps.first_cause = gaps.first_cause or message
+        _note_gap(error, scope, point, gaps)
         return None
+
+
+def _note_gap(error: SojournError, scope: Scope, point: int, gaps: Gaps | None) -> None:
+    swept = {n: v[point] for n, v in scope.settings.items() if isinstance(v, np.ndarray)}
+    where = ", ".join(f"{name} = {value:.6g}" for name, value in swept.items())
+    message = f"At {where}: {str(error)[0].lower()}{str(error)[1:]}"
+    if gaps is None:
+        raise SojournError(message) from None
+    gaps.first_cause = gaps.first_cause or message

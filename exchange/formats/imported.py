@@ -210,7 +210,7 @@ class Imported:
         multiple = Scope(Parameters({names[0]: "1"})).evaluate(label)
         assert isinstance(multiple, Fraction)
         if multiple != 1:
-            rate = Parameters().label(value).node
+            rate = Parameters().rate_node(value)
             value = (
                 exact_text(rate.value / multiple)
                 if isinstance(rate, Number)

@@ -1,5 +1,6 @@
 """The diagram as TikZ, from the same geometry as the canvas."""
 
+from graph.expressions.labels import timing_of
 from graph.expressions.latex import latex_math, latex_text
 from graph.expressions.parser import parse, reading_error
 from graph.layout.geometry import arc, automatic_bends, entry_direction, label_width, loop, outline
@@ -64,6 +65,11 @@ def tikz_picture(model: Model) -> str:
             f"  \\draw[move] {_at(curve.start)} .. controls {_at(curve.first)} and {_at(curve.second)}"
             f" .. {_at(curve.end)}; \\node at {_at(place)} {{{label}}};"
         )
+        if timing := timing_of(rate):
+            mark = "circle, minimum size=6pt" if timing == "clock" else "minimum size=5pt"
+            lines.append(
+                f"  \\node[draw, fill=white, inner sep=0pt, {mark}] at {_at(curve.at(0.2))} {{}};"
+            )
     for note in drawing.notes.values():
         text = r"\\".join(latex_text(line) or "~" for line in note.text.splitlines())
         width = (

@@ -149,7 +149,9 @@ def _model(record: ModelRecord, place: str) -> Model:
             Transition(ids[source], ids[target], str(edge.rate), rewards(edge.rewards, where))
         )
     diagram = Diagram.numbered(states, transitions)
-    return Model(record.name, diagram, _drawing(record), record.measures, record.recipe)
+    return Model(
+        record.name, diagram, _drawing(record), record.measures, record.recipe, safety=record.safety
+    )
 
 
 def _drawing(record: ModelRecord) -> Drawing:

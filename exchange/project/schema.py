@@ -8,6 +8,7 @@ from graph.expressions.units import TimeUnit
 from graph.model.panes import Pane, Record, Reference
 from graph.model.parameters import StatedRole
 from graph.model.project import OwnMeasure, ReportOptions
+from graph.model.safety import SafetyFunction
 
 FORMAT = "sojourn"
 VERSION = 2
@@ -48,6 +49,7 @@ class ModelRecord(Record, frozen=True):
     measures: tuple[OwnMeasure, ...] = ()
     notes: list[NoteRecord] = []
     recipe: dict[str, Any] | None = None
+    safety: SafetyFunction | None = None
 
 
 class RhoRecord(Record, frozen=True):

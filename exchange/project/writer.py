@@ -69,4 +69,6 @@ def _model(model: Model) -> schema.ModelRecord:
     ]
     notes = [schema.NoteRecord(note.text, _pair(note.position)) for note in drawing.notes.values()]
     recipe = None if model.recipe is None else dict(model.recipe)
-    return schema.ModelRecord(model.name, states, transitions, model.measures, notes, recipe)
+    return schema.ModelRecord(
+        model.name, states, transitions, model.measures, notes, recipe, model.safety
+    )

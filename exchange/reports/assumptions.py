@@ -1,6 +1,7 @@
 """What a model takes for granted, in words, and what its parameters are."""
 
 from exchange.reports.blocks import Content, Grid
+from graph.builder.safety import describe_safety
 from graph.builder.system import as_built
 from graph.builder.wording import describe_system
 from graph.errors import SojournError, listing
@@ -11,10 +12,13 @@ from graph.model.panes import RHO
 from graph.model.project import Model, Project
 from graph.model.recipe import system_from
 from graph.model.scope import Scope
+from solver.timed.wording import timing_assumptions
 
 
 def assumptions(project: Project, model: Model) -> list[str]:
     diagram, sentences = model.diagram, []
+    if model.safety:
+        sentences += describe_safety(model.safety)
     if model.recipe is not None:
         built = as_built(model, project.parameters)
         sentences += describe_system(system_from(model.recipe)) if built else []
@@ -31,8 +35,7 @@ def assumptions(project: Project, model: Model) -> list[str]:
     sentences.append(
         f"Of its {len(diagram.states):,} states, it starts in {start}, and is down in {down}."
     )
-    sentences.append("Every rate is constant: times are exponential, and nothing ages.")
-    return sentences
+    return sentences + timing_assumptions(model, Scope(project.parameters))
 
 
 def parameter_grid(project: Project) -> Grid:

@@ -14,16 +14,18 @@ from graph.layout.arrange import extent_of, upright
 from graph.model.explicit import as_shown
 from graph.model.panes import RHO, Axis, Pane
 from graph.model.project import Model, Project
+from graph.model.safety import SAFETY
 from graph.model.scope import Scope
 from graph.progress import in_steps
 from resources import VERSION
 from solver.formulas.derivation import set_up_equations
-from solver.measures import LONG_RUN_KEYS, label_of
-from solver.point import Snapshot, long_run_snapshot
+from solver.measures import LONG_RUN_KEYS, label_of, mission_time
 from solver.slips import cautions
+from solver.snapshots import Snapshot, long_run_snapshot
 from solver.studies.causes import GROUP_TITLES, causes_table, find_causes
 from solver.studies.curves import current_value
 from solver.studies.kinds import pane_conditions, pane_title, study_kind
+from solver.studies.safety import NO_CLAIM, assess, safety_table
 from solver.studies.summary import shown_value, summarise, summary_moment
 
 _MOST_CAUSES = 4
@@ -44,6 +46,11 @@ def gather_report(project: Project, models: Sequence[Model], in_view: Model) -> 
             Callout(text, True)
             for text in dict.fromkeys(c for model in models for c in cautions(project, model))
         ),
+        *(
+            Callout(text, True)
+            for text in dict.fromkeys(r for each in solved.values() for r in each.remarks)
+        ),
+        *(_safety(project, in_view, solved[in_view.name]) if project.headline == SAFETY else []),
         *main,
         *_causes(project, in_view, len(models) > 1),
         PageBreak(),
@@ -88,12 +95,21 @@ def _answer(project: Project, model: Model, long_run: Snapshot) -> str:
     return summarise(project, model, long_run, summary_moment(project, model, long_run)).sentence
 
 
+def _safety(project: Project, model: Model, long_run: Snapshot) -> list[Block]:
+    found = assess(project, model, long_run, summary_moment(project, model, long_run))
+    return [
+        Grid(*safety_table(found)),
+        *(Callout(text, True) for text in found.warnings),
+        f"{found.basis} {NO_CLAIM}",
+    ]
+
+
 def _causes(project: Project, model: Model, is_one_of_several: bool) -> list[Block]:
     heading = Heading(
         f"What causes the down time{f' of {model.name}' if is_one_of_several else ''}"
     )
     try:
-        causes = find_causes(model, Scope(project.parameters))
+        causes = find_causes(model, Scope(project.parameters), mission_time(project))
     except SojournError as error:
         return [heading, str(error)]
     groups = list(causes.groups().items())[:2]

@@ -14,6 +14,7 @@ from solver.measures import label_of
 from solver.studies.curves import Curves, curve_style, frozen_curves
 from solver.studies.findings import reference_points
 from solver.studies.heat_map import HeatMap, contour_lines
+from solver.studies.safety import SIL_BANDS
 from solver.studies.sensitivity import Bars
 from solver.studies.study import in_own_unit
 
@@ -73,6 +74,26 @@ def _curves(plot: Plot, result: Curves) -> tuple[list[str], list[str]]:
             f"\\addplot[thick, curve{hue}, {_DASHES[pattern % len(_DASHES)]}] {points}",
             f"\\addlegendentry{{{latex_text(curve.series.label)}}}",
         ]
+        if curve.band is not None:
+            x, (low, high) = result.x[known := np.isfinite(curve.band).all(0)], curve.band[:, known]
+            outline = zip([*x, *x[::-1]], [*low, *high[::-1]], strict=True)
+            body.append(
+                f"\\addplot[forget plot, draw=none, fill=curve{hue}, opacity=0.2] "
+                f"{_points(outline, size, log=pane.log_values)}"
+            )
+    levels = [("mean", mean) for mean in result.means]
+    if pane.sil_bands:
+        shown = np.concatenate([curve.y for curve in result.curves])
+        levels += [
+            (f"SIL {n} below", top)
+            for n, (_, top) in SIL_BANDS.items()
+            if np.nanmin(shown) < top < 3 * np.nanmax(shown)
+        ]
+    for name, level in levels:
+        line = _points([(result.x[0], level), (result.x[-1], level)], size).removesuffix(";")
+        body.append(
+            f"\\addplot[forget plot, black!50, dashed] {line} node[pos=0.12, below, font=\\scriptsize] {{{name}}};"
+        )
     for label, x, y in frozen_curves(pane):
         body += [
             f"\\addplot[black!50, densely dotted] {_points(zip(x, y, strict=True), size, log=pane.log_values)}",

@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import product
 
 from graph.builder import subsystem
+from graph.builder.clocks import with_named_clocks
 from graph.builder.subsystem import WORKING, Condition, Move, SharedCause
 from graph.errors import SojournError
 from graph.expressions.build import (
@@ -17,9 +18,10 @@ from graph.expressions.build import (
     sum_of,
 )
 from graph.expressions.dimensions import require_power
+from graph.expressions.labels import Rate
 from graph.expressions.parser import parse, reading_error
 from graph.expressions.tokens import RESERVED
-from graph.expressions.tree import Number, Sum, Symbol
+from graph.expressions.tree import Number, Sum, Symbol, is_timed
 from graph.expressions.typeset import unmistakable_text
 from graph.layout.arrange import arranged
 from graph.limits import EDITOR_STATES
@@ -126,6 +128,8 @@ def _rate(terms: tuple[tuple[tuple[str, ...], int], ...]) -> str:
     products = []
     for texts, multiple in terms:
         nodes = [parse(text) for text in texts]
+        if nodes and is_timed(nodes[0]):  # It stands alone, as `with_named_clocks` has made sure.
+            return texts[0]
         if len(nodes) == 1 and isinstance(only := nodes[0], Number):
             nodes, multiple = [number_node(multiple * only.value)], 1
         # 2/(8 h) reads better than 2(1/(8 h)).
@@ -203,14 +207,15 @@ def in_rate_form(system: System, known: Parameters) -> System:
             if is_rate and isinstance(node, Symbol) and node.name in parameters.times:
                 node = inverse(node)
             elif is_rate:
-                node = parameters.label(text).node
+                label = parameters.label(text)
+                node = label.node if isinstance(label, Rate) else label.shown
             else:
                 require_power(0, node, parameters.dimension_of(text), "a share")
         except SojournError as error:
             raise SojournError(f"“{text}” cannot be used: {error}.") from None
         return unmistakable_text(node)
 
-    return rewritten_system(system, explicit)
+    return with_named_clocks(rewritten_system(system, explicit))
 
 
 def build_diagram(system: System, known: Parameters) -> Diagram:

@@ -7,7 +7,9 @@ from fractions import Fraction
 from graph.edits.parameters import define, remove_parameter
 from graph.errors import SojournError
 from graph.expressions.evaluate import Value
+from graph.expressions.labels import Calendar, Clock, Rate
 from graph.expressions.tokens import RESERVED
+from graph.expressions.tree import Symbol
 from graph.model.panes import RHO
 from graph.model.project import Project
 from graph.model.scope import Scope
@@ -36,9 +38,24 @@ def _definable(project: Project) -> list[str]:
 
 def with_all_defined(project: Project) -> Project:
     for name in _definable(project):
-        value = project.parameters.starting_value(name)
+        value = project.parameters.starting_value(name, _as_argument(project, name))
         project = define(project, {name: value}, made_up=name not in _CONSTANTS)
     return project
+
+
+def _as_argument(project: Project, name: str) -> str:
+    """What the symbol stands for in a clock or a calendar, if it stands alone there."""
+    for model in project.models:
+        for text in model.diagram.labels:
+            with suppress(SojournError):
+                label, symbol = project.parameters.label(text), Symbol(name)
+                if isinstance(label, Clock) and symbol in dict(label.arguments).values():
+                    return next(key for key, node in label.arguments if node == symbol)
+                if isinstance(label, Calendar) and symbol in (label.interval, label.first):
+                    return "interval"
+                if not isinstance(label, Rate) and label.share == symbol:
+                    return "share"
+    return ""
 
 
 def update_parameters(before: Project, after: Project) -> Project:

@@ -3,9 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from graph.errors import SojournError
+from graph.expressions.build import inverse
 from graph.expressions.evaluate import Value, as_float
+from graph.expressions.labels import Calendar, Rate
+from graph.expressions.laws import power_of_argument
 from graph.model.panes import RHO, TIME, Axis, Pane
 from graph.model.project import Project
 from graph.model.scope import Scope
@@ -20,8 +24,10 @@ def suggested_axis(project: Project, name: str) -> Axis:
     if name == RHO:
         return Pane().x
     if name == TIME:
+        if project.mission:
+            return Axis(TIME, 0.0, _value(Scope(project.parameters).evaluate, project.mission) or 1)
         rates = [
-            _value(Scope(project.parameters).rate, label)
+            _value(partial(_pace, Scope(project.parameters)), label)
             for model in project.models
             for label in model.diagram.labels
         ]
@@ -39,6 +45,19 @@ def suggested_axis(project: Project, name: str) -> Axis:
     return Axis(name, size * low, size * high)
 
 
+def _pace(scope: Scope, text: str) -> Value:
+    """A rate, or the inverse of the time that a clock or a calendar names."""
+    label = scope.parameters.label(text)
+    if isinstance(label, Rate):
+        return scope.rate_at(label, Fraction(1))
+    times = (
+        [label.interval or label.first]
+        if isinstance(label, Calendar)
+        else [n for name, n in label.arguments if power_of_argument(name)]
+    )
+    return scope.value_of(inverse(times[-1]))
+
+
 def _time_axis(rates: list[float]) -> Axis:
     """Logarithmic where the quickest rate would be done within the first few pixels."""
     start, stop = (float(f"{min(t, 1e12):.1g}") for t in (0.1 / max(rates), 3 / min(rates)))
@@ -50,7 +69,7 @@ def _fails_at_zero(project: Project, name: str) -> bool:
     try:
         for model in project.models:
             for text in model.diagram.labels:
-                scope.rate(text)
+                _pace(scope, text)
     except SojournError:
         return True
     return False

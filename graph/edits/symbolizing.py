@@ -27,7 +27,7 @@ def numeric_rates(model: Model, parameters: Parameters) -> dict[int, tuple[str, 
     found = {}
     for key, transition in diagram.transitions.items():
         try:
-            rate = parameters.label(transition.rate).node
+            rate = parameters.rate_node(transition.rate)
         except SojournError:
             continue
         if not symbols(rate):

@@ -14,6 +14,7 @@ from fractions import Fraction
 
 from graph.errors import SojournError
 from graph.expressions.build import (
+    ONE,
     quotient,
     quotient_parts,
     times_unit,
@@ -21,10 +22,13 @@ from graph.expressions.build import (
     without_units,
 )
 from graph.expressions.evaluate import evaluate, no_symbols
+from graph.expressions.labels import argument_powers
 from graph.expressions.parser import parse, reading_error, symbol_name
 from graph.expressions.symbols import GREEK_NAMES
 from graph.expressions.tree import (
+    DURING,
     MEAN,
+    NOW,
     Call,
     Node,
     Number,
@@ -34,6 +38,7 @@ from graph.expressions.tree import (
     Symbol,
     Unit,
     children,
+    is_timed,
     symbols,
 )
 from graph.expressions.typeset import unmistakable_text
@@ -131,6 +136,12 @@ def _form(node: Node, equations: list[_Form]) -> _Form:
             return _combined(*((-1 if over else 1, _form(f, equations)) for over, f in factors))
         case Power(base, _) if (exponent := _constant_exponent(node)) is not None:
             return _combined((exponent, _form(base, equations)))
+        case Call(_, arguments) if is_timed(node) or node.function == DURING:
+            for argument, power in zip(arguments, argument_powers(node), strict=True):
+                form = _form(argument, equations)
+                if symbols(argument):
+                    equations.append(_combined((1, form), (-power, {"": Fraction(1)})))
+            return {"": Fraction(-1)} if is_timed(node) else {}
         case Call("sqrt", (argument,)):
             return _combined((Fraction(1, 2), _form(argument, equations)))
         case Call(function, (argument,)) if function == MEAN:
@@ -147,7 +158,7 @@ def _form(node: Node, equations: list[_Form]) -> _Form:
 
 def _inferred_powers(project: Project) -> Powers:
     parameters = project.parameters
-    powers: Powers = {"": Fraction(1), RHO: Fraction(0), TIME: Fraction(1)}
+    powers: Powers = {"": Fraction(1), RHO: Fraction(0), NOW: Fraction(0), TIME: Fraction(1)}
     powers |= {key: Fraction(power) for key, power in MEASURE_POWERS.items()}
     for name in parameters.definitions:
         powers.pop(name, None)
@@ -234,6 +245,13 @@ class _Converter(Visitor):
         match node:
             case Sum() | Call("min" | "max"):
                 return with_children(node, of_power(wanted))
+            case Symbol(name) if name == NOW and NOW not in self._parameters.definitions:
+                inner = quotient(node, times_unit(ONE, word, 1))  # The number that it was.
+            case Call(function, arguments, names) if is_timed(node) or function == DURING:
+                powers = zip(arguments, argument_powers(node), strict=True)
+                inner = Call(
+                    function, tuple(of_power(power)(each) for each, power in powers), names
+                )
             case Call(function) if function != "sqrt":
                 inner = with_children(node, of_power(1 if function == MEAN else 0))
             case Power() if _constant_exponent(node) is None:

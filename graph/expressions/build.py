@@ -86,8 +86,8 @@ def with_children(node: Node, change: Callable[[Node], Node]) -> Node:
             return type(node)(tuple((flag, change(part)) for flag, part in parts))
         case Power(base, exponent):
             return Power(change(base), change(exponent))
-        case Call(function, arguments):
-            return Call(function, tuple(map(change, arguments)))
+        case Call(function, arguments, names):
+            return Call(function, tuple(map(change, arguments)), names)
     return node
 
 

@@ -10,6 +10,7 @@ from graph.expressions.build import without_units
 from graph.expressions.evaluate import evaluate, no_symbols
 from graph.expressions.tree import (
     MEAN,
+    NOW,
     Call,
     Node,
     Number,
@@ -19,6 +20,7 @@ from graph.expressions.tree import (
     Symbol,
     Unit,
     children,
+    is_timed,
     symbols,
 )
 from graph.expressions.typeset import is_unit, plain_text
@@ -69,6 +71,11 @@ def dimension_of(node: Node, of_symbol: Dimensions) -> Dimension:
             return _raised(dimension_of(base, of_symbol), exponent)
         case Sum() | Call("min" | "max"):
             return _shared(children(node), of_symbol)
+        case Call() if is_timed(node):
+            raise SojournError(f"{plain_text(node)} can only be the whole label of an arrow")
+        case Call("during", edges):
+            for edge in edges:
+                _require(1, edge, of_symbol, "each end of during")
         case Call("sqrt", (argument,)):
             inner = dimension_of(argument, of_symbol)
             return replace(inner, power=inner.power / 2)
@@ -127,6 +134,8 @@ def _shared(terms: tuple[Node, ...], of_symbol: Dimensions) -> Dimension:
     """Terms without a unit take that of the others."""
     parts = [dimension_of(term, of_symbol) for term in terms]
     stated = [(term, part) for term, part in zip(terms, parts, strict=True) if part.has_unit]
+    # The time t is bare, and makes up whatever its term lacks.
+    stated = [each for each in stated if NOW not in each[1].bare] or stated[:1]
     for (first, one), (second, other) in pairwise(stated):
         if one.power != other.power:
             bare = _bare([one, other])

@@ -11,7 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph.errors import SojournError
-from graph.expressions.tree import MEAN, Call, Node, Number, Power, Product, Sum, Symbol, Unit
+from graph.expressions.tree import (
+    DURING,
+    MEAN,
+    NOW,
+    Call,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    Unit,
+    is_timed,
+)
 from graph.limits import DECIMAL_EXPONENT
 from graph.numbers import as_decimal
 
@@ -62,6 +75,14 @@ def evaluate(node: Node, lookup: Lookup, cancellations: list[Mask] | None = None
         raise SojournError(f"the unit {node.word} has no meaning here")
     if node.function == MEAN:
         return divide(Fraction(1), evaluate(node.arguments[0], lookup, cancellations))
+    if is_timed(node):
+        raise SojournError("a clock or a calendar has no value here")
+    if node.function == DURING:
+        start, end = (as_float(evaluate(part, lookup, cancellations)) for part in node.arguments)
+        if np.any(start > end):
+            raise SojournError("its during ends before it starts")
+        inside = (start <= as_float(lookup(NOW))) & (as_float(lookup(NOW)) < end)
+        return inside.astype(float) if isinstance(inside, np.ndarray) else Fraction(int(inside))
     return _call(
         node, [evaluate(part, lookup, cancellations) for part in node.arguments], cancellations
     )

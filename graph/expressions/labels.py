@@ -1,13 +1,29 @@
 """What the label on an arrow means."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from graph.errors import SojournError
 from graph.expressions.build import inverse, without_means
-from graph.expressions.dimensions import Dimensions, dimension_of, power_name
-from graph.expressions.parser import parse
+from graph.expressions.dimensions import Dimensions, dimension_of, power_name, require_power
+from graph.expressions.laws import CLOCK_FORMS, named_arguments, power_of_argument
+from graph.expressions.parser import parse, reading_error
 from graph.expressions.tokens import NOTHING_HIDDEN, Hidden
-from graph.expressions.tree import MEAN, Call, Node, Symbol, Unit, symbols, walk
+from graph.expressions.tree import (
+    DURING,
+    LAWS,
+    MEAN,
+    NAMED,
+    NOW,
+    WITH,
+    Call,
+    Node,
+    Symbol,
+    Unit,
+    is_timed,
+    symbols,
+    walk,
+)
 from graph.expressions.typeset import plain_text
 from graph.expressions.units import UNITS
 
@@ -20,9 +36,51 @@ class Rate:
     """The rate, whichever way it was typed."""
     shown: Node
     """As typed, with the word "mean" before a time."""
+    varies: bool = False
+    """With the time t."""
 
 
-Label = Rate
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """The arrow is taken when a clock runs out. Labels with the same `key` share one clock."""
+
+    law: str
+    arguments: tuple[tuple[str, Node], ...]
+    name: str
+    share: Node | None
+    shown: Node
+
+    @property
+    def key(self) -> object:
+        return self.name, self.law, frozenset(self.arguments)
+
+
+@dataclass(frozen=True, slots=True)
+class Calendar:
+    """The arrow is taken at set times, whatever happened in between."""
+
+    interval: Node | None
+    """None for a single event."""
+    first: Node
+    share: Node | None
+    shown: Node
+
+    @property
+    def key(self) -> object:
+        return self.interval, self.first
+
+
+Label = Rate | Clock | Calendar
+
+
+def kind_name(label: Label) -> str:
+    if isinstance(label, Rate):
+        return "a rate that changes with time" if label.varies else "a rate"
+    return "a clock" if isinstance(label, Clock) else "on a calendar"
+
+
+def is_exponential(label: Label) -> bool:
+    return isinstance(label, Rate) and not label.varies
 
 
 def read_label(text: str, of_symbol: Dimensions, hidden: Hidden = NOTHING_HIDDEN) -> Label:
@@ -32,7 +90,63 @@ def read_label(text: str, of_symbol: Dimensions, hidden: Hidden = NOTHING_HIDDEN
     >>> plain_text(label.node), plain_text(label.shown)
     ('1/(8 h)', 'mean 8 h')
     """
-    return read_rate(parse(text, hidden), of_symbol)
+    node = parse(text, hidden)
+    has_time = NOW in symbols(node) and NOW not in hidden
+    if isinstance(node, Call) and is_timed(node):
+        if has_time:
+            raise SojournError("t can only be used in a rate")
+        return _read_timed(node, of_symbol)
+    return replace(read_rate(node, of_symbol), varies=has_time or bool(edges_of(node)))
+
+
+def edges_of(node: Node) -> list[Node]:
+    """The times at which a `during` switches."""
+    return [
+        edge
+        for part in walk(node)
+        if isinstance(part, Call) and part.function == DURING
+        for edge in part.arguments
+    ]
+
+
+def argument_powers(call: Call) -> list[int]:
+    """Of time, in each argument of a clock or a calendar. One that is itself timed counts as a rate."""
+    if call.function in LAWS:
+        if call.function not in CLOCK_FORMS:
+            raise SojournError(
+                f"{call.function} is a law for a parameter's uncertainty, not for a clock"
+            )
+        return [
+            power_of_argument(name) for name in named_arguments(call, CLOCK_FORMS[call.function])
+        ]
+    return {NAMED: [-1], WITH: [-1, 0]}.get(call.function, [1] * len(call.arguments))
+
+
+def _read_timed(whole: Call, of_symbol: Dimensions) -> Clock | Calendar:
+    call, name, share = whole, "", None
+    while call.function in (NAMED, WITH):
+        name, share = (
+            (call.names[0], share) if call.function == NAMED else (name, call.arguments[1])
+        )
+        assert isinstance(call.arguments[0], Call)
+        call = call.arguments[0]
+    for argument, power in zip(call.arguments, argument_powers(call), strict=True):
+        require_power(power, argument, dimension_of(argument, of_symbol), "that value")
+    if share is not None:
+        require_power(0, share, dimension_of(share, of_symbol), "what follows “with”")
+    if call.function in CLOCK_FORMS:
+        return Clock(
+            call.function,
+            tuple(named_arguments(call, CLOCK_FORMS[call.function]).items()),
+            name,
+            share,
+            whole,
+        )
+    if name:
+        raise SojournError("only a clock can have a name, and this is a calendar")
+    return Calendar(
+        call.arguments[0] if call.function == "every" else None, call.arguments[-1], share, whole
+    )
 
 
 def read_rate(node: Node, of_symbol: Dimensions) -> Rate:
@@ -64,3 +178,15 @@ def _parts(node: Node, of_symbol: Dimensions) -> str:
         if isinstance(part, Unit):
             named[part.word] = power_name(UNITS[part.word].power)
     return ", ".join(f"{name} is {what}" for name, what in named.items())
+
+
+@lru_cache(maxsize=8192)
+def timing_of(shown: str) -> str:
+    """The word clock, calendar or none, for drawing a label as it is shown."""
+    node = None if reading_error(shown) else parse(shown)
+    if node is None or not is_timed(node):
+        return ""
+    is_calendar = any(
+        isinstance(part, Call) and part.function in ("every", "at") for part in walk(node)
+    )
+    return "calendar" if is_calendar else "clock"

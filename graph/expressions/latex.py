@@ -3,8 +3,20 @@
 import unicodedata
 
 from graph.expressions.symbols import GREEK_NAMES, split_subscript
-from graph.expressions.tree import MEAN, Call, Node, Number, Power, Product, Sum, Symbol, Unit
-from graph.expressions.typeset import is_unit
+from graph.expressions.tree import (
+    DURING,
+    MEAN,
+    Call,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    Unit,
+    is_timed,
+)
+from graph.expressions.typeset import is_unit, timed_pieces
 
 _LATIN_LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _GREEK = {
@@ -117,6 +129,12 @@ def latex_math(node: Node, *, stacked: bool = True) -> str:
             return _word(word, "mathrm")
         case Call(function, (argument,)) if function == MEAN:
             return f"\\mathrm{{{MEAN}}}\\;{part(argument, Sum)}"
+        case Call() if is_timed(node):
+            pieces = timed_pieces(node)
+            return "".join(
+                f"\\mbox{{{latex_text(each)}}}" if isinstance(each, str) else part(each)
+                for each in pieces
+            )
         case Sum(terms):
             text = "".join(f" {'-' if minus else '+'} {part(term, Sum)}" for minus, term in terms)
             return ("-" if terms[0][0] else "") + text[3:]
@@ -142,6 +160,8 @@ def latex_math(node: Node, *, stacked: bool = True) -> str:
             return f"{base}^{{{raised}}}"
         case Call(function, arguments):
             inner = ", ".join(map(part, arguments))
+            if function == DURING:
+                return f"\\mathrm{{{DURING}}}({inner})"
             return f"\\sqrt{{{inner}}}" if function == "sqrt" else f"\\{function}({inner})"
 
 

@@ -13,7 +13,10 @@ from graph.expressions.evaluate import PowerTooLargeError, evaluate, no_symbols
 from graph.expressions.flattened import flattened_power
 from graph.expressions.tokens import NOTHING_HIDDEN, Hidden, Token, tokenize
 from graph.expressions.tree import (
+    DURING,
     MEAN,
+    NAMED,
+    WITH,
     Call,
     Node,
     Number,
@@ -31,6 +34,11 @@ from graph.limits import RATE_CHARACTERS, RATE_NESTING
 
 # Juxtaposition has a level of its own, so that 1/2λ can be told from 1/2*λ.
 _GRAMMAR = """
+?whole: value | timed | NAME timed -> named
+?timed: timing | timing WITH sum -> shared
+timing: (AFTER | AT | EVERY) sum | EVERY sum FROM sum
+      | LAW OPEN argument (COMMA argument)* CLOSE -> law
+argument: KEY? sum
 ?value: sum | MEAN sum -> mean
 sum: (PLUS | MINUS)? product ((PLUS | MINUS) product)*
 product: adjacent ((TIMES | OVER | PER) (PLUS | MINUS)? adjacent)*
@@ -45,7 +53,7 @@ exponent: (PLUS | MINUS)? power
      | FRAC atom atom -> fraction
      | ROOT atom -> root
 %declare PLUS MINUS TIMES OVER POWER SUPERSCRIPT NUMBER SYMBOL OPEN CLOSE FUNCTION COMMA FRAC ROOT
-%declare UNIT PER MEAN
+%declare UNIT PER MEAN NAME WITH AFTER AT EVERY FROM LAW KEY
 """
 _PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?")
 _TOO_DEEP = f"it is nested past the limit of {RATE_NESTING} levels"
@@ -161,6 +169,22 @@ class _Builder(lark.Transformer[lark.Token, Node]):
     def mean(self, parts: list[Any]) -> Node:
         return Call(MEAN, (parts[1],))
 
+    def named(self, parts: list[Any]) -> Node:
+        return Call(NAMED, (parts[1],), (str(parts[0]),))
+
+    def shared(self, parts: list[Any]) -> Node:
+        return Call(WITH, (parts[0], parts[2]))
+
+    def timing(self, parts: list[Any]) -> Node:
+        return Call(str(parts[0]), tuple(parts[1::2]))
+
+    def argument(self, parts: list[Any]) -> tuple[str, Node]:
+        return (str(parts[0]) if len(parts) > 1 else ""), parts[-1]
+
+    def law(self, parts: list[Any]) -> Node:
+        names, arguments = zip(*parts[2::2], strict=True)
+        return Call(str(parts[0]), arguments, names)
+
     def group(self, parts: list[Any]) -> Any:
         return parts[1]
 
@@ -175,6 +199,9 @@ class _Builder(lark.Transformer[lark.Token, Node]):
         if function in ("min", "max"):
             if len(arguments) < 2:
                 raise SojournError(f"{function} needs two or more values, as in {function}(n, r)")
+        elif function == DURING:
+            if len(arguments) != 2:
+                raise SojournError("during takes a start and an end, as in during(10 h, 11 h)")
         elif len(arguments) != 1:
             raise SojournError(
                 f"{function} takes one value; inside it, write decimals with a point"
@@ -254,4 +281,4 @@ def _ambiguous_division(
 
 @cache
 def _parser() -> lark.Lark:
-    return lark.Lark(_GRAMMAR, start="value", parser="lalr", lexer=_Lexer, transformer=_Builder())
+    return lark.Lark(_GRAMMAR, start="whole", parser="lalr", lexer=_Lexer, transformer=_Builder())

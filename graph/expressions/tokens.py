@@ -7,14 +7,16 @@ from decimal import Decimal
 
 from graph.errors import SojournError
 from graph.expressions.symbols import SCRIPTS, SUPERSCRIPTS, scan_symbol
-from graph.expressions.tree import FUNCTIONS, MEAN
+from graph.expressions.tree import DURING, FUNCTIONS, LAWS, MEAN, NOW, SCHEDULES, WITH
 from graph.expressions.units import UNITS
 from graph.limits import DECIMAL_EXPONENT
 
 Hidden = frozenset[str]
 """Reserved words that a project uses as names. There they are symbols like any other."""
 NOTHING_HIDDEN: Hidden = frozenset()
-RESERVED = frozenset({*UNITS, "per", MEAN, "x10"})
+RESERVED = frozenset(
+    {*UNITS, "Weibull", "Erlang", "per", MEAN, "x10", NOW, DURING, *LAWS, *SCHEDULES, WITH, "from"}
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +50,11 @@ _PERCENT = re.compile(" ?%")
 _TIMES_TEN = re.compile(r"[xX](?=\s*10\s*(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]))")
 _TIMES_FLAT_TEN = re.compile(r"[xX](?=\s*10\s*-\s*[0-9])")
 _OPERAND = re.compile(r"\s*[\w.(\[{\\√]")
+_SIGNED_OPERAND = re.compile(r"\s*-?[\w.(\[{\\√]")
+_WORD, _KEY = re.compile(r"[a-zA-Zσ]+(?!\w)"), re.compile(r"(\w+)\s*=")
+_CLOCK_NAME = re.compile(r"\s*([\w-]+(?: [\w-]+)*)\s*:(?=\s*([a-zA-Z]+))")
+_FOLLOWERS = {"from": ("EVERY",), WITH: ("AFTER", "EVERY", "AT", "LAW")}
+_CAPITALISED = ("Weibull", "Erlang")
 BEFORE_A_UNIT = ("NUMBER", "SUPERSCRIPT", "CLOSE", "OVER", "PER")
 
 
@@ -57,6 +64,8 @@ def tokenize(typed: str, hidden: Hidden = NOTHING_HIDDEN) -> list[Token]:
     tokens: list[Token] = []
     brackets: list[tuple[str, bool]] = []
     at = 0
+    if (named := _CLOCK_NAME.match(text)) and named[2] not in hidden:
+        tokens, at = [Token("NAME", named[1], 0, named.end())], named.end()
     while at < len(text):
         if space := _SPACE.match(text, at):
             at = space.end()
@@ -64,12 +73,14 @@ def tokenize(typed: str, hidden: Hidden = NOTHING_HIDDEN) -> list[Token]:
         previous = tokens[-1].kind if tokens else ""
         character = text[at]
         if character in _CLOSERS:
-            brackets.append((character, previous == "FUNCTION"))
+            brackets.append((character, previous in ("FUNCTION", "LAW")))
             token = Token("OPEN", character, at, at + 1)
         elif character in _CLOSERS.values():
             if not brackets or _CLOSERS[brackets.pop()[0]] != character:
                 raise SojournError(f"“{character}” at character {at + 1} has no opening bracket")
             token = Token("CLOSE", character, at, at + 1)
+        elif keyword := _keyword(text, at, tokens, hidden, len(brackets)):
+            token = keyword
         else:
             token = _scan(text, at, previous, hidden, in_call=any(call for _, call in brackets))
         tokens.append(token)
@@ -77,6 +88,27 @@ def tokenize(typed: str, hidden: Hidden = NOTHING_HIDDEN) -> list[Token]:
     if brackets:
         raise SojournError(f"“{brackets[-1][0]}” is never closed")
     return tokens
+
+
+def _keyword(text: str, at: int, before: list[Token], hidden: Hidden, depth: int) -> Token | None:
+    """The words of clocks and calendars count as such only in their places."""
+    word = _WORD.match(text, at)
+    if word is None:
+        return None
+    kinds = [token.kind for token in before[:2] if token.kind != "NAME"]
+    if depth == 1 and kinds[:1] == ["LAW"] and (key := _KEY.match(text, at)):
+        return Token("KEY", key[1].lower().replace("σ", "sigma"), at, key.end())
+    name, kind = word[0].lower(), ""
+    is_called = text[word.end() :].lstrip().startswith("(")
+    if word[0] in hidden or name in hidden or not _SIGNED_OPERAND.match(text, word.end()):
+        return None
+    if word[0] == DURING and is_called:
+        kind = "FUNCTION"
+    elif not kinds and name in LAWS and is_called and word[0] in (name, *_CAPITALISED):
+        kind = "LAW"
+    elif not depth and (kinds[0] in _FOLLOWERS.get(word[0], ()) if kinds else word[0] in SCHEDULES):
+        kind = name.upper()
+    return Token(kind, name, at, word.end()) if kind else None
 
 
 def _plain(character: str) -> str:

@@ -9,6 +9,12 @@ from fractions import Fraction
 FUNCTIONS = ("min", "max", "exp", "log", "sqrt")
 MEAN = "mean"
 """As a call: the rate of an exponential time with that mean."""
+NOW, DURING = "t", "during"
+LAWS = ("weibull", "lognormal", "uniform", "erlang", "triangular", "observed")
+SCHEDULES = ("after", "every", "at")
+WITH, NAMED = "with", ":"
+TIMED = (*LAWS, *SCHEDULES, WITH, NAMED)
+"""Calls that make a whole label a clock or a calendar, and have no value."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +55,8 @@ class Power:
 class Call:
     function: str
     arguments: tuple[Node, ...]
+    names: tuple[str, ...] = ()
+    """Of a law's arguments, "" where none was typed; or the one name of a named clock."""
 
 
 Node = Number | Symbol | Unit | Sum | Product | Power | Call
@@ -77,3 +85,7 @@ def walk(node: Node) -> Iterator[Node]:
 def symbols(node: Node) -> tuple[str, ...]:
     """The names used, each once, in reading order."""
     return tuple(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Symbol)))
+
+
+def is_timed(node: Node) -> bool:
+    return isinstance(node, Call) and node.function in TIMED

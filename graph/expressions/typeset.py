@@ -5,7 +5,22 @@ from typing import NamedTuple
 
 from graph.expressions.symbols import GREEK_NAMES, split_subscript
 from graph.expressions.tokens import RESERVED
-from graph.expressions.tree import MEAN, Call, Node, Number, Power, Product, Sum, Symbol, Unit
+from graph.expressions.tree import (
+    MEAN,
+    NAMED,
+    NOW,
+    SCHEDULES,
+    WITH,
+    Call,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    Unit,
+    is_timed,
+)
 
 
 class Run(NamedTuple):
@@ -27,7 +42,9 @@ def unmistakable_text(node: Node) -> str:
     """Plain text that reads the same in any project: a symbol called h cannot pass for the unit."""
     written = _write(node, styled=False)
     return "".join(
-        f"({run.text})" if run.italic and run.text in RESERVED and len(written) > 1 else run.text
+        f"({run.text})"
+        if run.italic and run.text in RESERVED - {NOW} and len(written) > 1
+        else run.text
         for run in written
     )
 
@@ -63,6 +80,9 @@ def _write(node: Node, *, styled: bool) -> list[Run]:
             written = [Run(word)]
         case Call(function, (argument,)) if function == MEAN:
             written = [Run(f"{MEAN} "), *part(argument, bracket=False)]
+        case Call() if is_timed(node):
+            for piece in timed_pieces(node):
+                written += [Run(piece)] if isinstance(piece, str) else part(piece, bracket=False)
         case Sum(terms):
             for minus, term in terms:
                 if written or minus:
@@ -106,6 +126,24 @@ def _write(node: Node, *, styled: bool) -> list[Run]:
                 ]
             written.append(Run(")"))
     return written
+
+
+def timed_pieces(node: Call) -> list[str | Node]:
+    """The words of a clock or a calendar, and the expressions between them."""
+    first, *rest = node.arguments
+    if node.function == NAMED:
+        return [f"{node.names[0]}: ", first]
+    if node.function == WITH:
+        return [first, " with ", *rest]
+    if node.function in SCHEDULES:
+        return [f"{node.function} ", first, *([" from ", *rest] if rest else [])]
+    pieces: list[str | Node] = []
+    for name, argument in zip(node.names, node.arguments, strict=True):
+        pieces += [
+            (", " if pieces else f"{node.function}(") + (f"{name}=" if name else ""),
+            argument,
+        ]
+    return [*pieces, ")"]
 
 
 def is_unit(node: Node) -> bool:

@@ -19,7 +19,7 @@ STATE_HEIGHT = 52.0
 """This and the other sizes are pixels at a zoom of 1."""
 WIDEST_STATE = 190.0
 LABEL_HEIGHT = 20.0
-WIDEST_LABEL = 240.0
+WIDEST_LABEL = 320.0
 GRID = 20.0
 _DOWN_CORNER = 7.0
 _SPREAD = 36.0

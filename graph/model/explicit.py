@@ -6,7 +6,7 @@ from functools import partial
 
 from graph.errors import SojournError
 from graph.expressions.build import without_units
-from graph.expressions.labels import Label
+from graph.expressions.labels import Label, Rate
 from graph.expressions.parser import is_plain_number, parse, reading_error
 from graph.expressions.tree import Node
 from graph.expressions.typeset import unmistakable_text
@@ -39,6 +39,10 @@ class _Explicit(Visitor):
         return text if not reading_error(text) and parse(text) == node else unmistakable_text(node)
 
 
+def _as_rate(label: Label) -> Node:
+    return label.node if isinstance(label, Rate) else label.shown
+
+
 def shown_labels(diagram: Diagram, parameters: Parameters) -> dict[str, str]:
     """Each label that is drawn otherwise than it was typed, such as "mean 8 h" for "8 h"."""
     visitor, place = (
@@ -55,14 +59,14 @@ def as_shown(model: Model, parameters: Parameters) -> Model:
 
 def in_rates(model: Model, parameters: Parameters) -> Model:
     """With each mean time as its rate. Units stay."""
-    return _Explicit(parameters, lambda label: label.node).visit_model(model)
+    return _Explicit(parameters, _as_rate).visit_model(model)
 
 
 def in_plain_numbers(project: Project) -> Project:
     """With rates for mean times, and each unit as its exact size in the project's."""
     parameters = project.parameters
     plain = partial(without_units, time_unit=parameters.time_unit)
-    project = _Explicit(parameters, lambda label: label.node, plain).visit(project)
+    project = _Explicit(parameters, _as_rate, plain).visit(project)
     # A parameter that only its unit showed to be a time must stay one.
     roles = {name: parameters.full_role(name) for name in parameters.definitions}
     return replace(project, parameters=replace(project.parameters, roles=roles))

@@ -71,6 +71,8 @@ class Pane(Record, frozen=True):
     crossings: bool = False
     best: Literal["", "max", "min"] = ""
     frozen: tuple[FrozenCurve, ...] = ()
+    sil_bands: bool = False
+    """Shade the bands of a probability of failure on demand."""
 
 
 class Reference(Record, frozen=True):

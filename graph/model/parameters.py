@@ -13,10 +13,10 @@ from graph.errors import Remedy, SojournError
 from graph.expressions.amounts import OwnUnit, typed_unit, unit_of_power
 from graph.expressions.build import inverse, times_unit, without_means
 from graph.expressions.dimensions import NUMBER, Dimension, dimension_of
-from graph.expressions.labels import Label, read_label
+from graph.expressions.labels import Label, Rate, kind_name, read_label
 from graph.expressions.parser import is_plain_number, parse, symbols_in
 from graph.expressions.tokens import RESERVED, Hidden
-from graph.expressions.tree import Number, Product, Symbol
+from graph.expressions.tree import Node, Number, Product, Symbol
 from graph.expressions.typeset import unmistakable_text
 from graph.expressions.units import TimeUnit, time_word
 from graph.lazy import lazy
@@ -112,6 +112,13 @@ class Parameters:
             found = self._labels[text] = read_label(text, self.dimension, self.hidden)
         return found
 
+    def rate_node(self, text: str) -> Node:
+        """For what can only use a constant rate."""
+        label = self.label(text)
+        if not isinstance(label, Rate) or label.varies:
+            raise SojournError(f"it is {kind_name(label)}, and this needs constant rates")
+        return label.node
+
     @lazy
     def _labels(self) -> dict[str, Label]:
         return {}
@@ -185,9 +192,13 @@ class Parameters:
             )
         return text
 
-    def starting_value(self, name: str) -> str:
-        """A value that gives a new symbol a sensible curve at once."""
+    def starting_value(self, name: str, argument: str = "") -> str:
+        """A value that gives a new symbol a sensible curve at once; as that argument of a law, if any."""
         unit = time_word(self.time_unit, self.hidden | {name})
+        if argument and default_role(name) == "neither":
+            numbers = {"shape": "2", "sigma": "0.5", "ef": "3", "share": "0.9"}
+            times = {"interval": 100, "scale": 100, "low": 2, "sd": 2, "high": 8}
+            return numbers.get(argument) or f"{times.get(argument, 5)} {unit}"
         by_name = {
             "c": "0.99", "p": "0.5", "q": "0.5", "n": "3", "k": "2", RHO: "20",
             "e": repr(math.e), "π": repr(math.pi),

@@ -17,13 +17,14 @@ from graph.model.diagram import Diagram
 from graph.model.drawing import Drawing
 from graph.model.panes import Pane, Record, Reference
 from graph.model.parameters import Parameters
+from graph.model.safety import SafetyFunction
 
 MEASURE_POWERS = {
     "availability": 0, "unavailability": 0, "nines": 0, "downtime_per_year": 0,
     "mttf": 1, "MTTF": 1, "mtsf": 1, "MTSF": 1, "failure_frequency": -1,
     "mean_up_time": 1, "mean_down_time": 1, "mean_cycle_time": 1,
     "reliability": 0, "unreliability": 0, "mean_availability": 0, "mean_unavailability": 0,
-    "states": 0,
+    "states": 0, "expected_failures": 0, "mean_failure_frequency": -1,
 }  # fmt: skip
 """The power of the project's time unit in each built-in measure."""
 MEASURE_KEYS = frozenset(MEASURE_POWERS)
@@ -63,6 +64,8 @@ class Model:
     """The builder's description of the system, as plain JSON data."""
     large_chain: Chain | None = None
     """An import too large for a diagram, which then stays empty."""
+    safety: SafetyFunction | None = None
+    """The description that it was drawn from."""
 
     @lazy
     def measures_by_symbol(self) -> Mapping[str, OwnMeasure]:

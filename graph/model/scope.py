@@ -13,8 +13,9 @@ from graph.errors import SojournError
 from graph.expressions.build import without_units
 from graph.expressions.dimensions import dimension_of, require_power
 from graph.expressions.evaluate import Lookup, Mask, Value, divide, evaluate, exact, multiply
+from graph.expressions.labels import Rate
 from graph.expressions.parser import parse
-from graph.expressions.tree import Node, Number
+from graph.expressions.tree import NOW, Node, Number
 from graph.expressions.units import UNITS, TimeUnit
 from graph.lazy import lazy
 from graph.model.panes import RHO, TIME
@@ -84,8 +85,14 @@ class Scope:
 
     def rate(self, label: str) -> Value:
         """Of an arrow, or of a field that takes what an arrow does."""
-        node = self.in_force.label(label).node
+        node = self.in_force.rate_node(label)
         return evaluate(_plain(node, self.parameters.time_unit), self.value, self.cancellations)
+
+    def rate_at(self, label: Rate, time: Value) -> Value:
+        def lookup(name: str) -> Value:
+            return time if name == NOW and label.varies else self.value(name)
+
+        return evaluate(_plain(label.node, self.parameters.time_unit), lookup)
 
     def quantity(self, text: str, power: Fraction | int | None, what: str) -> Fraction:
         """A single value. If it has a unit, that must be of this power of time."""

@@ -132,6 +132,10 @@ class Visitor:
             large_chain=chain and replace(chain, rates=list(labels.values())),
             measures=measures,
             recipe=model.recipe and rewritten_recipe(model.recipe, in_recipe),
+            safety=model.safety
+            and model.safety.rewritten(
+                lambda _, typed: text(typed, Part.RECIPE, Meaning.VALUE, typed)
+            ),
         )
 
 

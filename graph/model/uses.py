@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable, Mapping
 from graph.expressions.parser import symbols_in
 from graph.expressions.rename import tokens_of
 from graph.expressions.tokens import RESERVED
+from graph.expressions.tree import DURING, NOW
 from graph.model.panes import RHO
 from graph.model.parameters import Parameters
 from graph.model.project import MEASURE_KEYS, Model, Project
@@ -47,7 +48,8 @@ def words_in_use(project: Project) -> set[str]:
         token.value
         for text, place in all_expressions(project)
         for token in tokens_of(text, place.hidden(project.parameters))
-        if token.kind != "SYMBOL" and token.value in RESERVED
+        if (token.kind not in ("SYMBOL", "KEY", "NAME") and token.value in RESERVED)
+        or (token.value in (NOW, DURING) and _is_time(NOW, place, project.parameters))
     }
 
 
@@ -60,7 +62,8 @@ def symbol_uses(project: Project) -> list[tuple[str, Place]]:
         (name, place)
         for text, place in collector.expressions
         for name in symbols_in(text, place.hidden(project.parameters))
-        if name in defined or not _is_measure(name, place)
+        if name in defined
+        or not (_is_measure(name, place) or _is_time(name, place, project.parameters))
     ]
     order = list(Part)
     return sorted(uses + collector.names, key=lambda use: order.index(use[1].part))
@@ -124,6 +127,10 @@ def placeholders_behind(
     return [
         n for n in parameters.definitions if n in parameters.placeholders - given and n in needed
     ]
+
+
+def _is_time(name: str, place: Place, parameters: Parameters) -> bool:
+    return name == NOW and place.meaning is Meaning.LABEL and NOW not in parameters.definitions
 
 
 def _is_measure(name: str, place: Place) -> bool:

@@ -40,6 +40,7 @@ from gui.document.document import Document
 from gui.document.live_results import LiveResults
 from gui.theme import theme
 from gui.widgets.basics import tooltip
+from gui.widgets.label_words import clock_states
 
 _FOCUSED_STATES = 12
 """From here on, arrows are too many to follow without help."""
@@ -176,6 +177,8 @@ class Canvas(Surface):
                 curve = self.scene.edges[key].arc
                 for point in (curve.start, curve.middle, curve.end):
                     paint_handle(painter, qpoint(point), colours)
+                for state in clock_states(self.document, key):
+                    paint_ring(painter, self.scene.states[state], colours, 0.7)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._fits:

@@ -52,8 +52,9 @@ class InlineEditor(QObject):
             field.setPlaceholderText("rate")
             RateHelper(field, lambda: self._document.project.parameters).refresh()
             self._canvas.hinted.emit(
-                "Type a rate, such as 3lambda or 2/year, or a mean time, such as 8 h. "
-                "Enter keeps it, Tab goes to the next unset one, Esc cancels."
+                "Type a rate, such as 3lambda or 2/year, a mean time (8 h), "
+                "a fixed one (after 8 h) or a test (every 1 year). "
+                "Enter keeps it, Tab goes on, Esc cancels."
             )
 
     def open_name(self, state: int, typed: str) -> None:

@@ -8,6 +8,8 @@ from gui.canvas.surface import Surface
 from gui.widgets.basics import single_shot
 
 _PAUSE_MILLISECONDS = 600
+_DRAWING_KEYS = "ntcdi"
+"""Whoever draws with the keyboard goes straight on with these."""
 _MODIFIERS = (Qt.Key.Key_Shift, Qt.Key.Key_AltGr, Qt.Key.Key_CapsLock)
 
 
@@ -20,6 +22,7 @@ class Naming(QObject):
         super().__init__(canvas)
         self._canvas, self._editor = canvas, editor
         self._state: int | None = None
+        self._is_by_key = False
         self._held: tuple[str, QAction] | None = None
         self._pause = single_shot(self, _PAUSE_MILLISECONDS, self._stop)
         canvas.state_made.connect(self._listen)
@@ -55,7 +58,7 @@ class Naming(QObject):
         if not (text and text.isprintable()) or event.modifiers() & commanding:
             return False
         if self._held is None:
-            return text.isalnum()
+            return text.isalnum() and not (self._is_by_key and text in _DRAWING_KEYS)
         return not (self._held[0] == "t" and text.isdigit())  # T, and then the new arrow's rate.
 
     def _take(self, event: QKeyEvent, state: int) -> None:
@@ -76,8 +79,8 @@ class Naming(QObject):
         self._forget()
         self._editor.open_name(state, typed)
 
-    def _listen(self, state: int) -> None:
-        self._state = state
+    def _listen(self, state: int, by_key: bool) -> None:
+        self._state, self._is_by_key = state, by_key
 
     def _forget(self) -> None:
         self._state = self._held = None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
+from graph.expressions.labels import timing_of
 from graph.expressions.parser import reading_error
 from graph.model.drawing import NOTHING, Selection
 from graph.numbers import rounded
@@ -20,6 +21,7 @@ from gui.canvas.shapes import (
     NoteShape,
     StateShape,
     arrow_head,
+    box,
     point_of,
     qpoint,
 )  # fmt: skip
@@ -86,12 +88,30 @@ def paint_edges(painter: QPainter, edges: Mapping[int, EdgeShape], style: Style)
             painter.setBrush(QColor(colour))
             for edge in group:
                 painter.drawPolygon(edge.head)
+    if zoom >= _LEGIBLE_ZOOM or style.in_full:
+        for (colour, _), group in groups.items():
+            for edge in (edge for edge in group if timing_of(edge.rate)):
+                _paint_timing(painter, edge, QColor(colour), colours)
     is_legible = zoom >= _LEGIBLE_LABEL_ZOOM or len(edges) <= _FEW_LABELS or style.in_full
     for (colour, _), group in groups.items():
         if is_legible:
             _paint_labels(painter, group, colour, colours)
         elif colour not in (colours.line, dimmed) and len(group) <= _FEW_LABELS:
             _paint_magnified_labels(painter, group, colour, colours)
+
+
+def _paint_timing(painter: QPainter, edge: EdgeShape, colour: QColor, colours: Theme) -> None:
+    """A clock's face, or a leaf of a calendar, near the arrow's tail."""
+    centre = edge.arc.at(0.2)
+    painter.setPen(QPen(colour, 1.3))
+    painter.setBrush(QColor(colours.surface))
+    if timing_of(edge.rate) == "clock":
+        painter.drawEllipse(box(centre, 13, 13))
+        painter.drawPolyline([qpoint(centre + point) for point in (-4.2j, 0, 3 + 1.5j)])
+    else:
+        painter.drawRoundedRect(box(centre, 12, 12), 1.5, 1.5)
+        painter.fillRect(box(centre - 4.2j, 12, 3.6), colour)
+        painter.fillRect(box(centre + 1.5 + 2j, 3, 3), colour)
 
 
 def _paint_magnified_labels(

@@ -22,7 +22,8 @@ class Surface(QWidget):
 
     hinted = Signal(str)
     escaped = Signal()
-    state_made = Signal(int)
+    state_made = Signal(int, bool)
+    """Which, and whether by the keyboard."""
     view_changed = Signal()
     text_wanted = Signal(object)
     """The one state, transition or note whose text should now be typed."""
@@ -74,12 +75,12 @@ class Surface(QWidget):
         free = QApplication.keyboardModifiers() & Qt.KeyboardModifier.AltModifier
         return snapped(point, GRID if self.snaps and not free else 1)
 
-    def add_state(self, position: Point) -> None:
+    def add_state(self, position: Point, *, by_key: bool = False) -> None:
         new = of_states(elements.next_id(self.scene.states))
         if self.document.edit_model(
             "Add State", lambda model: elements.add_state(model, position), select=new
         ):
-            self.state_made.emit(min(new.states))
+            self.state_made.emit(min(new.states), by_key)
 
     def connect_states(self, source: int, target: int) -> None:
         new = of_transitions(elements.next_id(self.scene.edges))

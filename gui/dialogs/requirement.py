@@ -5,11 +5,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
+from graph.builder.safety import pfd_key
 from graph.edits.parameters import set_value
 from graph.errors import SojournError
 from graph.expressions.evaluate import as_float
 from graph.model.panes import RHO
 from graph.model.project import Model, Project
+from graph.model.safety import SAFETY
 from graph.model.scope import Scope
 from graph.model.uses import model_expressions, needed_parameters
 from gui.document.document import Document
@@ -24,6 +26,7 @@ from solver.studies.requirement import required_value
 _TARGETS = {
     "availability": "0.99999",
     "unavailability": "1e-5",
+    "mean_unavailability": "1e-3",
     "nines": "5",
     "downtime_per_year": "5 min",
 }
@@ -54,7 +57,11 @@ class Requirement(FormDialog):
         names = [name for name in parameters.definitions if name in used] + (
             [RHO] if parameters.rho_pair else []
         )
-        self.measure = choice("Measure", {key: label_of(key) for key in keys}, project.headline)
+        self.measure = choice(
+            "Measure",
+            {key: label_of(key) for key in keys},
+            pfd_key(project) if project.headline == SAFETY else project.headline,
+        )
         self.target = line("Target", _TARGETS.get(self.measure.currentData(), ""))
         self.parameter = choice(
             "Parameter", {name: name for name in names}, (parameters.rho_pair or [""])[0]

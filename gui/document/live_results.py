@@ -9,9 +9,9 @@ from graph.model.scope import Scope
 from gui.document.document import Document
 from gui.document.worker import Job, Priority, Worker
 from gui.widgets.basics import single_shot
-from solver.point import Snapshot, long_run_snapshot
 from solver.problem import Problem
 from solver.problems import find_problems
+from solver.snapshots import Snapshot, long_run_snapshot
 from solver.studies.summary import needs_moment, summary_moment
 
 STALE_MILLISECONDS = 120

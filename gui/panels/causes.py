@@ -1,7 +1,5 @@
 """Why is it down? The ranked causes, each of which can be lit on the diagram."""
 
-from functools import partial
-
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
@@ -13,6 +11,7 @@ from gui.document.worker import Job, Priority, Worker
 from gui.widgets.basics import column, label, row
 from gui.widgets.form import choice
 from gui.widgets.tables import Index, Rows, Table
+from solver.measures import mission_time
 from solver.studies.causes import GROUP_TITLES, Cause, Causes, causes_table, find_causes
 
 
@@ -50,7 +49,10 @@ class CausesPanel(QWidget):
         self._asked = asked
         self._job.cancel()
         if asked:
-            self._job.start(partial(find_causes, model, Scope(project.parameters)), Priority.STUDY)
+            self._job.start(
+                lambda: find_causes(model, Scope(project.parameters), mission_time(project)),
+                Priority.STUDY,
+            )
         else:
             self.rows.fill([], [])
             self.remarks.setText(self._results.fault)

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor
 from graph.edits import elements
 from graph.errors import SojournError
 from graph.expressions.evaluate import as_float
+from graph.expressions.labels import is_exponential, kind_name
 from graph.model.diagram import searchable
 from graph.model.drawing import Keys, Selection
 from graph.model.project import Model
@@ -215,6 +216,10 @@ class TransitionsModel(ElementModel):
             return transition.rate
         if heading == "Value":
             scope = Scope(self.document.project.parameters)
+            if not self._problem(key) and not is_exponential(
+                label := scope.parameters.label(transition.rate)
+            ):
+                return kind_name(label)
             return "?" if self._problem(key) else float(as_float(scope.rate(transition.rate)))
         snapshot = self.results.matching(self.shown)
         return float(snapshot.flows[self.places[key]]) if snapshot else ""

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 from graph.edits.mission import set_mission
 from graph.edits.parameters import accept
 from graph.errors import SojournError, listing
+from graph.model.safety import SAFETY
 from graph.model.uses import placeholders_behind
 from graph.numbers import rounded
 from gui.document.document import Document
@@ -95,7 +96,7 @@ class Headline(QWidget):
 
     def _offer_measures(self, menu: QMenu) -> None:
         document = self._document
-        options = {"": "Automatic"} | {
+        options = {"": "Automatic", SAFETY: "PFDavg, PFH and SIL"} | {
             key: label_of(key) for key in (*MEASURES, *own_keys(document.model))
         }
         for key, text in options.items():
@@ -120,7 +121,12 @@ class Headline(QWidget):
         project, model, results = self._document.project, self._document.model, self._results
         snapshot = results.snapshot
         summary = Summary(
-            label_of(project.headline or "availability"), "—", "Results appear as you draw.", ""
+            "PFDavg"
+            if project.headline == SAFETY
+            else label_of(project.headline or "availability"),
+            "—",
+            "Results appear as you draw.",
+            "",
         )
         if snapshot:
             with suppress(

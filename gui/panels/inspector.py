@@ -6,15 +6,22 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton, QStackedWidget, QWidget
 
 from graph.edits import elements
+from graph.edits.clocks import start_afresh
 from graph.edits.placement import set_label
-from graph.numbers import shortest
+from graph.expressions.labels import Clock, timing_of
+from graph.expressions.units import time_word
+from graph.model.scope import Scope
+from graph.numbers import rounded, shortest
 from gui.document.document import Document
 from gui.widgets.basics import button, column, heading, holding, label, restyle, row, tooltip
 from gui.widgets.fields import Field, TextArea
-from gui.widgets.label_words import label_in_words
+from gui.widgets.label_words import clock_states, label_in_words
 from gui.widgets.rate_helper import RateHelper
+from gui.widgets.sparkline import Sparkline
 from solver.problem import Fix
 from solver.slips import as_parameter, one_letter_units
+from solver.timed.values import label_values
+from solver.timed.wording import running_in_words
 
 
 def _counted(count: int, noun: str) -> str:
@@ -57,6 +64,7 @@ class Inspector(QWidget):
         state.addRow(self.note)
         self._fix: Fix | None = None
         self._offer = button("", self._take_offer)
+        self.density, self.afresh = Sparkline(), button("Start Afresh Here", self._start_afresh)
         turning = row(shortcut("Way Back", "add_return"), shortcut("Reverse", "reverse"))
         self._pages = QStackedWidget()
         self._pages.addWidget(
@@ -71,7 +79,19 @@ class Inspector(QWidget):
         )
         self._pages.addWidget(holding(state))
         self._pages.addWidget(
-            holding(column(self._ends, self.rate, self._value, self._offer, turning, None))
+            holding(
+                column(
+                    self._ends,
+                    self.rate,
+                    self._value,
+                    self.density,
+                    self.afresh,
+                    self._offer,
+                    turning,
+                    None,
+                    spacing=4,
+                )
+            )
         )
         self.setLayout(column(self._title, self._pages, margin=10))
 
@@ -97,6 +117,30 @@ class Inspector(QWidget):
         document.changed.connect(self._refresh)
         document.selection_changed.connect(self._refresh)
 
+    def _start_afresh(self) -> None:
+        parameters = self._document.project.parameters
+        self._document.edit_model(
+            "Start Afresh", lambda model: start_afresh(model, self._key, parameters)
+        )
+
+    def _show_clock(self, text: str) -> None:
+        model, parameters = self._document.model, self._document.project.parameters
+        states = clock_states(self._document, self._key) if text else []
+        self.density.setVisible(bool(states))
+        self.afresh.setVisible(len(states) > 1)
+        if states and isinstance(clock := parameters.label(text), Clock):
+            from solver.clocks.laws import (  # They need SciPy, which is slow to import.
+                density_sketch,
+                law_of,
+            )
+
+            places = [list(model.diagram.states).index(state) for state in states]
+            self._value.setText(f"{self._value.text()} {running_in_words(model, places)}")
+            end, heights = density_sketch(law_of(clock.law, label_values(clock, Scope(parameters))))
+            self.density.show_density(
+                heights, "0", f"{rounded(end, 3)} {time_word(parameters.time_unit)}"
+            )
+
     def _take_offer(self) -> None:
         if self._fix:
             self._document.edit(self._fix.title, self._fix.apply)
@@ -119,7 +163,10 @@ class Inspector(QWidget):
             self.rate.show_text(rate)
             self._value.setText(text)
             restyle(self._value, "tone", "muted" if usable else "error")
-            words = one_letter_units(rate, self._document.project.parameters.hidden)
+            self._show_clock(rate if usable else "")
+            words = one_letter_units(
+                rate, self._document.project.parameters.hidden, only_doubtful=bool(timing_of(rate))
+            )
             self._fix = as_parameter(words[0], rate) if words else None
             self._offer.setText(self._fix.title if self._fix else "")
             self._offer.setVisible(self._fix is not None)

@@ -1,13 +1,15 @@
 """The generator matrix, in symbols or in numbers."""
 
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from graph.errors import SojournError
 from graph.expressions.evaluate import as_float
+from graph.expressions.labels import is_exponential, kind_name
 from graph.expressions.typeset import plain_text
 from graph.model.diagram import Diagram
 from graph.model.drawing import of_states, of_transitions
@@ -18,8 +20,10 @@ from graph.model.scope import Scope
 from graph.numbers import rounded
 from gui.document.document import Document
 from gui.theme import theme
-from gui.widgets.basics import column, row, tooltip
+from gui.widgets.basics import column, label, row, tooltip
 from gui.widgets.tables import EXACT, ROOT, Index, Role, Table
+from solver.chain.prepared import rate_error
+from solver.timed.layout import layout_of
 
 
 class MatrixModel(QAbstractTableModel):
@@ -84,7 +88,7 @@ class MatrixModel(QAbstractTableModel):
             parameters = self._document.project.parameters
             self._in_rates = self._in_rates or in_rates(Model("", self.diagram), parameters).diagram
             for key in transitions_at(self.diagram, source, target):
-                parameters.label(self.diagram.transitions[key].rate)
+                parameters.rate_node(self.diagram.transitions[key].rate)
             node = generator_entry(self._in_rates, source, target)
             if node is None:
                 return 0.0
@@ -113,7 +117,35 @@ class MatrixPanel(QWidget):
         self.numbers.toggled.connect(self._show_numbers)
         self.table.clicked.connect(self._select)
         document.selection_changed.connect(self.table.clearSelection)
-        self.setLayout(row(self.table, column(self.numbers, None, margin=6), spacing=0))
+        self.refusal = label(tone="muted", wrap=True)
+        self.refusal.setMargin(8)
+        self.setLayout(
+            row(self.refusal, self.table, column(self.numbers, None, margin=6), spacing=0)
+        )
+        document.changed.connect(self._check)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._check()
+
+    def _check(self) -> None:
+        if not self.isVisible():
+            return
+        model, parameters, text = self._document.model, self._document.project.parameters, ""
+        with suppress(SojournError):
+            layout = layout_of(model, parameters)
+            for place, each in enumerate(layout.labels):
+                if not is_exponential(each):
+                    text = text or str(
+                        rate_error(
+                            layout.chain,
+                            place,
+                            f"it is {kind_name(each)}, and a generator has constant rates only",
+                        )
+                    )
+        self.refusal.setText(text)
+        self.refusal.setVisible(bool(text))
+        for part in (self.table, self.numbers):
+            part.setHidden(bool(text))
 
     def _show_numbers(self, numeric: bool) -> None:
         self.matrix.numeric = numeric

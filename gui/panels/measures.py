@@ -15,7 +15,7 @@ from gui.widgets.basics import button, column, label, row
 from gui.widgets.fields import Field
 from gui.widgets.tables import Rows, Table
 from solver.measures import MEASURES, label_of
-from solver.point import Snapshot
+from solver.snapshots import Snapshot
 
 
 def _definition(model: Model, measure: OwnMeasure) -> str:

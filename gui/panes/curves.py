@@ -15,6 +15,7 @@ from graph.model.project import Project
 from graph.numbers import near_one, rounded
 from gui.panes.kind import Setting, ViewKind
 from gui.panes.plotting.axes import scaled, value_range
+from gui.panes.plotting.backdrop import Backdrop, mean_pen
 from gui.panes.plotting.legend import Entry
 from gui.panes.plotting.line import Line
 from gui.panes.plotting.plot_view import PlotView, describe_axis
@@ -37,6 +38,7 @@ class CurvesView(PlotView):
     def __init__(self, colours: Theme, *, interactive: bool = True) -> None:
         super().__init__(colours)
         self.lines: list[Any] = []
+        self._backdrop = Backdrop(self.plot, colours)
         self._pens: list[QPen] = []
         self._pane, self._result = Pane(), Curves(np.empty(0))
         self._interactive, self._unit = interactive, OwnUnit()
@@ -92,11 +94,15 @@ class CurvesView(PlotView):
             self.plot.removeItem(line)
         del self.lines[len(drawn) :], self._pens[len(drawn) :]
 
+        heights += self._backdrop.draw(pane, result, [pen.color() for _, pen, _, _ in drawn])
         points = reference_points(project, pane)
         if (points, pane.x.log, pane.log_values) != self._printed_points:
             self._printed_points = points, pane.x.log, pane.log_values
             self._scatter(self.printed, points)
         entries = [Entry(text, pen) for text, pen, _, _ in drawn]
+        if result.means:
+            mean = f" {rounded(result.means[0], 4)}" if len(result.means) == 1 else ""
+            entries.append(Entry(f"mean{mean}", mean_pen(drawn[0][1].color())))
         if points:
             entries.append(Entry("printed", None))
         self.legend.list_entries(entries if len(entries) > 1 or len(project.models) > 1 else [])
@@ -116,6 +122,7 @@ class CurvesView(PlotView):
                 else (max(y_range[0], 0), min(y_range[1], 1))
             )
         self.set_ranges((low, high), y_range)
+        self._backdrop.shade_levels(pane, (low, high), y_range)
         self._place_marker(project, low, high, y_range)
 
     def show_findings(self, findings: list[Finding]) -> None:

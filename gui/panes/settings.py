@@ -109,6 +109,7 @@ class PaneSettings(FormDialog):
         )
         self.target = line("Target", pane.target)
         self.crossings = tick_box("Where models cross", pane.crossings)
+        self.sil_bands = tick_box("SIL bands", pane.sil_bands)
         self.best = choice(
             "Best value",
             {"": "No best value", "max": "The greatest value", "min": "The least value"},
@@ -149,6 +150,7 @@ class PaneSettings(FormDialog):
             target=target and readable(target, "The target"),
             crossings=self.crossings.isChecked(),
             best=self.best.currentData(),
+            sil_bands=self.sil_bands.isChecked(),
         )
         target_level(project, pane)
         if Setting.X_AXIS in settings:
@@ -183,7 +185,7 @@ class PaneSettings(FormDialog):
         form = self._form = QFormLayout()
         self._family_row, self._marks_row = (
             row(self.family, self.members),
-            row(self.crossings, self.best),
+            row(self.crossings, self.best, self.sil_bands),
         )
         measure_row = row(self.measure, self.log_values)
         measure_row.setStretch(0, 1)

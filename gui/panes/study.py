@@ -11,7 +11,7 @@ from gui.document.document import Document
 from gui.document.live_results import STALE_MILLISECONDS, solving_inputs
 from gui.document.worker import Job, Priority, Worker
 from gui.widgets.basics import single_shot
-from solver.studies.curves import Curves
+from solver.studies.curves import Curves, methods_of
 from solver.studies.findings import (
     Comparison,
     Finding,
@@ -21,6 +21,7 @@ from solver.studies.findings import (
 )
 from solver.studies.kinds import compute_pane, pane_models, study_kind
 from solver.studies.study import PaneResult
+from solver.timed.layout import Method
 
 _REST_MILLISECONDS = 150
 """Searches wait for the slider to rest, so that they never hold up the curves."""
@@ -83,7 +84,10 @@ class PaneStudy(QObject):
         if self._due and visible:
             self._due = False
             self._wanted = project, pane
-            priority = Priority.LIVE if study_kind(pane).is_live else Priority.STUDY
+            is_quick = study_kind(pane).is_live and Method.SIMULATED not in methods_of(
+                project, models
+            )
+            priority = Priority.LIVE if is_quick else Priority.STUDY
             self.solving.start(partial(compute_pane, project, pane, in_view), priority)
             if not self._expiry.isActive():
                 self._expiry.start()

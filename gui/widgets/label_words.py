@@ -1,13 +1,16 @@
 """How a label was read, in words."""
 
-from graph.errors import sentence
+from graph.errors import SojournError, sentence
 from graph.expressions.evaluate import as_float
+from graph.expressions.labels import Clock, is_exponential
 from graph.expressions.tree import MEAN, Call
 from graph.expressions.units import time_word
 from graph.model.parameters import Parameters
 from graph.model.scope import Scope
 from graph.numbers import rounded
+from gui.document.document import Document
 from solver.problems import rate_problem
+from solver.timed.wording import running_states, timing_in_words
 
 
 def label_in_words(text: str, parameters: Parameters) -> tuple[str, bool]:
@@ -16,6 +19,8 @@ def label_in_words(text: str, parameters: Parameters) -> tuple[str, bool]:
     if problem := rate_problem(text, scope):
         return sentence(problem), False
     label, unit = parameters.label(text), parameters.time_unit
+    if not is_exponential(label):
+        return timing_in_words(label, scope), True
     rate = float(as_float(scope.rate(text)))
     per = f"{rounded(rate, 5)} per {unit}"
     if rate and isinstance(label.shown, Call) and label.shown.function == MEAN:
@@ -24,3 +29,18 @@ def label_in_words(text: str, parameters: Parameters) -> tuple[str, bool]:
             True,
         )
     return per, True
+
+
+def clock_states(document: Document, key: int) -> list[int]:
+    """The states through which the clock of a transition keeps running; none if it has no clock."""
+    model, scope = document.model, Scope(document.project.parameters)
+    try:
+        if not isinstance(scope.parameters.label(model.diagram.transitions[key].rate), Clock):
+            return []
+        states = list(model.diagram.states)
+        return [
+            states[place]
+            for place in running_states(model, scope, list(model.diagram.transitions).index(key))
+        ]
+    except SojournError:
+        return []

@@ -9,9 +9,12 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QListWidget, QListWidgetItem
 
 from graph.errors import sentence
+from graph.expressions.labels import is_exponential
+from graph.expressions.laws import CLOCK_FORMS, spelled_forms
 from graph.expressions.parser import parse, reading_error
 from graph.expressions.symbols import GREEK, GREEK_NAMES
 from graph.expressions.tokens import RESERVED
+from graph.expressions.tree import NOW
 from graph.expressions.units import HOURS
 from graph.model.parameters import Parameters
 from gui.theme import theme
@@ -20,7 +23,12 @@ from gui.widgets.label_words import label_in_words
 
 _WIDTH = 250
 _MOST_COMPLETIONS = 6
+_TIMINGS = [
+    "after ", "every ", "during(",
+    *(form for law, forms in CLOCK_FORMS.items() if law != "after" for form in spelled_forms(law, forms)),
+]  # fmt: skip
 _BEFORE_A_UNIT = re.compile(r"(?:[0-9)] |/|\bper )\s*$")
+_BLANK_ARGUMENT = re.compile(r"=(?=[,)])")
 _LAST_WORD = re.compile(r"\\?[^\W\d_]\w*$")
 
 
@@ -96,6 +104,9 @@ class RateHelper(QObject):
             ):
                 self._complete(self._list.currentItem())
                 return True
+            if key == Qt.Key.Key_Tab and (blank := _BLANK_ARGUMENT.search(self._field.text())):
+                self._field.setCursorPosition(blank.end())
+                return True
             if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape):
                 self._close()
         return False
@@ -105,6 +116,12 @@ class RateHelper(QObject):
 
     def _completions(self, text: str, word: re.Match[str]) -> list[tuple[str, str]]:
         found = completions(word[0], self._known())
+        if (
+            self._measures is None
+            and len(word[0]) > 1
+            and re.fullmatch(r"(?:.*:)?\s*", text[: word.start()])
+        ):
+            found = [(each, each) for each in _TIMINGS if each.startswith(word[0].lower())] + found
         if _BEFORE_A_UNIT.search(text[: word.start()]):
             found += [
                 (unit, unit)
@@ -121,7 +138,11 @@ class RateHelper(QObject):
 
         if cause := reading_error(text, parameters.hidden):
             return in_colour(theme().error, sentence(cause))
-        new = [name for name in parameters.symbols(text) if name not in known]
+        new = [
+            name
+            for name in parameters.symbols(text)
+            if name not in known and (name != NOW or self._measures is not None)
+        ]
         remark = in_colour(theme().muted, f"\u2003new: {', '.join(new)}") if new else ""
         node = parse(text, parameters.hidden)
         if self._measures is None:
@@ -132,7 +153,10 @@ class RateHelper(QObject):
             if not usable and not RESERVED.intersection(new):
                 return in_colour(theme().error, words)
             node = parameters.label(text).shown if usable else node
-            if usable and not new and parameters.dimension_of(text).has_unit:
+            if usable and (
+                not is_exponential(parameters.label(text))
+                or (not new and parameters.dimension_of(text).has_unit)
+            ):
                 remark = "<br>" + in_colour(theme().muted, words)
         return typeset_html(node) + remark
 
@@ -140,7 +164,10 @@ class RateHelper(QObject):
         end = self._field.cursorPosition()
         if word := _LAST_WORD.search(self._field.text()[:end]):
             self._field.setSelection(word.start(), end - word.start())
-            self._field.insert(item.data(Qt.ItemDataRole.UserRole))
+            chosen = item.data(Qt.ItemDataRole.UserRole)
+            self._field.insert(chosen)
+            if "=" in chosen:
+                self._field.setCursorPosition(word.start() + chosen.index("=") + 1)
 
     def _make_frame(self) -> QFrame:
         self._frame = QFrame(self._field.window())

@@ -5,14 +5,17 @@ from PySide6.QtWidgets import QDialogButtonBox
 from graph.edits.merging import add_with_own_values
 from graph.edits.models import add_models_from
 from graph.edits.rebuilding import rebuild_model
+from graph.edits.safety import add_safety_function, change_safety_function, sheet_of
 from graph.errors import SojournError
 from graph.model.parameters import Parameters
 from graph.model.project import Project
 from graph.model.recipe import Subsystem, System, system_from
+from graph.model.safety import SafetyFunction
 from graph.model.scope import Scope
 from graph.model.uses import needed_parameters
 from gui.dialogs.builder import Builder
 from gui.dialogs.design_search import DesignSearch
+from gui.dialogs.safety import NEW_SHEET, SafetyForm
 from gui.window.commands import Commands
 from gui.window.workspace import Workspace
 from solver.studies.designs import Design
@@ -47,12 +50,13 @@ class BuildingCommands:
             "rebuild",
             "Change the Description…",
             self._rebuild,
-            when=lambda: self._document.model.recipe is not None,
+            when=lambda: self._document.model.recipe is not None or self._document.model.safety,
         )
+        commands.add("safety", "&Safety Function…", self._add_safety_function, "Ctrl+Shift+F")
         commands.add("design", "Cheapest &Design…", self._search_designs)
 
     def _build(self) -> None:
-        if self._document.model.recipe is None:
+        if self._document.model.recipe is None and not self._document.model.safety:
             self._build_new()
         else:
             self._rebuild()
@@ -73,7 +77,38 @@ class BuildingCommands:
             show=len(self._document.project.models),
         )
 
+    def _add_safety_function(self) -> None:
+        document = self._document
+        dialog = SafetyForm(
+            NEW_SHEET, document.project, "", self._workspace.background, self._window
+        )
+        dialog.built.connect(
+            lambda built, name: document.edit(
+                "Safety Function",
+                lambda p: add_safety_function(p, built, name),
+                show=len(document.project.models),
+            )
+        )
+        dialog.open()
+
+    def _change_safety_function(self, sheet: SafetyFunction) -> None:
+        document, index = self._document, self._document.model_index
+        filled = sheet_of(document.project, sheet)
+        dialog = SafetyForm(
+            filled, document.project, document.model.name, self._workspace.background, self._window
+        )
+        dialog.built.connect(
+            lambda built, name: document.edit(
+                "Redraw", lambda p: change_safety_function(p, index, built, name), show=index
+            )
+        )
+        dialog.accepted.connect(self._workspace.canvas.fit)
+        dialog.open()
+
     def _rebuild(self) -> None:
+        if self._document.model.safety:
+            self._change_safety_function(self._document.model.safety)
+            return
         try:
             system = system_from(self._document.model.recipe or {})
         except SojournError as error:

@@ -177,7 +177,7 @@ class DrawingCommands:
         return placement.free_spot(model, wanted)
 
     def _new_state(self) -> None:
-        self._canvas.add_state(self._spot())
+        self._canvas.add_state(self._spot(), by_key=True)
         self._canvas.reveal(self._document.selection, gently=True)
 
     def _new_note(self) -> None:

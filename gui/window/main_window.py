@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow
 
 from gui.appearance import appearance
 from gui.dialogs.requirement import Requirement
+from gui.dialogs.simulation import Simulation
 from gui.document.document import Document
 from gui.document.project_file import ProjectFile
 from gui.document.recovery import Recovery
@@ -127,6 +128,11 @@ class MainWindow(QMainWindow):
             "What Would It Ta&ke?",
             lambda: Requirement(document, workspace.background, self).open(),
             "Ctrl+K",
+        )
+        commands.add(
+            "simulate",
+            "Sim&ulate…",
+            lambda: Simulation(document.project, document.model, workspace.background, self).open(),
         )
         commands.add("pane_grid", "All Panes as a Grid", workspace.panes.spread, "Ctrl+4")
         menus.add_menus(self, commands, project.recent)

@@ -14,6 +14,7 @@ MODEL_COMMANDS = (
     "duplicate_model",
     "delete_model",
     "build",
+    "safety",
     "rebuild",
 )
 _MENUS = {
@@ -39,7 +40,7 @@ _MENUS = {
         "causes requirement",
         "add_pane time_pane sensitivity_pane heat_map_pane",
         "measure mission parameter parameter_table symbolize",
-        "formula check",
+        "formula check simulate",
         "design",
     ],
     "&View": [

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QMenu
 
+from graph.builder.safety import pfd_key
 from graph.edits.panes import suggested_axis
 from graph.edits.symbolizing import symbolize
 from graph.model.panes import RHO, TIME, Pane
+from graph.model.safety import SAFETY
 from gui.dialogs.reference_settings import ReferenceSettings
 from gui.document.document import Document
 from gui.document.live_results import LiveResults
@@ -48,6 +50,8 @@ class StudyCommands:
         """The headline's, or its complement, whose elasticities are not all near zero."""
         project, snapshot = self._document.project, self._results.snapshot
         key = headline_key(project, self._document.model, snapshot) if snapshot else "availability"
+        if key == SAFETY:
+            return pfd_key(project)
         if key in MEASURES and not MEASURES[key].long_run and not project.mission:
             return "mttf"
         return complement_of(key) or key

@@ -8,8 +8,10 @@ from sojourn._commands import (
     export,
     formula,
     root,
+    safety,
     self_test,
     sensitivity,
+    simulate,
     solve,
     sweep,
     templates,
@@ -17,6 +19,7 @@ from sojourn._commands import (
 
 COMMANDS = {
     "solve": solve,
+    "simulate": simulate,
     "sweep": sweep,
     "root": root,
     "best": best,
@@ -24,6 +27,7 @@ COMMANDS = {
     "causes": causes,
     "formula": formula,
     "build": build,
+    "safety": safety,
     "design": design,
     "export": export,
     "templates": templates,

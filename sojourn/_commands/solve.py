@@ -32,6 +32,12 @@ def run(options: Namespace) -> None:
     solutions = common.for_each_model(
         project, options, lambda name: sojourn.solve(project, name, values, at=options.at)
     )
+    print_solutions(project, solutions, options)
+
+
+def print_solutions(
+    project: Project, solutions: dict[str, sojourn.Solution], options: Namespace
+) -> None:
     if options.json:
         print_models(project, {name: solution.as_dict() for name, solution in solutions.items()})
         return
@@ -48,10 +54,20 @@ def run(options: Namespace) -> None:
 
 
 def _print_values(project: Project, values: sojourn.Values, keys: list[str]) -> None:
-    rows = [(label_of(key, project.time_unit), getattr(values, key)) for key in keys]
-    rows += values.measures.items()
+    rows = [(key, label_of(key, project.time_unit), getattr(values, key)) for key in keys]
+    rows += [(key, key, value) for key, value in values.measures.items()]
+    rows += [("", f"Mean {key}", value) for key, value in values.mean_measures.items()]
     if len(values.states) <= _MOST_STATES:
-        rows += [(state_key(name), p) for name, p in values.states.items()]
-    print_table([(label, rounded(value, _DIGITS)) for label, value in rows])
+        rows += [("", state_key(name), p) for name, p in values.states.items()]
+    bounds = {
+        key: "95%: {} to {}".format(*(rounded(end, 6) for end in ends))
+        for key, ends in values.intervals.items()
+    }
+    print_table(
+        [
+            (label, rounded(value, 6 if bounds else _DIGITS), bounds.get(key, ""))
+            for key, label, value in rows
+        ]
+    )
     if len(values.states) > _MOST_STATES:
         print(f"  The probabilities of the {len(values.states):,} states are printed with --json.")

@@ -8,7 +8,8 @@ import numpy as np
 
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, Value, as_float
-from graph.expressions.parser import reading_error
+from graph.expressions.parser import parse, reading_error
+from graph.expressions.tree import is_timed
 from graph.lazy import lazy
 from graph.model.chain import Chain, chain_from_graph
 from graph.model.diagram import Diagram
@@ -51,9 +52,9 @@ class Prepared:
             try:
                 value = scope.rate(text)
             except SojournError as error:
-                raise self.rate_error(rate_id, str(error)) from None
+                raise rate_error(self.chain, rate_id, str(error)) from None
             if type(value) is Fraction and (fault := rate_fault(value)):
-                raise self.rate_error(rate_id, fault)
+                raise rate_error(self.chain, rate_id, fault)
             values.append(value)
         return values
 
@@ -61,9 +62,9 @@ class Prepared:
         """For work in symbols, which need no values."""
         for rate_id, text in enumerate(self.chain.rates):
             try:
-                parameters.label(text)
+                parameters.rate_node(text)
             except SojournError as error:
-                raise self.rate_error(rate_id, str(error)) from None
+                raise rate_error(self.chain, rate_id, str(error)) from None
 
     def transition_rates(self, rates: Sequence[Value]) -> Floats:
         """Each transition's rate, from the different rates at one point."""
@@ -79,15 +80,6 @@ class Prepared:
         for place, rate in enumerate(rates):
             table[:, place] = as_float(rate)
         return table[:, self.chain.rate_ids]
-
-    def rate_error(self, rate_id: int, cause: str) -> SojournError:
-        text = self.chain.rates[rate_id]
-        name = self.chain.describe(int(np.argmax(self.chain.rate_ids == rate_id)))
-        if not text.strip():
-            return SojournError(f"The transition {name} has no rate.")
-        shown = text if len(text) <= 60 else text[:60] + "…"
-        verb = "cannot be read" if reading_error(text) else "cannot be used"
-        return SojournError(f"The rate “{shown}” of {name} {verb}: {cause}.")
 
 
 def rate_fault(value: Fraction) -> str | None:
@@ -116,3 +108,16 @@ def prepare(model: Model) -> Prepared:
             raise SojournError(f"“{model.name}” has no states yet.", about=model.name)
         found = _prepared[model.diagram] = Prepared(chain)
     return found
+
+
+def rate_error(chain: Chain, rate_id: int, cause: str) -> SojournError:
+    text = chain.rates[rate_id]
+    name = chain.describe(int(np.argmax(chain.rate_ids == rate_id)))
+    if not text.strip():
+        return SojournError(f"The transition {name} has no rate.")
+    shown = text if len(text) <= 60 else text[:60] + "…"
+    verb = "cannot be read" if reading_error(text) else "cannot be used"
+    return SojournError(
+        f"The {'rate' if reading_error(text) or not is_timed(parse(text)) else 'label'} "
+        f"“{shown}” of {name} {verb}: {cause}."
+    )

@@ -29,7 +29,7 @@ from graph.model.diagram import Diagram
 from graph.model.project import Model
 from graph.model.scope import Scope
 from graph.model.uses import model_expressions
-from solver.chain.prepared import prepare
+from solver.chain.prepared import prepare, rate_error
 from solver.evaluation import Evaluation, measure_named
 from solver.formulas.messages import Reply, Request
 from solver.formulas.rational import Field, Rational
@@ -166,7 +166,7 @@ class _Formulas(Evaluation):
         try:
             return self._substitution.read(prepared.chain.rates[rate_id])
         except SojournError as error:
-            raise prepared.rate_error(rate_id, str(error)) from None
+            raise rate_error(prepared.chain, rate_id, str(error)) from None
 
     def _rate(self, rate_id: int, node: Node) -> Rational:
         try:
@@ -174,7 +174,7 @@ class _Formulas(Evaluation):
             if (constant := value.constant()) is not None and constant < 0:
                 raise SojournError(f"it is negative ({constant})")
         except SojournError as error:
-            raise prepare(self.model).rate_error(rate_id, str(error)) from None
+            raise rate_error(prepare(self.model).chain, rate_id, str(error)) from None
         return value
 
     def _convert(self, node: Node) -> Rational:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, Mask, Value
 from graph.lazy import lazy
 from graph.model.chain import Indices
 from solver.chain.prepared import Prepared, zero_rates
+from solver.chain.structure import rate_matrices, row_totals
 from solver.over_time.batched import step_matrices
 from solver.over_time.uniformization import Transient, uniformize
-from solver.solved import OverTime
+from solver.solved import OverTime, Solved
 
 
 class MarkovOverTime(OverTime):
@@ -26,8 +26,6 @@ class MarkovOverTime(OverTime):
         each_its_own: bool = False,
     ) -> None:
         """With `each_its_own`, rates may be arrays, with a value for each time."""
-        if not (times >= 0).all():
-            raise SojournError(f"A time cannot be negative ({times.min():g}).")
         self.chain = chain = prepared.chain
         self.times = times
         self.structure = prepared.structure(zero_rates(rates))
@@ -42,7 +40,11 @@ class MarkovOverTime(OverTime):
 
     @lazy
     def _transient(self) -> Transient:
-        return self._solve(slice(None))
+        if self.rates.ndim > 1:
+            return self._solve(slice(None))
+        return self._solve(
+            slice(None), np.column_stack([self._up_and_down, self.leaving(self.structure.failures)])
+        )
 
     @lazy
     def up_and_down(self) -> Floats:
@@ -50,7 +52,7 @@ class MarkovOverTime(OverTime):
 
     @lazy
     def mean_up_and_down(self) -> Floats:
-        spent = self._transient.accumulated
+        spent = self._transient.accumulated[:, :2]
         return _shares(np.where(spent.any(1, keepdims=True), spent, self.up_and_down.T))
 
     @lazy
@@ -63,10 +65,7 @@ class MarkovOverTime(OverTime):
         return share
 
     def frequency(self, transitions: Indices) -> Floats:
-        sources, rates = self.chain.sources[transitions], self.rates[..., transitions]
-        if rates.ndim == 1:
-            return self._transient.probabilities @ np.bincount(sources, rates, self.chain.size)
-        flow: Floats = (self._transient.probabilities[:, sources] * rates).sum(1)
+        flow: Floats = (self._transient.probabilities * self.leaving(transitions)).sum(1)
         return flow
 
     def failure_frequency(self) -> Floats:
@@ -78,19 +77,60 @@ class MarkovOverTime(OverTime):
     def flows(self) -> Floats:
         return self.probabilities()[self.chain.sources] * self.rates
 
-    def _solve(self, kept: slice | Mask) -> Transient:
-        structure = self.structure
+    def _solve(self, kept: slice | Mask, rewards: Floats | None = None) -> Transient:
+        structure, size = self.structure, self.chain.size
         edges = structure.sources[kept], structure.targets[kept]
         rates = self.rates[..., structure.transitions[kept]]
+        rewards = self._up_and_down if rewards is None else rewards
         with np.errstate(under="ignore"):
-            if rates.ndim > 1:
-                size = self.chain.size
-                ends = (
-                    self._start
-                    @ step_matrices(*edges, rates, self.times, self._up_and_down)[:, :size]
-                )
-                return Transient(ends[:, :size], ends[:, size:])
-            return uniformize(self._start, *edges, rates, self.times, self._up_and_down)
+            if rates.ndim == 1:
+                return uniformize(self._start, *edges, rates, self.times, rewards)
+            moves = rate_matrices(*edges, rates, size)
+            step, earned = step_matrices(moves, self.times[:, None], rewards)
+            return Transient(self._start @ step[:, 0], self._start @ earned[:, 0])
+
+    @property
+    def mean(self) -> Solved:
+        return _Means(self)
+
+    def mean_failure_frequency(self) -> Floats:
+        if self.rates.ndim > 1:
+            return self.mean_of(self.leaving(self.structure.failures))
+        return self._averaged(self._transient.accumulated[:, 2], self.failure_frequency())
+
+    def leaving(self, transitions: Indices) -> Floats:
+        """The sum of their rates out of each state."""
+        return row_totals(
+            self.chain.sources[transitions], self.rates[..., transitions], self.chain.size
+        )
+
+    def mean_of(self, reward: Floats) -> Floats:
+        transient = self._solve(slice(None), reward[..., None])
+        return self._averaged(
+            transient.accumulated[:, 0], (transient.probabilities * reward).sum(1)
+        )
+
+    def _averaged(self, accumulated: Floats, at_the_start: Floats) -> Floats:
+        return np.where(self.times > 0, accumulated / self.times, at_the_start)
+
+
+class _Means(Solved):
+    def __init__(self, run: MarkovOverTime) -> None:
+        self._run, self.method = run, run.method
+
+    def time_share(self, states: Indices) -> Floats:
+        return self._run.mean_of(np.isin(np.arange(self._run.chain.size), states).astype(float))
+
+    def frequency(self, transitions: Indices) -> Floats:
+        return self._run.mean_of(self._run.leaving(transitions))
+
+    def probabilities(self) -> Floats:
+        return np.array(
+            [self.time_share(state).item() for state in np.arange(self._run.chain.size)[:, None]]
+        )
+
+    def flows(self) -> Floats:
+        return self.probabilities()[self._run.chain.sources] * self._run.rates
 
 
 def _shares(pairs: Floats) -> Floats:

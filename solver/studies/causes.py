@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
 import networkx as nx
@@ -21,7 +21,9 @@ from graph.progress import checkpoint
 from solver.chain.prepared import prepare
 from solver.chain.structure import totals
 from solver.long_run.elimination.dense import sojourn_times
-from solver.point import Snapshot, long_run_snapshot
+from solver.methods import over_time
+from solver.snapshots import Snapshot, long_run_snapshot
+from solver.timed.layout import Method, method_of
 
 _MOST_PATHS, _PATHS_TRIED = 8, 24
 
@@ -84,9 +86,18 @@ class Causes:
 GROUP_TITLES = {"subsystems": "Subsystem", "states": "State", "arrows": "Arrow", "paths": "Path"}
 
 
-def find_causes(model: Model, scope: Scope) -> Causes:
+def find_causes(model: Model, scope: Scope, time: float | None = None) -> Causes:
+    """In the long run; with calendars or rates in t, over a mission of that `time` if there is one."""
     model.require_diagram("Finding the causes")
     snapshot = long_run_snapshot(model, scope)
+    if time is not None and method_of(model, scope.in_force) in (Method.CALENDARS, Method.VARYING):
+        with np.errstate(all="ignore"):
+            mean = over_time(model, scope, np.array([time])).mean
+            shares, flows = mean.probabilities(), mean.flows()
+        down = {"unavailability": float(shares[~prepare(model).chain.up].sum())}
+        snapshot = replace(snapshot, built_in=down, probabilities=shares, flows=flows)
+    if math.isnan(snapshot.built_in["unavailability"]):
+        raise SojournError(" ".join(snapshot.remarks), about=model.name)
     with np.errstate(all="ignore"):
         return _Analysis(model, scope, snapshot).causes()
 
@@ -96,12 +107,20 @@ class _Analysis:
         prepared = prepare(model)
         self._model, self._scope, self._chain = model, scope, prepared.chain
         self._snapshot, self._down = snapshot, snapshot.built_in["unavailability"]
-        self._rates = prepared.transition_rates(prepared.rate_values(scope))
         self._state_keys, self._arrow_keys = (
             list(model.diagram.states),
             list(model.diagram.transitions),
         )
         self._remarks: list[str] = []
+        if method_of(model, scope.in_force) is Method.MARKOV:
+            self._rates = prepared.transition_rates(prepared.rate_values(scope))
+        else:
+            self._rates = np.nan_to_num(
+                snapshot.flows / snapshot.probabilities[self._chain.sources]
+            )
+            self._remarks.append(
+                "Down time by arrow, and the paths, are approximate: they take every arrow at its mean rate."
+            )
 
     def causes(self) -> Causes:
         chain, snapshot = self._chain, self._snapshot

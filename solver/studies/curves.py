@@ -16,9 +16,11 @@ from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.numbers import exact_text, shortest
 from graph.progress import in_steps, show_draft, wants_drafts
-from solver.chain.prepared import prepare
 from solver.function import MeasureFunction, axis_name, overruled
-from solver.measures import complement_of, label_of
+from solver.measures import MEASURES, complement_of, label_of
+from solver.methods import jump_times, timed_values
+from solver.simulation.estimates import Effort
+from solver.studies.simulated import is_simulated, simulated_curve
 from solver.studies.study import (
     StudyKind,
     Table,
@@ -29,9 +31,14 @@ from solver.studies.study import (
     target_level,
 )
 from solver.sweep import Gaps
+from solver.timed.layout import Method, method_of
 
 POINTS = 400
 """About one for each pixel of a pane."""
+_MOST_EDGES = 5000
+_SIMULATED_POINTS = 13
+_ROUGH_EFFORTS = (Effort(precision=0.3, events=2e5), Effort(precision=0.1, events=1e6))
+_FINAL_EFFORT = Effort(precision=0.02, events=5e6)
 _DRAFTED_STATES = 1100
 _DRAFT_POINTS = (3, 7, 19)
 _QUICK_POINT_SECONDS = 0.02
@@ -56,6 +63,8 @@ class Curve:
     series: Series
     y: Floats
     complement: Floats | None = None
+    band: Floats | None = None
+    """Its lower and upper edge."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +76,8 @@ class Curves:
     current: float | None = None
     """The project's own value of what is on the x axis."""
     level: float | None = None
+    means: list[float] = field(default_factory=list)
+    """Of curves with saw-teeth, over the times shown."""
 
 
 def shown_models(project: Project, pane: Pane) -> list[Model]:
@@ -114,7 +125,10 @@ def compute_curves(project: Project, pane: Pane) -> Curves:
     is_slow = any(
         len(model.diagram.states) > _DRAFTED_STATES for model in shown_models(project, pane)
     )
-    if is_slow and wants_drafts() and pane.x.name != TIME:
+    if wants_drafts() and Method.SIMULATED in methods_of(project, shown_models(project, pane)):
+        for effort in _ROUGH_EFFORTS:
+            show_draft(_curves(project, pane, POINTS, effort))
+    elif is_slow and wants_drafts() and pane.x.name != TIME:
         for points in _DRAFT_POINTS:
             started = time.monotonic()
             draft = _curves(project, pane, points)
@@ -126,11 +140,32 @@ def compute_curves(project: Project, pane: Pane) -> Curves:
     return _curves(project, pane, POINTS)
 
 
-def _curves(project: Project, pane: Pane, points: int) -> Curves:
+def methods_of(project: Project, models: list[Model]) -> set[Method]:
+    found = set()
+    for model in models:
+        with suppress(SojournError):
+            found.add(method_of(model, project.parameters))
+    return found
+
+
+def _with_edges(x: Floats, functions: list[MeasureFunction]) -> tuple[Floats, list[str]]:
+    """With each time at which a curve jumps, and the instant before it."""
+    edges: set[float] = set()
+    for function in functions:
+        with suppress(SojournError):
+            scope = Scope(function.project.parameters, function.settings)
+            edges.update(jump_times(function.model, scope, float(x[-1])))
+    if len(edges) > _MOST_EDGES:
+        return x, [f"It jumps {len(edges):,} times, too often to be drawn, so peaks may be missed."]
+    inside = np.array([edge for edge in edges if edge > x[0]])
+    return np.union1d(x, np.minimum([inside, inside * (1 - 1e-11)], x[-1])), []
+
+
+def _curves(project: Project, pane: Pane, points: int, effort: Effort = _FINAL_EFFORT) -> Curves:
     models = shown_models(project, pane)
     if pane.x.name == RHO and not project.parameters.has_rho:
         # There can be no curve, and what is wrong with the diagram may be why.
-        prepare(models[0]).rate_values(Scope(project.parameters, pane.fixed))
+        timed_values(models[0], Scope(project.parameters, pane.fixed))
     over, x = axis_points(project, pane.x, points)
     groups: dict[tuple[str, int], list[Series]] = {}
     for series in pane_series(project, pane):
@@ -138,13 +173,36 @@ def _curves(project: Project, pane: Pane, points: int) -> Curves:
     curves: list[Curve] = []
     varied = [over, *([pane.family.name] if pane.family else [])]
     faults = dict.fromkeys(overruled(project.parameters, pane.fixed, varied))
+    functions, means, plain_x = [group[0].function for group in groups.values()], [], x
+    if functions[0].is_over_time:
+        x, remarks = _with_edges(x, functions)
+        faults |= dict.fromkeys(remarks)
+    has_teeth = len(x) > len(plain_x) and f"mean_{pane.measure}" in MEASURES
 
     def solve(group: list[Series]) -> None:
         function, gaps = group[0].function, Gaps()
         complement = complement_of(function.measure)
         keys = [series.function.measure for series in group] + ([complement] if complement else [])
         try:
-            rows = function.rows(x, keys, gaps)
+            if is_simulated(function):
+                for series in group:
+                    y, *band = simulated_curve(series.function, x, effort, _SIMULATED_POINTS)
+                    curves.append(
+                        Curve(
+                            replace(series, label=f"{series.label} (simulated)"),
+                            y,
+                            band=np.array(band),
+                        )
+                    )
+                faults[
+                    f"Simulated at {_SIMULATED_POINTS} points, with a 95% band. "
+                    "Gaps are where too few failures were seen."
+                ] = None
+                return
+            rows = function.rows(x, keys + [f"mean_{pane.measure}"] * has_teeth, gaps)
+            if has_teeth:
+                means.append(float(rows[-1, -1]))
+                rows = rows[:-1]
         except SojournError as error:
             fault = str(error)
         else:
@@ -167,7 +225,9 @@ def _curves(project: Project, pane: Pane, points: int) -> Curves:
     except SojournError:  # The findings say why.
         level = None
     current = current_value(project, pane, over)
-    return Curves(x, curves, list(faults), current, None if level is None else as_float(level))
+    return Curves(
+        x, curves, list(faults), current, None if level is None else as_float(level), means
+    )
 
 
 def is_adjustable(project: Project, pane: Pane) -> bool:

@@ -23,10 +23,12 @@ from graph.progress import in_steps
 from solver.chain.prepared import prepare
 from solver.long_run.elimination.plan import is_cheap_exactly
 from solver.measures import complement_of, label_of, time_for
+from solver.methods import timed_values
 from solver.point import precise_value
 from solver.studies.differences import slopes_in_doubles
 from solver.studies.study import StudyKind, Table, fixed_settings
 from solver.sweep import Gaps, sweep_at_time, sweep_long_run
+from solver.timed.layout import Method, method_of
 
 _DIGITS = (60, 180, 700)
 """Tried in turn. The last resolves an effect as small as the least double."""
@@ -74,7 +76,7 @@ def find_sensitivity(
     """Each parameter moves alone; those defined through it follow."""
     model.require_diagram("Sensitivity")
     if not parameters.definitions:
-        prepare(model).rate_values(Scope(parameters))
+        timed_values(model, Scope(parameters))
         raise SojournError(
             "The rates are plain numbers, so there is no parameter to vary.",
             remedy=Remedy.NAME_NUMBERS,
@@ -83,7 +85,11 @@ def find_sensitivity(
     # As definitions, settings keep their units while a number takes the place of each in turn.
     parameters = Scope(parameters, held).in_force
     scope = Scope(parameters, {name: v for name, v in held.items() if not isinstance(v, str)})
-    if at is not None or not _suits_decimals(model):
+    if (
+        at is not None
+        or method_of(model, parameters) is not Method.MARKOV
+        or not _suits_decimals(model)
+    ):
         return _in_doubles(model, scope, measure, at)
     value = precise_value(model, scope, measure)
     complement = complement_of(measure)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from graph.expressions.parser import is_plain_number
 from graph.expressions.units import HOURS, time_word
 from graph.model.project import Model, Project
+from graph.model.safety import SAFETY
 from graph.model.scope import Scope
 from graph.numbers import duration, near_one, rounded
-from solver.measures import MEASURES, complement_of, label_of, mission_time, own_keys
-from solver.point import Snapshot, time_snapshot
+from solver.measures import LONG_RUN_KEYS, MEASURES, complement_of, label_of, mission_time, own_keys
+from solver.snapshots import Snapshot, time_snapshot
+from solver.studies.safety import assess, sil_name
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,21 @@ class Summary:
 
 
 def headline_key(project: Project, model: Model, long_run: Snapshot) -> str:
-    if project.headline in (*MEASURES, *own_keys(model)):
+    if project.headline in (SAFETY, *MEASURES, *own_keys(model)):
         return project.headline
+    if math.isnan(long_run.built_in["availability"]) and not long_run.intervals:
+        return "mean_availability" if has_repair(model) else "reliability"
     return (
         "reliability"
         if long_run.built_in["availability"] == 0 < long_run.built_in["mttf"]
         else "availability"
+    )
+
+
+def has_repair(model: Model) -> bool:
+    states = model.diagram.states
+    return any(
+        states[t.target].up and not states[t.source].up for t in model.diagram.transitions.values()
     )
 
 
@@ -55,13 +66,34 @@ def summary_moment(project: Project, model: Model, long_run: Snapshot) -> Snapsh
 def shown_value(project: Project, key: str, snapshot: Snapshot) -> str:
     """With its unit."""
     values = snapshot.built_in | snapshot.own
+    if key in snapshot.intervals:
+        return _estimate(project, key, snapshot)
     if (complement := complement_of(key)) is not None:
         return near_one(values[key], values[complement])
+    return _with_unit(project, key, values[key], 5)
+
+
+def _estimate(project: Project, key: str, snapshot: Snapshot) -> str:
+    """A simulated value must not look like an exact one."""
+    value, (low, high) = (snapshot.built_in | snapshot.own)[key], snapshot.intervals[key]
+    if math.isnan(value):
+        is_lower = low > 0 and (high == math.inf or complement_of(key))
+        if not is_lower and not math.isfinite(high):
+            return "unknown"
+        bound = low if is_lower else high
+        return (
+            f"{'>' if is_lower else '<'} "
+            f"{near_one(bound, 1 - bound, 2) if complement_of(key) else _with_unit(project, key, bound, 2)}"
+        )
+    return f"≈ {near_one(value, 1 - value, 4) if complement_of(key) else _with_unit(project, key, value, 3)}"
+
+
+def _with_unit(project: Project, key: str, value: float, digits: int) -> str:
     if key == "downtime_per_year":
-        return duration(values[key])
-    unit = MEASURES[key].unit if key in MEASURES and math.isfinite(values[key]) else ""
+        return duration(value) if math.isfinite(value) else rounded(value)
+    unit = MEASURES[key].unit if key in MEASURES and math.isfinite(value) else ""
     word = time_word(project.time_unit)
-    return rounded(values[key], 5) + {"": "", "{unit}s": f" {word}"}.get(unit, f" per {word}")
+    return rounded(value, digits) + {"": "", "{unit}s": f" {word}"}.get(unit, f" per {word}")
 
 
 def summarise(
@@ -71,20 +103,32 @@ def summarise(
     word = time_word(project.time_unit)
     at = project.mission or f"{rounded(summary_time(project, long_run))} {word}"
     at += f" {word}" if is_plain_number(at) else ""
+    if key == SAFETY:
+        return _safety_summary(project, model, long_run, moment)
     mttf = shown_value(project, "mttf", long_run)
     survival = (
         f"a reliability of {shown_value(project, 'reliability', moment)} over {at}"
         if moment
         else ""
     )
-    if values["availability"] == 0:
+    if math.isnan(values["availability"]) and not long_run.intervals:
+        details, sentence = (
+            "There is no long run.",
+            f"{model.name} has {survival or 'no long run'}.",
+        )
+    elif values["availability"] == 0:
         details = f"MTTF {mttf} · it stays down for good"
         sentence = (
             f"{model.name} has a mean time to failure of "
             f"{mttf}{', and ' if survival else ''}{survival}. In the end it stays down."
         )
     else:
-        down, nines = duration(values["downtime_per_year"]), rounded(values["nines"], 3)
+        down = shown_value(project, "downtime_per_year", long_run)
+        nines = (
+            shown_value(project, "nines", long_run)
+            if long_run.intervals
+            else rounded(values["nines"], 3)
+        )
         details = f"{nines} nines · {down} down a year · MTTF {mttf}"
         sentence = (
             f"{model.name} is down {down} a year on average: an availability of "
@@ -103,4 +147,36 @@ def summarise(
         )
     if key not in ("availability", "reliability", "nines", "downtime_per_year", "mttf"):
         sentence += f" {caption}: {value}."
+    if key in (intervals := (long_run if key in LONG_RUN_KEYS or not moment else moment).intervals):
+        more = "Simulated. 95%: {} to {}".format(*(rounded(end, 6) for end in intervals[key]))
+        sentence += f" {more}."
     return Summary(caption, value, details, sentence, more)
+
+
+def _safety_summary(
+    project: Project, model: Model, long_run: Snapshot, moment: Snapshot | None
+) -> Summary:
+    caption = f"PFDavg over {project.mission}" if project.mission else "PFDavg"
+    if project.mission and moment is None:
+        return Summary(caption, "…", "", "")
+    found = assess(project, model, long_run, moment)
+    about, band = "≈ " if long_run.intervals else "", sil_name(found.sil_low_demand)
+    pfd, pfh, reduction = (
+        about + rounded(found.pfd, 4),
+        about + rounded(found.pfh, 3),
+        rounded(found.risk_reduction, 4),
+    )
+    more = ""
+    if found.simplified:
+        more = (
+            f"Simplified {rounded(found.simplified['pfd'], 4)} ({rounded(found.ratio, 3)}× exact)"
+        )
+        more += " · λDU·T is over 0.1" if found.warnings else ""
+    return Summary(
+        caption,
+        f"{pfd}\u2002{band}",
+        f"Risk reduction {reduction} · PFH {pfh}/h ({sil_name(found.sil_high_demand)})",
+        f"{model.name} has a PFDavg of {pfd}, a risk reduction factor of {reduction}: {band} in low demand. "
+        f"Its PFH is {pfh} an hour: {sil_name(found.sil_high_demand)} in high demand.",
+        more,
+    )

@@ -68,6 +68,7 @@ def test_other_files_are_refused(path):
     path.write_bytes(b"\x89PNG\r\n\x1a\n\xff")
     with pytest.raises(sojourn.SojournError, match="it is a picture"):
         sojourn.load(path)
+    path.write_text("{")
     os.truncate(path, 600 * 2**20)
     with pytest.raises(sojourn.SojournError, match="512 MB"):
         sojourn.load(path)

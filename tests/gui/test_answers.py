@@ -47,7 +47,7 @@ def test_a_model_without_repair_starts_on_reliability(user):
 
 def test_typing_after_making_a_state_names_it(user):
     user.double_click(at(200, 200))
-    user.type("failed")
+    user.press(*"FAILED", "Return")
     assert [(state.name, state.up) for state in user.diagram.states.values()] == [("failed", True)]
     user.double_click(at(400, 200))
     user.press("D")
@@ -57,7 +57,7 @@ def test_typing_after_making_a_state_names_it(user):
 def test_a_new_label_does_not_cover_another(user):
     for place in (at(150, 150), at(290, 150), at(250, 260)):
         user.double_click(place)
-    for source, target, text in ((0, 1, "2λc"), (1, 0, "mu"), (0, 2, "2λ(1-c)")):
+    for source, target, text in ((0, 1, "2lambda"), (1, 0, "mu"), (0, 2, "2lambda(1-c)")):
         user.drag(user.rim(source), user.state(target))
         user.type(text)
     first, second, new = (edge.label_rect for edge in user.canvas.scene.edges.values())

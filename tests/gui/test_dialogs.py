@@ -159,8 +159,16 @@ def test_exporting_from_the_menu(grida, tmp_path):
         ("report", "r.html", b"<!DOCTYPE"),
         ("model", "m.drn", b"@type"),
     ):
-        grida.answer(tmp_path / name)
-        grida.window.commands[f"export_{command}"].trigger()
+        if command == "report":
+            grida.window.commands["export_report"].trigger()
+            grida.dialog.presets["paper"].click()
+            grida.dialog.accept()
+            grida.answer(tmp_path / name)
+            grida.qtbot.waitUntil((tmp_path / name).exists, timeout=60_000)
+            assert "matrix" in grida.document.project.report.appendices
+        else:
+            grida.answer(tmp_path / name)
+            grida.window.commands[f"export_{command}"].trigger()
         grida.settle()
         assert (tmp_path / name).read_bytes().startswith(start)
     assert "no state names" in grida.dialog.text()

@@ -112,7 +112,8 @@ def test_markup_shows_as_typed(grida):
     assert name in shown(grida.card.view.read_at(1, 0.5))
     assert grida.workspace.tabs.tabText(1) == name.replace("&", "&&")
     labels = [w for w in grida.window.findChildren(type(grida.card.message)) if name in w.text()]
-    assert len(labels) == 3
+    assert name.replace("&", "&&") in grida.workspace.headline.caption.text()
+    assert len(labels) == 2
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
 
 

@@ -41,7 +41,8 @@ def test_gridas_three_models_are_tabs_and_curves(grida):
         "6-out-of-8",
     ]
     assert all(pixels_of(grida.card.view, colour) > 100 for colour in theme().curves[:3])
-    assert "ρ = 23.609121441117" in grida.card.findings.text()
+    assert "ρ = 23.61<" in grida.card.findings.text()
+    assert "ρ = 23.609121441117" in grida.card.findings.toolTip()
     assert len(grida.card.view.found.data) == 2
     QTest.mouseClick(tabs, LEFT, pos=tabs.tabRect(2).center())
     assert len(grida.canvas.scene.states) == 9

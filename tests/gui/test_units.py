@@ -1,4 +1,3 @@
-import re
 from dataclasses import replace
 
 import pytest
@@ -58,7 +57,7 @@ def test_a_slider_and_an_axis_keep_the_unit(user):
     axis = user.card.view.x_axis
     ((step, ticks),) = axis.tickValues(*axis.range, 400)
     assert ("(FIT)" in axis.labelText, "1000" in axis.tickStrings(ticks, 1, step)) == (True, True)
-    assert re.search(r"λ = 2778\.\d* FIT", user.card.findings.text())
+    assert "λ = 2778 FIT" in user.card.findings.text()
 
 
 @pytest.mark.parametrize(

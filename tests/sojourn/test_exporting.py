@@ -183,8 +183,8 @@ def test_spreadsheets_hold_no_formula(awkward, tmp_path):
 
 
 def test_svg_and_html_keep_text_as_text(awkward, tmp_path):
-    for name in ("a.svg", "a.html"):
-        sojourn.export(awkward, tmp_path / name)
+    sojourn.export(awkward, tmp_path / "a.svg")
+    sojourn.export(awkward, tmp_path / "a.html", appendices="paper")
     assert set(NAMES[:3]) <= {
         text.strip() for text in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()
     }
@@ -195,9 +195,7 @@ def test_svg_and_html_keep_text_as_text(awkward, tmp_path):
     assert set(NAMES) | {
         "Equations",
         "Formulas",
-        "Results",
-        "Method",
-        f"Computed by Sojourn {sojourn.__version__}.",
+        "Assumptions",
     } <= set(texts)
     assert not {"b", "script", "link"} & set(tags)
     pictures = re.findall(r'src="data:image/svg\+xml;base64,([^"]+)"', page)
@@ -225,7 +223,7 @@ def test_pdfs_hold_their_text(awkward, tmp_path):
     for options, expected in (
         ({}, "=1+1"),
         ({"pane": 1}, "Availability"),
-        ({"what": "report"}, "Kolmogorov"),
+        ({"what": "report", "appendices": "equations"}, "Kolmogorov"),
     ):
         sojourn.export(awkward, tmp_path / "a.pdf", **options)
         assert expected in run("pdftotext", tmp_path / "a.pdf", "-")
@@ -233,7 +231,12 @@ def test_pdfs_hold_their_text(awkward, tmp_path):
 
 @needs("pdftotext")
 def test_a_pdf_report_of_several_pages_loses_nothing(tmp_path):
-    sojourn.export(sojourn.load("template:grida-cold-standby"), tmp_path / "a.pdf", what="report")
+    sojourn.export(
+        sojourn.load("template:grida-cold-standby"),
+        tmp_path / "a.pdf",
+        what="report",
+        appendices="paper",
+    )
     text = run("pdftotext", tmp_path / "a.pdf", "-")
     assert [
         text.count(part)

@@ -12,7 +12,7 @@ from exchange.project.reader import project_from_text
 from graph.model.parameters import Parameters
 from graph.model.scope import Scope
 from graph.progress import watched
-from solver.point import time_snapshot
+from solver.snapshots import time_snapshot
 from tests.support import Exact, chain, close, document, ladder, random_chain
 
 

@@ -1,0 +1,85 @@
+"""Curves of models with clocks, and the simulator beside SimPy."""
+
+import random
+from collections.abc import Generator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import simpy
+
+import sojourn
+from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span
+from graph.model.scope import Scope
+from solver.methods import timed_values
+from solver.simulation.paths import Paths, Rules
+from solver.studies.curves import compute_curves
+
+_HOURS = 2e6
+
+
+def _by_simpy() -> float:
+    """Two units in cold standby, with Weibull lives and a fixed repair."""
+    world, draw = simpy.Environment(), random.Random(1)
+    spares, crew, down = simpy.Container(world, init=2), simpy.Resource(world), [0.0]
+
+    def repair() -> Generator[Any, None, None]:
+        with crew.request() as turn:
+            yield turn
+            yield world.timeout(20)
+        yield spares.put(1)
+
+    def operate() -> Generator[Any, None, None]:
+        while True:
+            waiting = world.now
+            yield spares.get(1)
+            down[0] += world.now - waiting
+            yield world.timeout(draw.weibullvariate(30, 2))
+            world.process(repair())
+
+    world.process(operate())
+    world.run(_HOURS)
+    return down[0] / _HOURS
+
+
+def _by_sojourn() -> float:
+    project = sojourn.build(sojourn.Subsystem(failure="weibull(2, 30)", repair="after 20"))
+    values = timed_values(project.models[0], Scope(project.parameters))
+    paths = Paths(Rules(values, np.random.default_rng(1)), 4096)
+    with np.errstate(all="ignore"):
+        paths.run(np.full(4096, 10 * _HOURS / 4096), np.inf)
+    return float(paths.spent[:, ~values.chain.up].sum() / paths.spent.sum())
+
+
+def run() -> None:
+    print_heading("A 400-point curve with clocks, repeated", "Model", "Time")
+    for name in ("repair-laws", "age-replacement", "software-rejuvenation", "raid-6"):
+        project = sojourn.load(f"template:{name}")
+        pane = project.panes[-1]
+        print_row(
+            [
+                name,
+                span(
+                    least_seconds(partial(compute_curves, project, pane)) / max(1, len(pane.models))
+                ),
+            ]
+        )
+    for repair in ("after 1/μ", "lognormal(mean=1/μ, sd=1/μ)"):
+        project = sojourn.build(sojourn.Subsystem(units=49, needed=40, repair=repair))
+        print_row(
+            [
+                f"50 states, {repair}",
+                span(
+                    least_seconds(partial(sojourn.sweep, project, "ρ", np.geomspace(1, 1000, 400)))
+                ),
+            ]
+        )
+    print_heading("Simulating two million hours of cold standby", "Sojourn", "SimPy", "Lead")
+    ours, theirs = least_seconds(_by_sojourn) / 10, min(seconds(_by_simpy) for _ in range(2))
+    print_row(
+        [
+            f"{span(ours)}, U = {_by_sojourn():.4f}",
+            f"{span(theirs)}, U = {_by_simpy():.4f}",
+            f"{theirs / ours:.0f}×",
+        ]
+    )

@@ -1,0 +1,44 @@
+"""The arguments that each law takes, and which of them are times."""
+
+from graph.errors import SojournError
+from graph.expressions.tree import Call, Node
+
+Forms = tuple[tuple[str, ...], ...]
+"""The sets of arguments of which one must be given. Unnamed values fill the first in order."""
+CLOCK_FORMS: dict[str, Forms] = {
+    "after": (("time",),),
+    "weibull": (("shape", "scale"), ("shape", "mean")),
+    "lognormal": (
+        ("mean", "sd"),
+        ("median", "sigma"),
+        ("mean", "ef"),
+        ("median", "ef"),
+        ("mean", "sigma"),
+    ),
+    "uniform": (("low", "high"),),
+    "erlang": (("shape", "mean"),),
+}
+_NUMBERS = ("shape", "sigma", "ef", "failures")
+_SYNONYMS = {"k": "shape", "min": "low", "max": "high", "a": "low", "b": "high"}
+
+
+def power_of_argument(name: str) -> int:
+    return 0 if name in _NUMBERS else 1
+
+
+def spelled_forms(law: str, forms: Forms) -> list[str]:
+    return [f"{law}({', '.join(f'{name}=' for name in form)})" for form in forms]
+
+
+def named_arguments(call: Call, forms: Forms) -> dict[str, Node]:
+    """In the order in which they were typed."""
+    typed = [_SYNONYMS.get(name, name) for name in call.names] or [""] * len(call.arguments)
+    usage = " or ".join(spelled_forms(call.function, forms))
+    if call.function == "lognormal" and "" in typed:
+        raise SojournError(
+            f"sources differ on what a lognormal's values are, so name them: {usage}"
+        )
+    names = [name or "".join(forms[0][place : place + 1]) for place, name in enumerate(typed)]
+    if sorted(names) not in map(sorted, forms):
+        raise SojournError(f"write {usage}")
+    return dict(zip(names, call.arguments, strict=True))

@@ -1,0 +1,86 @@
+"""What lies behind a pane's curves: their bands and means, and the SIL bands."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPen
+from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsRectItem
+
+from graph.expressions.evaluate import Floats
+from graph.model.panes import Pane
+from gui.panes.plotting.axes import scaled
+from gui.theme import Theme, text_font
+from solver.studies.curves import Curves
+from solver.studies.safety import SIL_BANDS
+
+_SIL_COLOURS = {1: "#e69f00", 2: "#d8c72e", 3: "#009e73", 4: "#56b4e9"}
+
+
+def mean_pen(colour: QColor) -> QPen:
+    pen: QPen = pg.mkPen(colour, width=1.2, dash=[6, 3])
+    return pen
+
+
+class Backdrop:
+    def __init__(self, plot: Any, colours: Theme) -> None:
+        self._plot, self._colours = plot, colours
+        self.items: list[Any] = []
+        self._levels: list[Any] = []
+        self._shaded: object = None
+
+    def draw(self, pane: Pane, result: Curves, colours: list[QColor]) -> list[Floats]:
+        """Returns the heights that the axis should take in."""
+        self._clear(self.items)
+        x, heights = scaled(result.x, log=pane.x.log), []
+        for curve, colour in zip(result.curves, colours, strict=False):
+            if curve.band is None:
+                continue
+            edges = scaled(curve.band, log=pane.log_values)
+            known = np.flatnonzero(np.isfinite(edges).all(0))
+            for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+                item = QGraphicsPathItem(
+                    pg.arrayToQPath(
+                        np.append(x[run], x[run][::-1]),
+                        np.append(edges[0, run], edges[1, run][::-1]),
+                    )
+                )
+                self._fill(item, colour, 0.2, self.items)
+            heights.append(edges[:, known].ravel())
+        for mean, colour in zip(scaled(result.means, log=pane.log_values), colours, strict=False):
+            if np.isfinite(mean):
+                self._add(pg.InfiniteLine(float(mean), angle=0, pen=mean_pen(colour)), self.items)
+        return heights
+
+    def shade_levels(
+        self, pane: Pane, across: tuple[float, float], upward: tuple[float, float]
+    ) -> None:
+        wanted = (pane.log_values, across, upward) if pane.sil_bands else None
+        if wanted == self._shaded:
+            return
+        self._shaded = wanted
+        self._clear(self._levels)
+        for level, ends in SIL_BANDS.items() if wanted else ():
+            low, high = np.clip(scaled(ends, log=pane.log_values), *upward)
+            if high - low > (upward[1] - upward[0]) / 25:
+                area = QGraphicsRectItem(QRectF(across[0], low, across[1] - across[0], high - low))
+                self._fill(area, QColor(_SIL_COLOURS[level]), 0.14, self._levels)
+                text = pg.TextItem(f"SIL {level}", self._colours.muted, anchor=(0, 0))
+                text.setFont(text_font(11))
+                text.setPos(across[0], high)
+                self._add(text, self._levels)
+
+    def _fill(self, item: Any, colour: QColor, opacity: float, kept: list[Any]) -> None:
+        item.setPen(QPen(Qt.PenStyle.NoPen))
+        item.setBrush(QColor(colour.red(), colour.green(), colour.blue(), round(255 * opacity)))
+        item.setZValue(-10)
+        self._add(item, kept)
+
+    def _add(self, item: Any, kept: list[Any]) -> None:
+        self._plot.vb.addItem(item, ignoreBounds=True)
+        kept.append(item)
+
+    def _clear(self, kept: list[Any]) -> None:
+        while kept:
+            self._plot.vb.removeItem(kept.pop())

@@ -1,0 +1,1 @@
+"""Arrows on a calendar, and rates that change with time."""

@@ -1,0 +1,1 @@
+"""Fixed and distributed times, solved as a Markov regenerative process."""

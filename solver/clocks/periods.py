@@ -1,0 +1,154 @@
+"""What happens from a fresh start of a state's clocks until the next."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from graph.errors import SojournError
+from graph.expressions.evaluate import Floats
+from solver.clocks.laws import Fixed, Law, Smooth, Uniform
+from solver.over_time.batched import doubled, step_matrices
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(14)
+_HALVINGS = np.array(
+    [0, 0.125, 0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6.5, 8, 11, 14, 18, 22, 27, 32, 38, 44, 52]
+)
+_MEAN_LIVES = np.array(
+    [1e-3, 0.02, 0.2, 1, 2.5, 5, 9, 14, 20, 28, 38, 50, 70, 100, 140, 200, 300, 450, 700]
+)
+_AGREEMENT = 3e-6
+"""Between the trapezoidal rule and that with half its nodes. Its own error is about the square."""
+_MOST_NODES_AN_OCTAVE = 20_000
+
+
+def running_clock(moves: Floats, leaks: Floats, law: Law) -> tuple[Floats, Floats]:
+    """One clock that runs through several states. From each of them: the chance of being in each when
+    it runs out, and the mean time in each until then, or until a leak drops the clock."""
+    points, size = leaks.shape
+    closed = np.zeros((points, size + 1, size + 1))
+    closed[:, :size, :size], closed[:, :size, size] = moves, leaks
+    each = np.eye(size + 1)[:, :size]
+    if isinstance(law, Smooth):
+        reached, spent = _averaged(closed, each, law)
+    elif isinstance(law, Uniform):
+        first, before = (part[:, 0] for part in step_matrices(closed, law.low, each))
+        length = law.end - law.low
+        _, during, tapered = (
+            part[:, 0] / length[..., None]
+            for part in step_matrices(closed, length, each, twice=True)
+        )
+        reached, spent = first @ during, before + first @ tapered
+    else:
+        reached, spent = (part[:, 0] for part in step_matrices(closed, law.end, each))
+    return reached[:, :size, :size], spent[:, :size]
+
+
+def _averaged(moves: Floats, rewards: Floats, law: Smooth) -> tuple[Floats, Floats]:
+    """The trapezoidal rule in the logarithm of time, which converges geometrically. The nodes of each
+    octave are twice those of the last, so that each costs one squaring however stiff the chain is."""
+    size, fastest = moves.shape[1], moves.sum(2).max(1, keepdims=True)
+    # Outliving a quick exit is likeliest for a short time, so the lower tail reaches further then.
+    start = np.maximum(
+        law.quantile(np.array([1e-14]), upper=False) / (1 + fastest * law.mean), 1e-280
+    )
+    count = 2 * math.ceil(0.5 / min(float(law.width.min()), 0.45, 1 / math.sqrt(size)))
+    while count <= _MOST_NODES_AN_OCTAVE:
+        whole, half = _trapezoids(moves, rewards, law, start, count)
+        if all(
+            (np.abs(a - b) <= _AGREEMENT * a + 1e-250).all()
+            for a, b in zip(whole, half, strict=True)
+        ):
+            return whole[0], whole[1]
+        count *= 2
+    raise SojournError(
+        "A clock's law is too narrow to be integrated. Use “after” for a fixed time."
+    )
+
+
+def _trapezoids(
+    moves: Floats, rewards: Floats, law: Smooth, start: Floats, count: int
+) -> tuple[list[Floats], list[Floats]]:
+    """With `count` nodes an octave, and with every other one."""
+    times = start * 2.0 ** (np.arange(count) / count)
+    step, earned = step_matrices(moves, times, rewards)
+    rules = np.array([np.ones(count), 2.0 * (np.arange(count) % 2)]) * math.log(2) / count
+    sums = [np.zeros((len(moves), 2, part[0, 0].size)) for part in (step, earned)]
+    bulk = law.quantile(np.array([1e-13]), upper=True)
+    while True:
+        weights = np.nan_to_num(law.density(times) * times)[:, None] * rules
+        added = [weights @ part.reshape(*times.shape, -1) for part in (step, earned)]
+        sums = [total + more for total, more in zip(sums, added, strict=True)]
+        if (times[:, -1:] > bulk).all() and all(
+            (more <= 1e-13 * total).all() for total, more in zip(sums, added, strict=True)
+        ):
+            break
+        times = 2 * times
+        step, earned = doubled(step, earned)
+    whole, half = (
+        [total[:, rule].reshape(len(moves), moves.shape[1], -1) for total in sums]
+        for rule in (0, 1)
+    )
+    return whole, half
+
+
+def race(leak: Floats, laws: Sequence[Law]) -> tuple[Floats, list[Floats]]:
+    """Clocks that start together in one state: the mean stay, and each one's chance to end it."""
+    leak = leak[:, None]
+    times, weights = gauss_rule(panel_edges(leak, laws))
+    spent = (weights * surviving(leak, laws, times)).sum(1)
+    chances = []
+    for law in laws:
+        others = [other for other in laws if other is not law]
+        if isinstance(law, Fixed):
+            chances.append(surviving(leak, others, law.end)[:, 0])
+        else:
+            chances.append(
+                (weights * np.nan_to_num(law.density(times)) * surviving(leak, others, times)).sum(
+                    1
+                )
+            )
+    return spent, chances
+
+
+def surviving(leak: Floats, laws: Sequence[Law], times: Floats) -> Floats:
+    chance: Floats = np.exp(-leak * times)
+    for law in laws:
+        chance = chance * law.survival(times)
+    return chance
+
+
+def panel_edges(leak: Floats, laws: Sequence[Law]) -> Floats:
+    """From 0 to where nothing is left, close enough for every law and for the leak."""
+    lives, marks = _MEAN_LIVES / np.maximum(leak, 1e-300), [law.marks() for law in laws]
+    last = np.min([each.max(1, keepdims=True) for each in (lives, *marks)], axis=0)
+    typical = np.min([lives[:, 3:4], *(law.mean for law in laws)], axis=0)
+    # A law that seldom wins the race does so with its lower tail.
+    early = [
+        each[:, :11] * np.minimum(1, typical / law.mean)
+        for each, law in zip(marks, laws, strict=True)
+        if isinstance(law, Smooth)
+    ]
+    edges = np.hstack(
+        [
+            0 * last,
+            lives,
+            typical * 2.0**-_HALVINGS,
+            typical * 2.0 ** np.arange(1, 9),
+            *marks,
+            *early,
+        ]
+    )
+    return np.sort(np.minimum(edges, last))
+
+
+def gauss_rule(edges: Floats) -> tuple[Floats, Floats]:
+    """Nodes and weights for each row of edges; even in the logarithm, except from 0."""
+    edges = np.maximum(
+        edges, np.maximum(1e-20 * np.where(edges > 0, edges, np.inf).min(1, keepdims=True), 1e-290)
+    )
+    low, high = np.log(edges[:, :-1, None]), np.log(edges[:, 1:, None])
+    times = np.exp((low + high) / 2 + (high - low) / 2 * _NODES)
+    return times.reshape(len(edges), -1), (times * (high - low) / 2 * _WEIGHTS).reshape(
+        len(edges), -1
+    )

@@ -1,0 +1,1 @@
+"""Monte Carlo estimates. They share no numerical code with the other solvers."""

@@ -1,0 +1,180 @@
+"""PFDavg, PFH and their SIL bands, beside the simplified equations of IEC 61508-6, Annex B."""
+
+import math
+from dataclasses import dataclass, field
+
+from graph.builder.safety import PFH
+from graph.expressions.evaluate import as_float
+from graph.expressions.units import HOURS
+from graph.model.project import Model, Project
+from graph.model.safety import SHEET, SafetyFunction
+from graph.model.scope import Scope
+from graph.numbers import rounded
+from solver.measures import mission_time
+from solver.snapshots import Snapshot
+
+SIL_BANDS = {
+    level: (10.0 ** -(level + 1) if level < 4 else 1e-300, 10.0**-level) for level in (1, 2, 3, 4)
+}
+"""Of PFDavg. Those of PFH are 10,000 times lower."""
+NO_CLAIM = (
+    "A band is no claim of compliance: architecture and systematic capability are not assessed."
+)
+_VALID_EXPOSURE = 0.1
+
+
+@dataclass(frozen=True)
+class Safety:
+    """How well a safety function does.
+
+    Attributes
+    ----------
+    pfd, pfh : float
+        The mean probability of failure on demand, and the dangerous failures an hour.
+    sil_low_demand, sil_high_demand : int
+        Their bands; 0 for none.
+    risk_reduction : float
+    simplified : dict of str to float
+        The standard's ``"pfd"`` and ``"pfh"``; empty for a model drawn by hand.
+    basis : str
+        Which mean it is.
+    warnings : list of str
+    project : Project
+        With the model, to be saved, changed or studied.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> sojourn.safety(voting="1oo1", dangerous=1e-6, test_interval="1 year", repair_time="8 h").sil_low_demand
+    2
+    """
+
+    pfd: float
+    pfh: float
+    simplified: dict[str, float]
+    basis: str
+    warnings: list[str]
+    project: Project = field(repr=False)
+
+    @property
+    def sil_low_demand(self) -> int:
+        return sum(self.pfd < 10.0**-level for level in SIL_BANDS)
+
+    @property
+    def sil_high_demand(self) -> int:
+        return sum(self.pfh < 10.0 ** -(level + 4) for level in SIL_BANDS)
+
+    @property
+    def risk_reduction(self) -> float:
+        return 1 / self.pfd if self.pfd else math.inf
+
+    @property
+    def ratio(self) -> float:
+        """The simplified PFDavg over the exact one."""
+        return self.simplified["pfd"] / self.pfd if self.pfd and self.simplified else math.nan
+
+    def as_dict(self) -> dict[str, object]:
+        names = (
+            "pfd",
+            "pfh",
+            "sil_low_demand",
+            "sil_high_demand",
+            "risk_reduction",
+            "simplified",
+            "basis",
+            "warnings",
+        )
+        return {name: getattr(self, name) for name in names}
+
+
+def sil_name(level: int) -> str:
+    return f"SIL {level}" if level else "no SIL"
+
+
+def assess(project: Project, model: Model, long_run: Snapshot, moment: Snapshot | None) -> Safety:
+    """`moment` is at the end of the mission."""
+    if project.mission and moment:
+        pfd, pfh = (
+            moment.built_in["mean_unavailability"],
+            moment.means.get(PFH, moment.built_in["mean_failure_frequency"]),
+        )
+        basis = f"These are means over a mission of {project.mission}, from new."
+    else:
+        pfd, pfh = (
+            long_run.built_in["unavailability"],
+            long_run.own.get(PFH, long_run.built_in["failure_frequency"]),
+        )
+        basis = "These are means over the periodic regime, once it repeats."
+    if PFH not in long_run.own:
+        basis += " PFH counts every entry into a down state."
+    hours, simplified, warnings = float(HOURS[project.time_unit]), {}, []
+    if model.safety:
+        values = _sheet_values(model.safety, Scope(project.parameters))
+        simple_pfd, simple_pfh = _simplified(model.safety, values, mission_time(project) or 0)
+        simplified = {"pfd": simple_pfd, "pfh": simple_pfh / hours}
+        exposure = (
+            (1 - values["diagnostic_coverage"]) * values["dangerous"] * values["test_interval"]
+        )
+        if exposure > _VALID_EXPOSURE:
+            warnings.append(
+                f"λDU·T is {rounded(exposure, 3)}, over {_VALID_EXPOSURE}, "
+                "where the simplified equations no longer hold."
+            )
+        if model.safety.staggered:
+            basis += " The simplified equations take no credit for staggered tests."
+    return Safety(pfd, pfh / hours, simplified, basis, warnings, project)
+
+
+def _sheet_values(sheet: SafetyFunction, scope: Scope) -> dict[str, float]:
+    texts = {
+        name: getattr(sheet, name) or ("1" if name == "test_coverage" else "0") for name in SHEET
+    }
+    return {name: float(as_float(scope.evaluate(text))) for name, text in texts.items()}
+
+
+def _simplified(
+    sheet: SafetyFunction, values: dict[str, float], mission: float
+) -> tuple[float, float]:
+    """The standard's equations for 1oo1 to 2oo3, in the form that extends them to any MooN."""
+    dangerous, repair, beta, beta_detected = (
+        values[name] for name in ("dangerous", "repair_time", "beta", "beta_detected")
+    )
+    detected = values["diagnostic_coverage"] * dangerous
+    undetected = (1 - values["diagnostic_coverage"]) * dangerous
+    partial, covered = values["partial_coverage"], values["test_coverage"]
+    waiting = (
+        partial * values["partial_interval"]
+        + (covered - partial) * values["test_interval"]
+        + (1 - covered) * mission
+    )
+
+    def down_time(k: int) -> float:
+        return (undetected * (waiting / k + repair) + detected * repair) / (dangerous or 1)
+
+    if sheet.needed == sheet.channels:
+        return sheet.channels * dangerous * down_time(2), sheet.channels * undetected
+    failures = sheet.channels - sheet.needed + 1
+    alone = (1 - beta_detected) * detected + (1 - beta) * undetected
+    degraded = math.perm(sheet.channels, failures) * math.prod(
+        alone * down_time(k) for k in range(2, failures + 1)
+    )
+    common = beta_detected * detected * repair + beta * undetected * (waiting / 2 + repair)
+    return degraded * alone * down_time(failures + 1) + common, degraded * (
+        1 - beta
+    ) * undetected + beta * undetected
+
+
+def safety_table(found: Safety) -> tuple[list[str], list[list[str]]]:
+    rows = []
+    for key, title, value, level in (
+        ("pfd", "PFDavg", found.pfd, found.sil_low_demand),
+        ("pfh", "PFH (per hour)", found.pfh, found.sil_high_demand),
+    ):
+        simple = found.simplified.get(key)
+        compared = (
+            []
+            if simple is None
+            else [rounded(simple, 5), rounded(simple / value if value else math.nan, 4)]
+        )
+        rows.append([title, rounded(value, 5), sil_name(level), *compared])
+    return ["", "Value", "Band", "Simplified", "Ratio"][: len(rows[0])], rows

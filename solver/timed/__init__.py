@@ -1,0 +1,1 @@
+"""What models with clocks, calendars or rates in t have in common."""

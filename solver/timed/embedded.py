@@ -1,0 +1,66 @@
+"""The long run and the time to failure of a chain given as a matrix for each point."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from graph.expressions.evaluate import Floats, Mask, as_float
+from graph.model.chain import Chain
+from solver.chain.prepared import Prepared
+from solver.long_run.elimination.arithmetic import DOUBLES, WIDE_RANGE
+from solver.long_run.solution import MarkovLongRun
+
+
+def limiting_shares(rates: Floats, initial: Floats) -> Floats:
+    """A row for each point. Diagonals are not read."""
+
+    def read(run: MarkovLongRun, count: int) -> Floats:
+        weights = run.weights
+        if isinstance(weights, list):
+            return np.array([np.zeros(count) + as_float(run.share(weight)) for weight in weights]).T
+        return np.reshape(np.asarray(run.share(weights)), (len(initial), -1)).T
+
+    return _by_pattern(rates, initial, np.ones(len(initial), dtype=bool), read)
+
+
+def time_to_leave(rates: Floats, initial: Floats, up: Mask) -> Floats:
+    return _by_pattern(
+        rates,
+        initial,
+        up,
+        lambda run, count: np.zeros(count) + as_float(run.mean_time_to_failure()),
+    )
+
+
+def _by_pattern(
+    rates: Floats, initial: Floats, up: Mask, read: Callable[[MarkovLongRun, int], Floats]
+) -> Floats:
+    """Points at which the same entries are zero share their classes and their plan."""
+    joined = (rates > 1e-300) & ~np.eye(len(initial), dtype=bool)
+    groups: dict[bytes, list[int]] = {}
+    for point, pattern in enumerate(joined):
+        groups.setdefault(pattern.tobytes(), []).append(point)
+    found = []
+    for key, points in groups.items():
+        prepared = _prepared(key, initial.tobytes(), up.tobytes())
+        values = list(
+            np.ascontiguousarray(rates[points][:, prepared.chain.sources, prepared.chain.targets].T)
+        )
+        try:
+            with np.errstate(over="raise", under="raise", divide="ignore", invalid="ignore"):
+                found.append(read(MarkovLongRun(prepared, values, DOUBLES), len(points)))
+        except FloatingPointError:
+            with np.errstate(all="ignore"):
+                found.append(read(MarkovLongRun(prepared, values, WIDE_RANGE), len(points)))
+    return np.concatenate(found)[np.argsort(np.concatenate(list(groups.values())))]
+
+
+@lru_cache(maxsize=64)
+def _prepared(pattern: bytes, initial: bytes, up: bytes) -> Prepared:
+    start = np.frombuffer(initial)
+    sources, targets = np.divmod(np.flatnonzero(np.frombuffer(pattern, bool)), len(start))
+    names, edges = [""] * len(start), np.arange(len(sources))
+    return Prepared(
+        Chain(names, np.frombuffer(up, bool), start, sources, targets, edges, ["1"] * len(edges))
+    )

@@ -1,0 +1,74 @@
+import math
+
+import pytest
+
+import sojourn
+from tests.support import arrows, close
+
+STANDBY = arrows(
+    "two > one: 0.05",
+    "one > none: 0.05",
+    "one > two: after 10",
+    "none > one: after 10",
+    down=["none"],
+)
+
+
+def test_intervals_cover_about_95_percent():
+    exact = sojourn.solve(STANDBY, at=30)
+    covered = []
+    for seed in range(60):
+        found = sojourn.simulate(STANDBY, at=30, seed=seed, precision=0.2)
+        for ours, theirs, keys in (
+            (found, exact, ("unavailability", "mttf")),
+            (found.at[0], exact.at[0], ("unreliability",)),
+        ):
+            covered += [
+                ours.intervals[key][0] <= getattr(theirs, key) <= ours.intervals[key][1]
+                for key in keys
+            ]
+    assert 0.90 <= sum(covered) / len(covered) <= 0.99  # Three standard deviations of 180 trials.
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("weibull(2, 30)", "lognormal(mean=8, ef=3) with 0.7"), ("uniform(1, 9)", "erlang(2.5, 3)"),
+        ("0.02", "every 20 from 7 with 0.8"), ("0.002 t + during(5, 10)", "at 25"),
+    ],
+)  # fmt: skip
+def test_it_agrees_with_the_solvers(labels):
+    project = arrows(f"ok > x: {labels[0]}", f"x > ok: {labels[1]}", down=["x"])
+    exact, found = (
+        sojourn.solve(project, at=47),
+        sojourn.simulate(project, at=47, seed=1, precision=0.02),
+    )
+    for key in ("unavailability", "mean_unavailability", "expected_failures"):
+        assert getattr(found.at[0], key) == close(getattr(exact.at[0], key), 0.04)
+    assert found.unavailability == pytest.approx(exact.unavailability, rel=0.04, nan_ok=True)
+
+
+def test_a_seed_repeats():
+    first, again, other = (
+        sojourn.simulate(STANDBY, seed=seed, precision=0.2).mttf for seed in (1, 1, 2)
+    )
+    assert first == again != other
+
+
+def test_too_few_failures_give_a_bound_and_never_zero(monkeypatch):
+    from graph.model.scope import Scope
+    from solver.simulation.estimates import Effort
+    from solver.snapshots import simulated_long_run
+
+    rare = arrows(
+        "two > one: 1e-9",
+        "one > none: 1e-9",
+        "one > two: after 1",
+        "none > one: after 1",
+        down=["none"],
+    )
+    found = simulated_long_run(rare.models[0], Scope(rare.parameters), Effort(events=1e6))
+    assert math.isnan(found.built_in["unavailability"])
+    assert found.intervals["unavailability"][1] > 5e-19
+    assert 0 < found.intervals["mttf"][0] < 1e18
+    assert "Too few failures" in found.remarks[0]
