@@ -11,7 +11,7 @@ import simpy
 import sojourn
 from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span
 from graph.model.scope import Scope
-from solver.methods import timed_values
+from solver.chains import timed_values
 from solver.simulation.paths import Paths, Rules
 from solver.studies.curves import compute_curves
 

@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
@@ -14,6 +15,8 @@ import sojourn
 from benchmarks.chains import SHAPES, shared_repairer
 from benchmarks.desktop import application, isolate, pause, wait_for, window_on
 from benchmarks.measuring import median_seconds, print_heading, print_row, span
+from graph.edits.placement import set_label
+from gui.panels.sliders import ValueSlider
 from gui.panes.card import PaneCard
 from gui.panes.stack import PaneStack
 from gui.window.main_window import MainWindow
@@ -50,10 +53,21 @@ def _slider_to_paint(window: MainWindow) -> tuple[float, float]:
     beats = [time.perf_counter()]
     heart = QTimer(interval=1)
     heart.timeout.connect(lambda: beats.append(time.perf_counter()))
-    slider, times = window.workspace.parameters.rho.slider, []
+    slider, times = (
+        next(
+            each
+            for each in reversed(window.findChildren(ValueSlider))
+            if each.isVisible() and each.isEnabled()
+        ),
+        [],
+    )
     heart.start()
     slider.setSliderDown(True)
-    for _ in range(_MOVES):
+    for _ in range(
+        _MOVES
+        if len(window.document.model.diagram.states) < 100 and not window.document.model.blocks
+        else 7
+    ):
         painted.clear()
         started = time.perf_counter()
         slider.setValue(slider.value() + 2)
@@ -63,6 +77,18 @@ def _slider_to_paint(window: MainWindow) -> tuple[float, float]:
     slider.setSliderDown(False)
     heart.stop()
     return statistics.median(times), float(np.diff(beats).max())
+
+
+def _label_to_paint(window: MainWindow) -> float:
+    watcher, times = _PaintWatcher(window.workspace.panes.cards[:1]), []
+    for multiple in range(2, 13):
+        watcher.painted.clear()
+        started = time.perf_counter()
+        window.document.edit_model("Set Rate", partial(set_label, key=0, text=f"{multiple}.5λ"))
+        wait_for(lambda: bool(watcher.painted))
+        times.append(time.perf_counter() - started)
+        pause(500)
+    return statistics.median(times)
 
 
 def _bare_repaint() -> float:
@@ -112,4 +138,6 @@ def run() -> None:
     for name, project in (projects | {"1,024 states": shared_repairer(SHAPES[1024])}).items():
         with window_on(project) as window:
             print_row([name, *map(span, _slider_to_paint(window))])
+    with window_on(shared_repairer(SHAPES[1024])) as window:
+        print_row(["1,024 states, from an edit of one label", span(_label_to_paint(window)), ""])
     print_row(["A bare pyqtgraph window redrawing three curves", span(_bare_repaint()), ""])

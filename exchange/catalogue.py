@@ -44,8 +44,9 @@ from graph.model.explicit import as_shown, in_plain_numbers
 from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
+from graph.model.uses import models_used
 from solver.chain.prepared import prepare
-from solver.methods import timed_values
+from solver.chains import timed_values
 
 Subject = Literal[
     "project", "model", "report", "diagram", "plot", "matrix", "symbolic", "flowchart"
@@ -106,6 +107,14 @@ class Format:
             return gather_plot(project, project.panes[source.pane], model)
         if self.subject == "diagram":
             return as_shown(placed(model), project.parameters)
+        model.require_chain(f"Export to {self.extension}")
+        if (used := models_used(model, project.parameters)) and self.extension not in (
+            ".tra",
+            ".drn",
+        ):
+            raise SojournError(
+                f"“{model.name}” uses a result of “{used[0]}”, which this format cannot carry."
+            )
         # Whoever reads the file should not be the one to find a bad rate.
         if (
             self.subject in ("model", "flowchart")

@@ -19,3 +19,11 @@ CALENDAR_EVENTS = 50_000
 """Before they repeat; each takes some tens of microseconds."""
 TIMED_STATES = 1_000
 """With clocks or calendars, matrices are dense."""
+
+
+SYSTEM_BLOCKS = 20_000
+"""With each copy of a group, and each system within, written out."""
+BLOCK_COPIES = 1_000
+BLOCK_NESTING = 40
+JOINT_STATES = 100_000
+"""Of the chain from which a system's MTTF and reliability come."""

@@ -24,6 +24,12 @@ from gui.window.main_window import MainWindow
 
 _PATIENCE_SECONDS = 90
 """Ample for a first start on a slow disk."""
+_OTHER_KINDS = (
+    ("a clock", "age-replacement", 1 - 0.9765614803155027),
+    ("a calendar", "safety-1oo2", 3.6412990651e-04),
+    ("a system", "data-centre", 6.2362701385e-06),
+)
+"""Templates, with their unavailabilities."""
 _READ_BACK = (".csv", ".xlsx", ".tra", ".drn", ".graphml", ".dot", ".mmd")
 
 
@@ -96,4 +102,19 @@ def _checks(window: MainWindow, folder: Path) -> Iterator[tuple[str, bool]]:
             or len(import_source(path, ImportOptions())[0].models[0].diagram.transitions) == 4
         )
         yield f"export: {each.subject} as {each.extension}", complete and path.stat().st_size > 0
+    for what, template, expected in _OTHER_KINDS:
+        window.file.open(f"template:{template}")
+        _eventually(
+            lambda: (
+                workspace.results.matching(document.model) and workspace.panes.cards[0].study.result
+            )
+        )
+        found = workspace.results.matching(document.model)
+        yield (
+            what,
+            found is not None
+            and math.isclose(found.built_in["unavailability"], expected, rel_tol=1e-9),
+        )
+    _eventually(lambda: workspace.results.interval)
+    yield "uncertainty", workspace.results.interval.startswith("90% between")
     yield "manual", "Double-click" in Manual(window).page.toPlainText()

@@ -18,7 +18,7 @@ from sojourn._objects import from_matrix, from_networkx, generator, to_networkx
 from sojourn._results import Solution, Values
 from sojourn._safety import safety
 from sojourn._solving import simulate, solve, sweep
-from sojourn._studies import best, causes, roots, sensitivity
+from sojourn._studies import best, causes, roots, sensitivity, uncertainty
 from solver.formulas.checking import Check
 from solver.formulas.formula import Formula
 from solver.studies.causes import Cause, Causes
@@ -26,6 +26,7 @@ from solver.studies.designs import Design, Designs
 from solver.studies.optimum import Optimum
 from solver.studies.safety import Safety
 from solver.studies.sensitivity import Sensitivity
+from solver.studies.uncertainty import Uncertainty
 
 __version__ = VERSION
 __all__ = [
@@ -43,6 +44,7 @@ __all__ = [
     "Solution",
     "Subsystem",
     "Template",
+    "Uncertainty",
     "Values",
     "best",
     "build",
@@ -64,4 +66,5 @@ __all__ = [
     "sweep",
     "templates",
     "to_networkx",
+    "uncertainty",
 ]

@@ -6,14 +6,16 @@ from fractions import Fraction
 from graph.errors import SojournError
 from graph.model.project import Project
 from graph.model.scope import Scope
-from sojourn._inputs import Overrides, Quantity, measure_function, tell_cautions, times_in
+from sojourn._inputs import Overrides, Quantity, measure_function, tell, tell_cautions, times_in
 from sojourn._remedies import remedies_as_options
-from solver.function import apply_values, setting
+from solver.draws import law_values
+from solver.function import MeasureFunction, apply_values, setting
 from solver.measures import level_of, mission_time, time_for
 from solver.studies.causes import Causes, find_causes
 from solver.studies.optimum import Optimum, find_optimum
 from solver.studies.roots import Roots, find_roots
 from solver.studies.sensitivity import Sensitivity, find_sensitivity
+from solver.studies.uncertainty import Uncertainty, find_uncertainty
 
 
 def roots(
@@ -253,3 +255,71 @@ def causes(project: Project, model: str | None = None, values: Overrides = None)
     project, settings = apply_values(project, values)
     tell_cautions(project, chosen, settings)
     return find_causes(chosen, Scope(project.parameters, settings), mission_time(project, settings))
+
+
+def uncertainty(
+    project: Project,
+    measure: str = "unavailability",
+    *,
+    model: str | None = None,
+    values: Overrides = None,
+    at: Quantity | None = None,
+    target: Quantity | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+) -> Uncertainty:
+    """Find the distribution of a measure, given the laws of the project's uncertain parameters.
+
+    Parameters
+    ----------
+    project : Project
+    measure : str
+        A key such as ``"mttf"``, one of the model's own, or ``"P(state)"``.
+    model : str, optional
+        The model's name. It may be left out where there is only one.
+    values : mapping, optional
+        Numbers or text in the place of parameters. A lognormal law keeps such a value as its mean.
+    at : float or str, optional
+        Take the measure at this time.
+    target : float or str, optional
+        The level for `probability_below`.
+    samples : int, optional
+        Rounded up to a power of two. By default 64 to 8,192, by what the model costs.
+    seed : int
+
+    Returns
+    -------
+    Uncertainty
+
+    Raises
+    ------
+    SojournError
+        If no parameter has a law, or a draw makes a rate negative. No draw is ever dropped.
+
+    Notes
+    -----
+    Each parameter is drawn once for all its uses, from scrambled Sobol points, and all draws are
+    solved as one sweep. The sampling error comes from eight independent scramblings.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> found = sojourn.uncertainty(sojourn.load("template:data-centre"), model="Site")
+    >>> max(found.total, key=found.total.get)
+    'λchiller'
+    """
+    chosen = project.model(model)
+    project, settings = apply_values(project, values)
+    scope = Scope(project.parameters, settings)
+    tell_cautions(project, chosen, settings, [measure])
+    laws = project.parameters.laws
+    tell(
+        f"{name} is drawn from {laws[name]}, so the value given for it is not used."
+        for name in settings
+        if name in laws and law_values(scope, name)[0] != "lognormal"
+    )
+    time = None if at is None else times_in(scope, [at]).item()
+    level = None if target is None else level_of(measure, str(target), scope)
+    return find_uncertainty(
+        MeasureFunction(project, chosen, measure, "", settings, time), level, samples, seed
+    )

@@ -10,6 +10,7 @@ from numbers import Real
 
 import numpy as np
 
+import solver.references  # noqa: F401  It lets a scope find another model's results.
 from graph.errors import SojournError, listing
 from graph.expressions.evaluate import Floats, Value, exact
 from graph.expressions.parser import reading_error, symbol_name, symbols_in
@@ -19,9 +20,16 @@ from graph.model.panes import RHO, TIME
 from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
-from graph.model.uses import SOLVED_PARTS, needed_parameters, used_symbols, words_in_use
+from graph.model.uses import (
+    SOLVED_PARTS,
+    models_used,
+    needed_parameters,
+    used_symbols,
+    words_in_use,
+)
 from solver.chain.prepared import prepare
 from solver.measures import time_for
+from solver.methods import is_costly
 from solver.point import in_doubles, is_cheap_in_decimals, precise_value
 from solver.sweep import Gaps, sweep_at_time, sweep_long_run, sweep_times
 from solver.timed.layout import Method, method_of
@@ -140,6 +148,13 @@ class MeasureFunction:
         return time_for(self.project, self.measure, self.at, self.settings)
 
     @property
+    def is_costly(self) -> bool:
+        scope = Scope(self.project.parameters, self.settings)
+        return not self.is_over_time and is_costly(
+            self.model, scope, self.measure, at_a_time=self.time is not None
+        )
+
+    @property
     def is_over_time(self) -> bool:
         return self.over == TIME and TIME not in self.project.parameters.definitions
 
@@ -169,6 +184,8 @@ class MeasureFunction:
             or self.model.large_chain
             or method_of(self.model, self.project.parameters) is not Method.MARKOV
         ):
+            return False
+        if models_used(self.model, self.project.parameters):
             return False
         scope = self.scope(exact(x))
         return in_doubles(

@@ -11,9 +11,10 @@ from graph.expressions.amounts import OwnUnit, unit_of_power
 from graph.expressions.evaluate import Value, as_float
 from graph.expressions.tokens import NOTHING_HIDDEN
 from graph.expressions.units import HOURS, HOURS_A_YEAR, TimeUnit
+from graph.model.measure_keys import MEASURE_POWERS
 from graph.model.panes import ALL_STATES, state_of
 from graph.model.parameters import Parameters
-from graph.model.project import MEASURE_POWERS, Model, Project
+from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
 from solver.solved import INFINITE, LongRun, OverTime
 

@@ -1,90 +1,55 @@
-"""Hands each kind of model to its solver. The numerical ones need SciPy, which is slow to import."""
+"""Hands a model that is no plain Markov chain to its solver."""
 
-from functools import partial
-
-import numpy as np
+from contextlib import suppress
 
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats
-from graph.limits import TIMED_STATES
 from graph.model.project import Model
 from graph.model.scope import Scope
-from graph.progress import in_steps
-from solver.calendars import solution as calendars
-from solver.calendars import varying
-from solver.chain.prepared import prepare
-from solver.over_time.solution import MarkovOverTime
+from solver.blocks.solution import SystemOverTime, system_long_run
+from solver.blocks.system import System
+from solver.chains import chain_over_time, jump_times, timed_long_run
 from solver.solved import LongRun, OverTime
 from solver.timed.layout import Method, layout_of, method_of
-from solver.timed.results import TabledOverTime, undefined_long_run
-from solver.timed.values import TimedValues
+
+_INSTANT_KEYS = ("availability", "unavailability", "nines", "failure_frequency")
 
 
-def timed_values(model: Model, scope: Scope, count: int = 1) -> TimedValues:
-    with np.errstate(all="ignore"):
-        return TimedValues(layout_of(model, scope.in_force), scope, count)
-
-
-def _solvable(model: Model, scope: Scope, count: int) -> TimedValues:
-    values = timed_values(model, scope, count)
-    if values.layout.why_simulated:
-        raise SojournError(
-            f"“{model.name}” can only be simulated, which is too rough for this: {values.layout.why_simulated}.",
-            about=model.name,
-        )
-    if values.chain.size > TIMED_STATES:
-        raise SojournError(
-            f"With clocks, calendars or t, the limit is {TIMED_STATES:,} states. Simulate “{model.name}” instead.",
-            about=model.name,
-        )
-    return values
-
-
-def timed_long_run(model: Model, scope: Scope, count: int) -> LongRun:
-    values = _solvable(model, scope, count)
-    if values.layout.method is Method.CLOCKS:
-        from solver.clocks.long_run import solve_long_run
-
-        return solve_long_run(values)
-    if values.layout.method is Method.VARYING:
-        return undefined_long_run(values.chain, count, varying.NO_LONG_RUN)
-    return calendars.solve_long_run(values)
+def long_run(model: Model, scope: Scope, count: int) -> LongRun:
+    return (
+        system_long_run(System(model, scope, count))
+        if model.blocks
+        else timed_long_run(model, scope, count)
+    )
 
 
 def over_time(model: Model, scope: Scope, times: Floats, count: int = 1) -> OverTime:
     """Many times for one set of values, or one time for each of `count` points."""
-    if not (times >= 0).all():
-        raise SojournError(f"A time cannot be negative ({times.min():g}).")
-    method = method_of(model, scope.in_force)
-    if method is Method.MARKOV:
-        prepared = prepare(model)
-        return MarkovOverTime(prepared, prepared.rate_values(scope), times, each_its_own=count > 1)
-    values = _solvable(model, scope, count)
-    if method is Method.CALENDARS:
-        return TabledOverTime(
-            values.chain, times, partial(calendars.follow, values, times), calendars.METHOD
-        )
-    if method is Method.CLOCKS:
-        from solver.clocks import over_time as renewal
-
-        follow, name = renewal.follow, renewal.METHOD
-    else:
-        follow, name = varying.follow, varying.METHOD
-
-    def each_point(absorbing: bool) -> tuple[Floats, Floats, Floats, Floats]:
-        rows = times.reshape(count, -1)
-        parts = in_steps(
-            lambda point: follow(timed_values(model, scope.at(point)), rows[point], absorbing),
-            range(count),
-        )
-        shares, flows, spent, passages = map(np.hstack, zip(*parts, strict=True))
-        return shares, flows, spent, passages
-
-    return TabledOverTime(values.chain, times, each_point, name)
+    if model.blocks:
+        return SystemOverTime(System(model, scope, count), times)
+    return chain_over_time(model, scope, times, count)
 
 
-def jump_times(model: Model, scope: Scope, stop: float) -> list[float]:
-    """Those at which a calendar moves or a rate switches."""
-    if method_of(model, scope.in_force) in (Method.MARKOV, Method.CLOCKS):
-        return []
-    return varying.break_times(timed_values(model, scope), stop)[0]
+def all_jump_times(model: Model, scope: Scope, stop: float) -> list[float]:
+    chains = (
+        [(kind.model, kind.scope) for kind in System(model, scope).kinds]
+        if model.blocks
+        else [(model, scope)]
+    )
+    return [time for chain in chains for time in jump_times(*chain, stop)]
+
+
+def is_costly(model: Model, scope: Scope, key: str, *, at_a_time: bool) -> bool:
+    """Whether each point of a sweep takes milliseconds or more, so that searches and curves should use few."""
+    with suppress(SojournError):
+        if model.blocks:
+            system = System(model, scope)
+            is_batched = (
+                all(kind.method is Method.MARKOV for kind in system.kinds) and key in _INSTANT_KEYS
+            )
+            return not is_batched if at_a_time else system.is_averaged or key == "mttf"
+        method = method_of(model, scope.in_force)
+        if method is Method.CALENDARS:  # Each point may have a schedule of its own.
+            return at_a_time and len(layout_of(model, scope.in_force).calendars) > 1
+        return at_a_time and method is not Method.MARKOV
+    return False

@@ -13,10 +13,12 @@ from graph.model.drawing import of_states, of_transitions
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.model.uses import SOLVED_PARTS, used_symbols
+from solver.blocks.system import System
 from solver.chain.prepared import prepare, rate_fault
-from solver.methods import timed_values
+from solver.chains import timed_values
+from solver.draws import law_values
 from solver.problem import Problem
-from solver.slips import find_slips
+from solver.slips import find_slips, idle_values
 from solver.timed.layout import Method, method_of
 from solver.timed.values import PointsError, label_values
 
@@ -30,6 +32,8 @@ def find_problems(project: Project, model: Model) -> list[Problem]:
     ]
     problems += find_slips(project, model)
     problems += _parameter_problems(project, scope)
+    if model.blocks and not model.is_empty:
+        problems += _block_problems(project, model, scope)
     if model.diagram.states:
         problems += _structure_problems(model, scope)
         problems += () if faults else _timing_problems(model, scope)
@@ -60,6 +64,20 @@ def rate_problem(rate: str, scope: Scope) -> str | None:
         cause = str(error)
     what = "label" if is_timed(parse(rate, scope.parameters.hidden)) else "rate"
     return cause and f"the {what} cannot be used: {cause}."
+
+
+def _block_problems(project: Project, model: Model, scope: Scope) -> Iterator[Problem]:
+    try:
+        kinds = System(model, scope).kinds
+    except SojournError as error:
+        yield Problem(str(error), True)
+        return
+    for name, part in {kind.model.name: kind.model for kind in kinds}.items():
+        for key, fault in _rate_faults(part, scope).items():
+            yield Problem(f"In “{name}”, {part.diagram.describe(key)}: {fault}", True)
+    yield from (
+        Problem(remark, False, is_grave=True) for remark in idle_values(model, project.parameters)
+    )
 
 
 def _timing_problems(model: Model, scope: Scope) -> Iterator[Problem]:
@@ -93,6 +111,11 @@ def _parameter_problems(project: Project, scope: Scope) -> Iterator[Problem]:
         except SojournError as error:
             if error.about == name:
                 yield Problem(f"{error}.", used.get(name) in SOLVED_PARTS, parameter=name)
+        try:
+            if name in project.parameters.laws:
+                law_values(scope, name)
+        except SojournError as error:
+            yield Problem(str(error), False, parameter=name)
         if name not in used:
             yield Problem(f"The parameter {name} is not used.", False, parameter=name)
 

@@ -21,7 +21,7 @@ from graph.model.drawing import Selection, of_transitions
 from graph.model.parameters import Parameters, names_a_time
 from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
-from graph.model.uses import all_expressions, placeholders_behind, used_symbols
+from graph.model.uses import all_expressions, parameters_behind, placeholders_behind, used_symbols
 from graph.numbers import rounded
 from solver.chain.multiples import is_multiple
 from solver.problem import Fix, Problem
@@ -173,6 +173,21 @@ def one_letter_units(label: str, hidden: Hidden, *, only_doubtful: bool = False)
     return list(dict.fromkeys(words))
 
 
+def idle_values(model: Model, parameters: Parameters) -> list[str]:
+    """Those that a block gives to a parameter which its model does not use."""
+    remarks = []
+    for _, block in model.blocks.walk() if model.blocks else ():
+        if block.values and block.model in parameters.linked:
+            idle = block.values.keys() - set(
+                parameters_behind(parameters.linked[block.model], parameters)
+            )
+            remarks += [
+                f"The block “{block.title}” gives a value to {name}, which “{block.model}” does not use."
+                for name in sorted(idle)
+            ]
+    return list(dict.fromkeys(remarks))
+
+
 def placeholder_warning(parameters: Parameters, names: Sequence[str]) -> str:
     values = listing((f"{name} = {parameters.definitions[name]}" for name in names), most=40)
     return f"The results rest on placeholders, which are made up and not data: {values}."
@@ -195,4 +210,5 @@ def cautions(
         *_times_as_rates(project, model),
         *_flattened_powers(project, model),
     )
+    remarks += idle_values(model, parameters)
     return remarks + [slip.message for slip in slips if slip.is_grave]

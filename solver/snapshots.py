@@ -14,9 +14,10 @@ from graph.model.scope import Scope
 from graph.numbers import rounded
 from solver.calendars.varying import NO_LONG_RUN
 from solver.chain.prepared import prepare
+from solver.chains import timed_values
 from solver.evaluation import Evaluation, MeanEvaluation, MeasureError
 from solver.measures import LONG_RUN_KEYS, MEASURES, TIME_KEYS, is_probability, own_keys
-from solver.methods import over_time, timed_long_run, timed_values
+from solver.methods import long_run, over_time
 from solver.point import in_doubles, without_cancellation
 from solver.simulation.estimates import (
     FEWEST_FAILURES,
@@ -64,7 +65,7 @@ def long_run_snapshot(model: Model, scope: Scope) -> Snapshot:
     if method is Method.SIMULATED:
         return simulated_long_run(model, scope, ON_ITS_OWN)
     with np.errstate(all="ignore"):
-        return _snapshot(Evaluation(model, scope, timed_long_run(model, scope, 1)), LONG_RUN_KEYS)
+        return _snapshot(Evaluation(model, scope, long_run(model, scope, 1)), LONG_RUN_KEYS)
 
 
 def time_snapshot(model: Model, scope: Scope, time: float) -> Snapshot:
@@ -79,6 +80,7 @@ def time_snapshot(model: Model, scope: Scope, time: float) -> Snapshot:
 def simulated_long_run(
     model: Model, scope: Scope, effort: Effort, keys: Sequence[str] = LONG_RUN_KEYS
 ) -> Snapshot:
+    model.require_chain("Simulation")
     values = timed_values(model, scope)
     with np.errstate(all="ignore"):
         if values.layout.varies:

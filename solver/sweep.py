@@ -15,13 +15,16 @@ from graph.model.panes import state_of
 from graph.model.parameters import Parameters
 from graph.model.project import Model
 from graph.model.scope import Scope, Settings
+from graph.model.uses import models_used
 from graph.progress import in_steps
+from solver.blocks.system import tree_of
 from solver.chain.prepared import SMALLEST_DOUBLE, Prepared, prepare
+from solver.chains import timed_values
 from solver.evaluation import Evaluation
 from solver.interpolation import FEWEST_POINTS, interpolated
 from solver.long_run.elimination.plan import plan_for
 from solver.measures import MEASURES
-from solver.methods import over_time, timed_long_run, timed_values
+from solver.methods import long_run, over_time
 from solver.over_time.batched import BATCHED_STATES
 from solver.over_time.solution import MarkovOverTime
 from solver.point import in_doubles, without_cancellation
@@ -78,8 +81,7 @@ def _sweep_timed(
     time: float | None,
     gaps: Gaps | None,
 ) -> Floats:
-    layout, size = layout_of(model, parameters), prepare(model).chain.size
-    batch = max(1, min(_POINTS_AT_ONCE, _TIMED_NUMBERS // size**2))
+    batch = max(1, min(_POINTS_AT_ONCE, _TIMED_NUMBERS // prepare(model).chain.size ** 2))
 
     def solve(chosen: Settings, gaps: Gaps | None = None) -> Floats:
         def run(start: int) -> Floats:
@@ -91,7 +93,11 @@ def _sweep_timed(
 
     # Calendars make steps in a curve; racing clocks, and fixed delays at a time, make corners.
     smooth = None
-    if layout.method is Method.CLOCKS and time is None and not layout.racing.any():
+    if (
+        method_of(model, parameters) is Method.CLOCKS
+        and time is None
+        and not layout_of(model, parameters).racing.any()
+    ):
         smooth = _smooth_sweep(solve, model, parameters, settings, keys, _TIME_TOLERANCE)
     return solve(settings, gaps) if smooth is None else smooth
 
@@ -105,19 +111,22 @@ def _timed_batch(
     gaps: Gaps | None,
 ) -> Floats:
     count, scope = _count(settings), Scope(parameters, settings)
+    if model.blocks:
+        tree_of(model, scope)  # What is wrong with its structure is wrong at every point.
     if not count:
         return np.empty((len(keys), 0))
     try:
         with np.errstate(all="ignore"):
             run = (
-                timed_long_run(model, scope, count)
+                long_run(model, scope, count)
                 if time is None
                 else over_time(model, scope, np.full(count, time), count)
             )
-            if gaps is not None and run.remarks:
-                gaps.first_cause = gaps.first_cause or run.remarks[0]
             scope.cancellations.clear()  # A label's lost digits are within these methods' accuracy.
-            return _rows(Evaluation(model, scope, run), keys, count)
+            rows = _rows(Evaluation(model, scope, run), keys, count)
+            if gaps is not None and run.remarks and np.isnan(rows).any():
+                gaps.first_cause = gaps.first_cause or run.remarks[0]
+            return rows
     except PointsError as error:
         _note_gap(error, scope, int(error.points.argmax()), gaps)
         usable, results = (
@@ -128,6 +137,17 @@ def _timed_batch(
             model, parameters, _subset(settings, usable), keys, time, gaps
         )
         return results
+    except SojournError as error:
+        if gaps is None or not model.blocks:
+            raise
+        # A part has no value at some of the points: find them by halves.
+        if count == 1:
+            _note_gap(error, scope, 0, gaps)
+            return np.full((len(keys), 1), np.nan)
+        halves = (_subset(settings, half) for half in (slice(count // 2), slice(count // 2, None)))
+        return np.hstack(
+            [_timed_batch(model, parameters, half, keys, time, gaps) for half in halves]
+        )
 
 
 def _smooth_sweep(
@@ -142,7 +162,12 @@ def _smooth_sweep(
     could hide between the nodes. The user's own measures may have such corners of their own."""
     swept = {name: value for name, value in settings.items() if isinstance(value, np.ndarray)}
     is_built_in = all(key in MEASURES or state_of(key) is not None for key in keys)
-    if len(swept) > 1 or _count(settings) < FEWEST_POINTS or not is_built_in:
+    if (
+        len(swept) > 1
+        or _count(settings) < FEWEST_POINTS
+        or not is_built_in
+        or models_used(model, parameters)
+    ):
         return None
     ((name, x),) = swept.items()
     prepared = prepare(model)

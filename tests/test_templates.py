@@ -116,4 +116,4 @@ def test_templates_are_complete(template):
         ] == []
         assert all(state.note for state in model.diagram.states.values())
     for pane in project.panes:
-        assert compute_curves(project, pane).faults == []
+        assert pane.kind != "curves" or compute_curves(project, pane).faults == []

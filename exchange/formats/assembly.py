@@ -18,7 +18,8 @@ from graph.limits import EDITOR_STATES
 from graph.model.chain import Chain, RewardGroup, indices
 from graph.model.diagram import Diagram, State, Transition
 from graph.model.drawing import Drawing
-from graph.model.project import MEASURE_KEYS, Model, OwnMeasure, Project
+from graph.model.measure_keys import MEASURE_KEYS
+from graph.model.project import Model, OwnMeasure, Project
 
 
 def named_states(imported: Imported, given: States) -> Mask:

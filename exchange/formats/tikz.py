@@ -3,7 +3,9 @@
 from graph.expressions.labels import timing_of
 from graph.expressions.latex import latex_math, latex_text
 from graph.expressions.parser import parse, reading_error
+from graph.layout.blocks import block_layout
 from graph.layout.geometry import arc, automatic_bends, entry_direction, label_width, loop, outline
+from graph.model.blocks import Block
 from graph.model.drawing import Point
 from graph.model.project import Model
 
@@ -25,6 +27,22 @@ def _at(point: Point) -> str:
     return f"({point.real:.1f}, {point.imag:.1f})".replace(".0", "")
 
 
+def _blocks(root: Block, unit: float) -> list[str]:
+    layout = block_layout(root)
+    lines = [f"  \\draw[line width=0.8pt] {' -- '.join(map(_at, wire))};" for wire in layout.wires]
+    for box in layout.boxes:
+        size = f"minimum width={box.size.real * unit:.1f}pt, minimum height={box.size.imag * unit:.1f}pt"
+        if box.block.model:
+            lines.append(
+                f"  \\node[up, {size}] at {_at(box.centre)} {{{latex_text(box.caption)}}};"
+            )
+        elif box.caption:
+            lines.append(
+                f"  \\node[state] at {_at(box.corner + box.size.real / 2 + 9j)} {{{latex_text(box.caption)}}};"
+            )
+    return lines
+
+
 def tikz_picture(model: Model) -> str:
     diagram, drawing = model.diagram, model.drawing
     outlines = {
@@ -32,6 +50,8 @@ def tikz_picture(model: Model) -> str:
     }
     unit = min(_PIXEL, _FARTHEST / 2 / (1 + max(map(abs, drawing.positions.values()), default=0)))
     lines = [_OPENING.replace("UNIT", f"{unit:.4f}".rstrip("0"))]
+    if model.blocks:
+        lines += _blocks(model.blocks, unit)
     for key, state in diagram.states.items():
         shape = outlines[key]
         size = (

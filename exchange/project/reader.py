@@ -105,6 +105,7 @@ def _parameters(record: ProjectRecord) -> Parameters:
         frozenset(of_parameters(dict.fromkeys(record.placeholders), "placeholders")),
         of_parameters(record.descriptions, "descriptions"),
         of_parameters(record.sources, "sources"),
+        of_parameters(record.uncertainty, "uncertainty"),
     )
     if parameters.reference and parameters.reference != parameters.rho_pair:
         raise SojournError("`rho` must name parameters that have the roles repair and failure")
@@ -122,7 +123,9 @@ def _pane(pane: Pane) -> Pane:
 
 
 def _model(record: ModelRecord, place: str) -> Model:
-    names = [str(state.name) for state in record.states]
+    if (record.states is None) == (record.blocks is None) and (record.states or not record.blocks):
+        raise SojournError(f"a model needs either `states` or `blocks` at `{place}`")
+    names = [str(state.name) for state in record.states or ()]
     _check_names(names, f"{place}.states")
     at_measures = f"{place}.measures"
     _check_names((_symbol(measure.name, at_measures) for measure in record.measures), at_measures)
@@ -136,7 +139,7 @@ def _model(record: ModelRecord, place: str) -> Model:
 
     states = [
         State(name, s.up, float(s.initial), s.note, rewards(s.rewards, f"{place}.states[{i}]"))
-        for i, (name, s) in enumerate(zip(names, record.states, strict=True))
+        for i, (name, s) in enumerate(zip(names, record.states or (), strict=True))
     ]
     transitions = []
     for index, edge in enumerate(record.transitions):
@@ -149,15 +152,28 @@ def _model(record: ModelRecord, place: str) -> Model:
             Transition(ids[source], ids[target], str(edge.rate), rewards(edge.rewards, where))
         )
     diagram = Diagram.numbered(states, transitions)
+    blocks = record.blocks and record.blocks.mapped(
+        lambda b: replace(b, values=dict(_keyed(_texts(b.values), f"{place}.blocks")))
+    )
     return Model(
-        record.name, diagram, _drawing(record), record.measures, record.recipe, safety=record.safety
+        record.name,
+        diagram,
+        _drawing(record),
+        record.measures,
+        record.recipe,
+        safety=record.safety,
+        blocks=blocks,
     )
 
 
 def _drawing(record: ModelRecord) -> Drawing:
     edges = list(enumerate(record.transitions))
     return Drawing(
-        {i: complex(*state.position) for i, state in enumerate(record.states) if state.position},
+        {
+            i: complex(*state.position)
+            for i, state in enumerate(record.states or ())
+            if state.position
+        },
         {i: edge.bend for i, edge in edges if edge.bend is not None},
         {i: complex(*edge.label_offset) for i, edge in edges if edge.label_offset},
         {i: Note(note.text, complex(*note.position)) for i, note in enumerate(record.notes)},

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import msgspec
 
 from graph.expressions.units import TimeUnit
+from graph.model.blocks import Block
 from graph.model.panes import Pane, Record, Reference
 from graph.model.parameters import StatedRole
 from graph.model.project import OwnMeasure, ReportOptions
@@ -44,12 +45,13 @@ class NoteRecord(Record, frozen=True):
 
 class ModelRecord(Record, frozen=True):
     name: str
-    states: list[StateRecord]
+    states: list[StateRecord] | None = None
     transitions: list[TransitionRecord] = []
     measures: tuple[OwnMeasure, ...] = ()
     notes: list[NoteRecord] = []
     recipe: dict[str, Any] | None = None
     safety: SafetyFunction | None = None
+    blocks: Block | None = None
 
 
 class RhoRecord(Record, frozen=True):
@@ -71,6 +73,7 @@ class ProjectRecord(Record, frozen=True, kw_only=True):
     placeholders: list[str] = []
     descriptions: dict[str, str] = {}
     sources: dict[str, str] = {}
+    uncertainty: dict[str, str] = {}
     rho: RhoRecord | None = None
     models: Annotated[list[ModelRecord], msgspec.Meta(min_length=1)]
     panes: tuple[Pane, ...] | None = None

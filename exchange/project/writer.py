@@ -24,6 +24,7 @@ def project_to_bytes(project: Project) -> bytes:
         placeholders=[name for name in parameters.definitions if name in parameters.placeholders],
         descriptions=dict(parameters.descriptions),
         sources=dict(parameters.sources),
+        uncertainty=dict(parameters.laws),
         rho=schema.RhoRecord(*pair) if pair else None,
         models=[_model(model) for model in project.models],
         # A copy is written out even where the range is the default, which may change.
@@ -70,5 +71,12 @@ def _model(model: Model) -> schema.ModelRecord:
     notes = [schema.NoteRecord(note.text, _pair(note.position)) for note in drawing.notes.values()]
     recipe = None if model.recipe is None else dict(model.recipe)
     return schema.ModelRecord(
-        model.name, states, transitions, model.measures, notes, recipe, model.safety
+        model.name,
+        None if model.blocks else states,
+        transitions,
+        model.measures,
+        notes,
+        recipe,
+        model.safety,
+        model.blocks,
     )

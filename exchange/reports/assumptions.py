@@ -8,14 +8,23 @@ from graph.errors import SojournError, listing
 from graph.expressions.evaluate import as_float
 from graph.expressions.parser import parse, reading_error
 from graph.expressions.tree import Symbol
+from graph.model.blocks import INDEPENDENCE
 from graph.model.panes import RHO
 from graph.model.project import Model, Project
 from graph.model.recipe import system_from
 from graph.model.scope import Scope
+from graph.model.uses import models_behind
 from solver.timed.wording import timing_assumptions
 
 
 def assumptions(project: Project, model: Model) -> list[str]:
+    if model.blocks:
+        parts = (each for each in models_behind(model, project.parameters) if not each.blocks)
+        described = (
+            f"{each.name}: {' '.join(assumptions(project, project.model(each.name)))}"
+            for each in parts
+        )
+        return [INDEPENDENCE, *described]
     diagram, sentences = model.diagram, []
     if model.safety:
         sentences += describe_safety(model.safety)
@@ -54,8 +63,17 @@ def parameter_grid(project: Project) -> Grid:
         source = (
             "Placeholder: made up, not data" if is_made_up else parameters.sources.get(name, "")
         )
-        rows.append([Symbol(name), value, formula, parameters.descriptions.get(name, ""), source])
-    headings = ["Parameter", "Value", "Definition", "Description", "Source"]
+        rows.append(
+            [
+                Symbol(name),
+                value,
+                formula,
+                parameters.laws.get(name, ""),
+                parameters.descriptions.get(name, ""),
+                source,
+            ]
+        )
+    headings = ["Parameter", "Value", "Definition", "Uncertainty", "Description", "Source"]
     kept = [place for place in range(len(headings)) if any(row[place] for row in rows)]
     return Grid(
         [headings[place] for place in kept], [[row[place] for place in kept] for row in rows]

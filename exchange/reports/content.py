@@ -16,17 +16,25 @@ from graph.model.panes import RHO, Axis, Pane
 from graph.model.project import Model, Project
 from graph.model.safety import SAFETY
 from graph.model.scope import Scope
+from graph.model.uses import models_behind
 from graph.progress import in_steps
 from resources import VERSION
+from solver.draws import uncertain_names
 from solver.formulas.derivation import set_up_equations
-from solver.measures import LONG_RUN_KEYS, label_of, mission_time
+from solver.measures import LONG_RUN_KEYS, complement_of, label_of, mission_time
 from solver.slips import cautions
 from solver.snapshots import Snapshot, long_run_snapshot
 from solver.studies.causes import GROUP_TITLES, causes_table, find_causes
 from solver.studies.curves import current_value
 from solver.studies.kinds import pane_conditions, pane_title, study_kind
 from solver.studies.safety import NO_CLAIM, assess, safety_table
-from solver.studies.summary import shown_value, summarise, summary_moment
+from solver.studies.summary import (
+    interval_in_words,
+    main_measure,
+    shown_value,
+    summarise,
+    summary_moment,
+)
 
 _MOST_CAUSES = 4
 _MOST_DRAWN_STATES = 100
@@ -35,10 +43,23 @@ _COMFORTABLE_SIZE, _READABLE_SIZE = 1100, 1600
 
 
 def gather_report(project: Project, models: Sequence[Model], in_view: Model) -> Report:
+    # A system's parts are described with it.
+    parts = {
+        each.name
+        for model in models
+        if model.blocks
+        for each in models_behind(model, project.parameters)[1:]
+    }
+    models = [model for model in models if model.name not in parts and not model.is_empty]
+    in_view = next((model for model in models if model.name == in_view.name), models[0])
     solved = {model.name: long_run_snapshot(model, Scope(project.parameters)) for model in models}
-    panes = in_steps(
-        lambda pane: _pane(project, _around_rho(project, pane), in_view), project.panes
-    )
+    shown = list(project.panes)
+    if uncertain_names(in_view, Scope(project.parameters)) and all(
+        pane.kind != "uncertainty" for pane in shown
+    ):
+        key = main_measure(project, in_view, solved[in_view.name])
+        shown.append(Pane("uncertainty", measure=complement_of(key) or key))
+    panes = in_steps(lambda pane: _pane(project, _around_rho(project, pane), in_view), shown)
     main = next((each for each in panes if any(isinstance(block, Plot) for block in each)), [])
     blocks: list[Block] = [
         *(Callout(_answer(project, model, solved[model.name])) for model in models),
@@ -92,7 +113,14 @@ def _around_rho(project: Project, pane: Pane) -> Pane:
 
 
 def _answer(project: Project, model: Model, long_run: Snapshot) -> str:
-    return summarise(project, model, long_run, summary_moment(project, model, long_run)).sentence
+    summary = summarise(project, model, long_run, summary_moment(project, model, long_run))
+    try:
+        interval = interval_in_words(project, model, long_run)
+    except SojournError as error:
+        return f"{summary.sentence} {error}"
+    return summary.sentence + (
+        f" {summary.caption}, given the uncertain parameters: {interval}." if interval else ""
+    )
 
 
 def _safety(project: Project, model: Model, long_run: Snapshot) -> list[Block]:
@@ -123,7 +151,7 @@ def _readable(model: Model) -> Block:
     def size(drawn: Model) -> float:
         return max(extent_of(drawn).real, extent_of(drawn).imag / 1.2)
 
-    if size(model) > _COMFORTABLE_SIZE and len(model.diagram.states) <= _MOST_DRAWN_STATES:
+    if size(model) > _COMFORTABLE_SIZE and 0 < len(model.diagram.states) <= _MOST_DRAWN_STATES:
         model = min(model, upright(model), key=size)
     if size(model) > _READABLE_SIZE:
         return "The diagram is too large to be read on this page. Exported on its own, it has its full size."
@@ -152,6 +180,8 @@ def _model(project: Project, model: Model, snapshot: Snapshot) -> list[Block]:
 
 def _appendices(project: Project, model: Model, snapshot: Snapshot) -> list[Block]:
     chosen, blocks = project.report.appendices, list[Block]()
+    if model.blocks:
+        chosen = tuple(name for name in chosen if name == "formulas")
     if {"states", "equations"} & set(chosen):
         blocks += [Heading("States", 2), _states(model, snapshot)]
     for name, write in (("matrix", matrix_blocks), ("equations", equation_blocks)):

@@ -72,7 +72,7 @@ def derivation_blocks(model: Model, parameters: Parameters) -> list[Block]:
 
 def formula_blocks(project: Project, model: Model, *, short: bool) -> list[Block]:
     """With `short`, those that fit a line, and no word of the others."""
-    if short and len(model.diagram.states) > _SHORT_STATES:
+    if short and (model.blocks or len(model.diagram.states) > _SHORT_STATES):
         return []
     wanted = [("availability", False), ("mttf", False)]
     wanted += [(measure.name, False) for measure in model.measures if measure.kind == "expression"]

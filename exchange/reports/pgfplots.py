@@ -17,6 +17,7 @@ from solver.studies.heat_map import HeatMap, contour_lines
 from solver.studies.safety import SIL_BANDS
 from solver.studies.sensitivity import Bars
 from solver.studies.study import in_own_unit
+from solver.studies.uncertainty import Spread
 
 _COLOURS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "465263")
 _DASHES = ("solid", "dashed", "dotted", "dashdotted")
@@ -188,9 +189,25 @@ def _heat_map(plot: Plot, result: HeatMap) -> tuple[list[str], list[str]]:
     return [*_axis("x", plot, pane.x), *_axis("y", plot, pane.y), *options], body
 
 
+def _spread(plot: Plot, result: Spread) -> tuple[list[str], list[str]]:
+    edges, heights, is_log = result.histogram()
+    label = latex_text(label_of(plot.pane.measure, plot.project.time_unit))
+    options = [
+        f"xlabel={{{label}}}",
+        "ylabel={Share of draws}",
+        "ymin=0",
+        f"xmode={'log' if is_log else 'normal'}",
+    ]
+    points = " ".join(f"({x:.15g},{y:.5g})" for x, y in zip(edges, [*heights, 0], strict=True))
+    return options, [
+        f"\\addplot[const plot, fill=curve0, draw=none] coordinates {{{points}}} \\closedcycle;"
+    ]
+
+
 WRITERS: dict[PaneKind, Callable[[Plot, Any], tuple[list[str], list[str]]]] = {
     "curves": _curves,
     "sensitivity": _bars,
     "heatmap": _heat_map,
+    "uncertainty": _spread,
 }
 """For each kind of pane: the options of its axis, and what is drawn on it."""

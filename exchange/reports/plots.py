@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from exchange.files.spreadsheet import Rows
 from graph.model.panes import Pane
 from graph.model.project import Model, Project
+from solver.studies.bands import has_bands, with_bands
 from solver.studies.curves import Curves
 from solver.studies.findings import (
     Finding,
@@ -15,6 +16,7 @@ from solver.studies.findings import (
 )
 from solver.studies.kinds import compute_pane, pane_table
 from solver.studies.study import PaneResult, Table
+from solver.studies.uncertainty import Spread
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Plot:
 def gather_plot(project: Project, pane: Pane, model: Model) -> Plot:
     result = compute_pane(project, pane, model)
     findings, lists = [], {}
+    if isinstance(result, Curves) and has_bands(project, result):
+        result = with_bands(result)
+    if isinstance(result, Spread):
+        lists = {"Uncertainty": pane_table(project, pane, result)}
     if isinstance(result, Curves):
         findings = compute_findings(project, pane, [curve.series for curve in result.curves])
         lists = {

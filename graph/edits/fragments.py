@@ -89,6 +89,7 @@ def merged_parameters(ours: Parameters, theirs: Parameters) -> Parameters:
         placeholders=ours.placeholders | new.placeholders,
         descriptions={**ours.descriptions, **new.descriptions},
         sources={**ours.sources, **new.sources},
+        laws={**ours.laws, **new.laws},
     ).with_roles(
         {
             name: (theirs if name in new.definitions else ours).full_role(name)

@@ -8,8 +8,9 @@ from graph.edits.renaming import rename_measure_uses
 from graph.errors import SojournError
 from graph.expressions.parser import symbol_name, symbols_in
 from graph.expressions.tokens import RESERVED
+from graph.model.measure_keys import MEASURE_KEYS
 from graph.model.panes import RHO
-from graph.model.project import MEASURE_KEYS, Model, OwnMeasure, Project
+from graph.model.project import Model, OwnMeasure, Project
 from graph.model.uses import words_in_use
 
 Rewards = Mapping[int, str]

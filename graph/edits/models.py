@@ -5,8 +5,15 @@ from dataclasses import replace
 from msgspec.structs import replace as replace_record
 
 from graph.edits.fragments import merged_parameters
-from graph.errors import SojournError
+from graph.errors import SojournError, listing
+from graph.expressions.parser import symbols_in
+from graph.expressions.rename import replace_tokens
+from graph.expressions.results import may_quote, result_of, result_symbol
+from graph.expressions.tokens import NOTHING_HIDDEN, Token
+from graph.model.blocks import Block
 from graph.model.project import Model, Project, unused_name
+from graph.model.traversal import Place, Visitor
+from graph.model.uses import models_used
 
 
 def add_model(project: Project, model: Model) -> Project:
@@ -22,7 +29,7 @@ def add_models_from(project: Project, other: Project) -> Project:
     """They take the place of a lone empty model. The project's parameters keep their values."""
     only = project.models[0]
     blank = len(project.models) == 1 and not (
-        only.diagram.states or only.drawing.notes or only.measures
+        only.diagram.states or only.blocks or only.drawing.notes or only.measures
     )
     grown = replace(project, models=()) if blank else project
     for model in other.models:
@@ -43,9 +50,10 @@ def rename_model(project: Project, index: int, name: str) -> Project:
         raise SojournError("A model needs a name.")
     if name != model.name and name in project.model_names:
         raise SojournError(f"Another model is already called “{name}”.")
-    return _rename_in_studies(
+    renamed = _rename_in_studies(
         project.with_model(index, replace(model, name=name)), model.name, name
     )
+    return _Relinker(model.name, name).visit(renamed) if project.parameters.linked else renamed
 
 
 def delete_model(project: Project, index: int) -> Project:
@@ -53,6 +61,16 @@ def delete_model(project: Project, index: int) -> Project:
     if len(project.models) == 1:
         raise SojournError("A project needs at least one model.")
     name = project.models[index].name
+    users = [
+        each.name
+        for each in project.models
+        if each.name != name and name in models_used(each, project.parameters)
+    ]
+    users += [
+        each for each, text in project.parameters.definitions.items() if name in _quoted(text)
+    ]
+    if users:
+        raise SojournError(f"“{name}” is still used by {listing(dict.fromkeys(users))}.")
     project = replace(
         project,
         models=(*project.models[:index], *project.models[index + 1 :]),
@@ -62,6 +80,31 @@ def delete_model(project: Project, index: int) -> Project:
         ),
     )
     return _rename_in_studies(project, name, None)
+
+
+def _quoted(text: str) -> list[str]:
+    return [result[1] for result in map(result_of, symbols_in(text)) if result]
+
+
+class _Relinker(Visitor):
+    """Gives a model another name wherever it is a block, or its result is used."""
+
+    def __init__(self, old: str, new: str) -> None:
+        self._old, self._new = old, new
+
+    def expression(self, text: str, place: Place) -> str:
+        def renamed(token: Token) -> str | None:
+            key, model = result_of(token.value) or ("", None)
+            return result_symbol(key, self._new) if model == self._old else None
+
+        return replace_tokens(text, NOTHING_HIDDEN, renamed) if may_quote(text) else text
+
+    def visit_model(self, model: Model) -> Model:
+        def renamed(block: Block) -> Block:
+            return replace_record(block, model=self._new) if block.model == self._old else block
+
+        model = super().visit_model(model)
+        return replace(model, blocks=model.blocks and model.blocks.mapped(renamed))
 
 
 def _rename_in_studies(project: Project, old: str, new: str | None) -> Project:

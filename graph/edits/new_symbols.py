@@ -72,7 +72,7 @@ def update_parameters(before: Project, after: Project) -> Project:
             name in _CONSTANTS and known.definitions.get(name) == known.starting_value(name)
         )
         if is_untouched and not any(
-            name in each for each in (known.roles, known.descriptions, known.sources)
+            name in each for each in (known.roles, known.descriptions, known.sources, known.laws)
         ):
             after = remove_parameter(after, name)
     return after

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from graph.edits.renaming import rename_symbol_uses
 from graph.errors import SojournError
+from graph.expressions.laws import read_law
 from graph.expressions.parser import symbol_name, symbols_in
 from graph.expressions.tokens import RESERVED
 from graph.expressions.units import UNITS
+from graph.model.measure_keys import MEASURE_KEYS
 from graph.model.panes import RHO
 from graph.model.parameters import ROLES, Parameters, StatedRole
-from graph.model.project import MEASURE_KEYS, Project
+from graph.model.project import Project
 from graph.model.rho import definitions_for_rho
 from graph.model.scope import Scope
 from graph.model.traversal import Part
@@ -131,3 +133,15 @@ def rename_parameter(project: Project, old: str, typed: str) -> Project:
 def _measures_in_expressions(project: Project) -> set[str]:
     texts = (measure.expression for model in project.models for measure in model.measures)
     return {name for text in texts for name in symbols_in(text)} & MEASURE_KEYS
+
+
+def set_law(project: Project, name: str, text: str) -> Project:
+    """Of its uncertainty. Empty text takes it away."""
+    parameters, text = project.parameters, text.strip()
+    try:
+        if text:
+            read_law(text, parameters.hidden)
+    except SojournError as error:
+        raise SojournError(f"The law of {name} cannot be read: {error}.") from None
+    laws = {key: each for key, each in {**parameters.laws, name: text}.items() if each}
+    return replace(project, parameters=replace(parameters, laws=laws))

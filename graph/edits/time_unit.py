@@ -23,7 +23,9 @@ from graph.expressions.build import (
 )
 from graph.expressions.evaluate import evaluate, no_symbols
 from graph.expressions.labels import argument_powers
+from graph.expressions.laws import UNCERTAIN_POWERS, read_law
 from graph.expressions.parser import parse, reading_error, symbol_name
+from graph.expressions.results import result_of
 from graph.expressions.symbols import GREEK_NAMES
 from graph.expressions.tree import (
     DURING,
@@ -43,9 +45,10 @@ from graph.expressions.tree import (
 )
 from graph.expressions.typeset import unmistakable_text
 from graph.expressions.units import HOURS, UNITS, TimeUnit, time_word
+from graph.model.measure_keys import MEASURE_POWERS
 from graph.model.panes import RHO, TIME, state_of
 from graph.model.parameters import Parameters
-from graph.model.project import MEASURE_POWERS, Project
+from graph.model.project import Project
 from graph.model.traversal import Meaning, Part, Place, Visitor
 from graph.model.uses import all_expressions
 
@@ -129,7 +132,7 @@ def _form(node: Node, equations: list[_Form]) -> _Form:
     """The node's power. Forms that must be zero for it to make sense join `equations`."""
     match node:
         case Symbol(name):
-            return {name: Fraction(1)}
+            return {(result_of(name) or (name,))[0]: Fraction(1)}
         case Unit(word):
             return {"": Fraction(UNITS[word].power)}
         case Product(factors):
@@ -170,6 +173,8 @@ def _inferred_powers(project: Project) -> Powers:
     for text, place in all_expressions(project):
         with suppress(SojournError):
             node = parse(text, place.hidden(parameters))
+            if place.meaning is Meaning.LAW:
+                continue
             if place.meaning in (Meaning.VALUE, Meaning.LEVEL) and not symbols(node):
                 continue  # A number takes the power of whatever it is the value of.
             listed = definitions if place.part is Part.PARAMETERS else equations[place.meaning]
@@ -225,9 +230,18 @@ class _Converter(Visitor):
         try:
             node = parse(text, hidden)
             wanted = self._power(_wanted(text, place, self._parameters))
-            converted = self._with_power(
-                node, wanted, time_word(self._parameters.time_unit, hidden)
-            )
+            word = time_word(self._parameters.time_unit, hidden)
+            if place.meaning is Meaning.LAW and isinstance(node, Call):
+                powers = (
+                    UNCERTAIN_POWERS.get(name, wanted) for name in read_law(text, hidden).arguments
+                )
+                arguments = (
+                    self._with_power(each, Fraction(power), word)
+                    for each, power in zip(node.arguments, powers, strict=True)
+                )
+                converted: Node = Call(node.function, tuple(arguments), node.names)
+            else:
+                converted = self._with_power(node, wanted, word)
         except SojournError:  # It had no meaning to keep.
             return text
         return text if converted == node else unmistakable_text(converted)

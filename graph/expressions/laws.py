@@ -1,6 +1,10 @@
 """The arguments that each law takes, and which of them are times."""
 
+from typing import NamedTuple
+
 from graph.errors import SojournError
+from graph.expressions.parser import parse
+from graph.expressions.tokens import Hidden
 from graph.expressions.tree import Call, Node
 
 Forms = tuple[tuple[str, ...], ...]
@@ -42,3 +46,29 @@ def named_arguments(call: Call, forms: Forms) -> dict[str, Node]:
     if sorted(names) not in map(sorted, forms):
         raise SojournError(f"write {usage}")
     return dict(zip(names, call.arguments, strict=True))
+
+
+UNCERTAIN_FORMS: dict[str, Forms] = {
+    "lognormal": (("ef",),),
+    "uniform": (("low", "high"),),
+    "triangular": (("low", "mode", "high"),),
+    "observed": (("failures", "time"),),
+}
+UNCERTAIN_POWERS = {"ef": 0, "failures": 0, "time": 1}
+"""The other arguments are values of the parameter."""
+
+
+class UncertainLaw(NamedTuple):
+    name: str
+    arguments: dict[str, Node]
+
+
+def read_law(text: str, hidden: Hidden) -> UncertainLaw:
+    """Of a parameter's uncertainty."""
+    node = parse(text, hidden)
+    if not isinstance(node, Call) or node.function not in UNCERTAIN_FORMS:
+        forms = (
+            form for law, forms in UNCERTAIN_FORMS.items() for form in spelled_forms(law, forms)
+        )
+        raise SojournError(f"write one of {', '.join(forms)}")
+    return UncertainLaw(node.function, named_arguments(node, UNCERTAIN_FORMS[node.function]))

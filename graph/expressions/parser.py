@@ -11,6 +11,7 @@ import lark
 from graph.errors import SojournError
 from graph.expressions.evaluate import PowerTooLargeError, evaluate, no_symbols
 from graph.expressions.flattened import flattened_power
+from graph.expressions.results import result_of
 from graph.expressions.tokens import NOTHING_HIDDEN, Hidden, Token, tokenize
 from graph.expressions.tree import (
     DURING,
@@ -110,7 +111,7 @@ def is_plain_number(text: str) -> bool:
 def symbol_name(text: str) -> str:
     """The output name of a single symbol, however it is spelled: `lambda_1` is λ1."""
     node = None if reading_error(text) else parse(text)
-    if not isinstance(node, Symbol):
+    if not isinstance(node, Symbol) or result_of(node.name):
         raise SojournError(f"“{text}” is not a single symbol such as λ1, C0 or repair_rate")
     return node.name
 

@@ -2,6 +2,7 @@
 
 import re
 
+from graph.expressions.results import result_of
 from graph.expressions.tree import FUNCTIONS
 
 _NAMES = (
@@ -73,6 +74,8 @@ def _subscripted(name: str, subscript: str) -> str:
 
 def split_subscript(name: str) -> tuple[str, str]:
     """An output name as base and subscript: λ1 is (λ, 1), MTTR is (MTTR, '')."""
+    if result_of(name):
+        return name, ""
     if name[0] in GREEK_NAMES:
         return name[0], name[1:].lstrip("_").replace("_", ",")
     if match := re.fullmatch(r"(.)_(.+)|([^\d_]+)(\d+)", name):

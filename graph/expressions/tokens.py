@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from graph.errors import SojournError
+from graph.expressions.results import RESULT, result_symbol
 from graph.expressions.symbols import SCRIPTS, SUPERSCRIPTS, scan_symbol
 from graph.expressions.tree import DURING, FUNCTIONS, LAWS, MEAN, NOW, SCHEDULES, WITH
 from graph.expressions.units import UNITS
@@ -79,6 +80,10 @@ def tokenize(typed: str, hidden: Hidden = NOTHING_HIDDEN) -> list[Token]:
             if not brackets or _CLOSERS[brackets.pop()[0]] != character:
                 raise SojournError(f"“{character}” at character {at + 1} has no opening bracket")
             token = Token("CLOSE", character, at, at + 1)
+        elif result := RESULT.match(typed, at) if character.isalpha() else None:
+            token = Token(
+                "SYMBOL", result_symbol(result[1], result[2] or result[3] or ""), at, result.end()
+            )
         elif keyword := _keyword(text, at, tokens, hidden, len(brackets)):
             token = keyword
         else:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import combinations
 
+from graph.layout.blocks import block_layout
 from graph.layout.geometry import GRID, STATE_HEIGHT, snapped, state_width
 from graph.layout.layers import layered_positions
 from graph.layout.routing import Router
@@ -65,6 +66,8 @@ def with_clear_label(model: Model, key: int) -> Model:
 
 
 def extent_of(model: Model) -> Point:
+    if model.blocks:
+        return block_layout(model.blocks).size
     points = model.drawing.positions.values() or [0j]
     across, down = [point.real for point in points], [point.imag for point in points]
     return complex(max(across) - min(across), max(down) - min(down))

@@ -8,7 +8,7 @@ RHO = "ρ"
 TIME = "time"
 ALL_STATES = "states"
 """In place of a measure: a curve for each state's probability."""
-PaneKind = Literal["curves", "sensitivity", "heatmap"]
+PaneKind = Literal["curves", "sensitivity", "heatmap", "uncertainty"]
 
 
 def state_key(name: str) -> str:

@@ -15,11 +15,13 @@ from graph.expressions.build import inverse, times_unit, without_means
 from graph.expressions.dimensions import NUMBER, Dimension, dimension_of
 from graph.expressions.labels import Label, Rate, kind_name, read_label
 from graph.expressions.parser import is_plain_number, parse, symbols_in
+from graph.expressions.results import result_of
 from graph.expressions.tokens import RESERVED, Hidden
 from graph.expressions.tree import Node, Number, Product, Symbol
 from graph.expressions.typeset import unmistakable_text
 from graph.expressions.units import TimeUnit, time_word
 from graph.lazy import lazy
+from graph.model.measure_keys import MEASURE_POWERS
 from graph.model.panes import RHO, TIME
 
 Role = Literal["failure", "repair", "neither"]
@@ -43,6 +45,13 @@ def default_role(name: str) -> StatedRole:
     return next((role for prefix, role in _PREFIXES.items() if name.startswith(prefix)), "neither")
 
 
+def _without_definition(name: str) -> Dimension:
+    """Another model's MTTF is a time."""
+    key, _ = result_of(name) or ("", "")
+    power = MEASURE_POWERS.get(key)
+    return Dimension(bare=(name,)) if power is None else Dimension(Fraction(power), bool(power))
+
+
 def names_a_time(name: str) -> bool:
     return default_role(name) in _TIMES.values()
 
@@ -61,6 +70,10 @@ class Parameters:
     """Those whose value the program made up, and the user has neither set nor accepted."""
     descriptions: Mapping[str, str] = field(default_factory=dict)
     sources: Mapping[str, str] = field(default_factory=dict)
+    laws: Mapping[str, str] = field(default_factory=dict)
+    """Of those that are uncertain, as typed."""
+    linked: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """The project's models by name, where one uses another. The project keeps it current."""
 
     def with_definitions(
         self, definitions: Mapping[str, str], *, made_up: bool = False
@@ -89,6 +102,8 @@ class Parameters:
             frozenset(names[name] for name in self.placeholders if name in names),
             carried(self.descriptions),
             carried(self.sources),
+            carried(self.laws),
+            self.linked,
         )
 
     def only(self, names: Iterable[str]) -> Parameters:
@@ -128,7 +143,7 @@ class Parameters:
     def dimension(self, name: str) -> Dimension:
         if name == RHO and name not in self.definitions:
             return NUMBER
-        return self._dimensions.get(name) or Dimension(bare=(name,))
+        return self._dimensions.get(name) or _without_definition(name)
 
     def dimension_of(self, text: str) -> Dimension:
         return dimension_of(parse(text, self.hidden), self.dimension)
@@ -145,7 +160,7 @@ class Parameters:
                 with suppress(SojournError, RecursionError):
                     dimension = dimension_of(parse(text, self.hidden), of_symbol)
                     found[name] = dimension if dimension.has_unit else None
-            return found.get(name) or Dimension(bare=(name,))
+            return found.get(name) or _without_definition(name)
 
         return {name: each for name in self.definitions if (each := of_symbol(name)).has_unit}
 

@@ -9,26 +9,17 @@ from typing import Any, Literal, get_args
 
 from graph.errors import SojournError, listing
 from graph.expressions.parser import symbol_name
+from graph.expressions.results import may_quote
 from graph.expressions.units import TimeUnit
 from graph.lazy import lazy
 from graph.limits import EDITOR_STATES
+from graph.model.blocks import Block
 from graph.model.chain import Chain
 from graph.model.diagram import Diagram
 from graph.model.drawing import Drawing
 from graph.model.panes import Pane, Record, Reference
 from graph.model.parameters import Parameters
 from graph.model.safety import SafetyFunction
-
-MEASURE_POWERS = {
-    "availability": 0, "unavailability": 0, "nines": 0, "downtime_per_year": 0,
-    "mttf": 1, "MTTF": 1, "mtsf": 1, "MTSF": 1, "failure_frequency": -1,
-    "mean_up_time": 1, "mean_down_time": 1, "mean_cycle_time": 1,
-    "reliability": 0, "unreliability": 0, "mean_availability": 0, "mean_unavailability": 0,
-    "states": 0, "expected_failures": 0, "mean_failure_frequency": -1,
-}  # fmt: skip
-"""The power of the project's time unit in each built-in measure."""
-MEASURE_KEYS = frozenset(MEASURE_POWERS)
-"""Names that a user's measure cannot take."""
 
 MeasureKind = Literal["share", "frequency", "reward", "expression"]
 
@@ -66,10 +57,47 @@ class Model:
     """An import too large for a diagram, which then stays empty."""
     safety: SafetyFunction | None = None
     """The description that it was drawn from."""
+    blocks: Block | None = None
+    """For a system of other models, whose own diagram then stays empty."""
+
+    @property
+    def is_empty(self) -> bool:
+        return not (
+            self.diagram.states
+            or self.large_chain
+            or (self.blocks and (self.blocks.of or self.blocks.model))
+        )
+
+    @lazy
+    def essence(self) -> Model:
+        """All that its numbers depend on."""
+        return Model(
+            self.name,
+            self.diagram,
+            measures=self.measures,
+            large_chain=self.large_chain,
+            blocks=self.blocks,
+        )
+
+    @lazy
+    def has_links(self) -> bool:
+        """Whether it may use another model."""
+        rewards = (
+            text for _, text in (*self.diagram.state_rewards, *self.diagram.transition_rewards)
+        )
+        texts = (*self.diagram.labels, *rewards, *(measure.expression for measure in self.measures))
+        return self.blocks is not None or any(map(may_quote, texts))
 
     @lazy
     def measures_by_symbol(self) -> Mapping[str, OwnMeasure]:
         return {symbol_name(measure.name): measure for measure in self.measures}
+
+    def require_chain(self, subject: str) -> None:
+        if self.blocks:
+            raise SojournError(
+                f"{subject} needs states and arrows, and “{self.name}” is a system of blocks. Choose one of its parts.",
+                about=self.name,
+            )
 
     def require_diagram(self, subject: str) -> None:
         if self.large_chain:
@@ -111,6 +139,16 @@ class Project:
     headline: str = ""
     """The key of the measure that is always in sight; empty leaves it to the model."""
     report: ReportOptions = field(default_factory=ReportOptions)
+
+    def __post_init__(self) -> None:
+        """Whatever changes a model thereby changes the parameters too, so no result can go stale."""
+        parameters = self.parameters
+        is_linked = any(model.has_links for model in self.models) or any(
+            map(may_quote, parameters.definitions.values())
+        )
+        linked = {model.name: model.essence for model in self.models} if is_linked else {}
+        if linked != parameters.linked:
+            object.__setattr__(self, "parameters", replace(parameters, linked=linked))
 
     @property
     def time_unit(self) -> TimeUnit:

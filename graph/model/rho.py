@@ -48,3 +48,11 @@ def definitions_for_rho(
         if changed == before:
             break
     return changed
+
+
+def without_rho(parameters: Parameters, settings: Settings) -> Settings:
+    """A given ρ scales the repair rates once; it is not held while another parameter moves."""
+    if RHO not in settings or RHO in parameters.definitions:
+        return settings
+    others = {name: value for name, value in settings.items() if name != RHO}
+    return others | definitions_for_rho(parameters, Scope(parameters, settings).exact(RHO), others)

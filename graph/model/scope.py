@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from graph.expressions.dimensions import dimension_of, require_power
 from graph.expressions.evaluate import Lookup, Mask, Value, divide, evaluate, exact, multiply
 from graph.expressions.labels import Rate
 from graph.expressions.parser import parse
+from graph.expressions.results import result_of
 from graph.expressions.tree import NOW, Node, Number
 from graph.expressions.units import UNITS, TimeUnit
 from graph.lazy import lazy
@@ -37,6 +39,9 @@ def _plain(node: Node, time_unit: TimeUnit) -> Node:
 
 class Scope:
     """Works each value out when it is first asked for, and keeps it."""
+
+    find_result: ClassVar[Callable[[Scope, str, str], Value]]
+    """Of a measure and a model's name. `solver.references` provides it."""
 
     def __init__(self, parameters: Parameters, settings: Settings | None = None) -> None:
         self.parameters = parameters
@@ -150,6 +155,8 @@ class Scope:
     def _resolve(self, name: str) -> Value:
         definition = self.settings.get(name, self.parameters.definitions.get(name))
         if definition is None:
+            if result := result_of(name):
+                return Scope.find_result(self, *result)
             if name == RHO and self.parameters.rho_pair:
                 repair, failure = self.parameters.rho_pair
                 above = (

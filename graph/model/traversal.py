@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 from msgspec.structs import replace as replace_record
 
 from graph.expressions.tokens import RESERVED, Hidden
+from graph.model.blocks import Block
 from graph.model.diagram import Diagram, State, Transition
 from graph.model.panes import TIME, Axis, Family, FrozenCurve, Pane, Reference
 from graph.model.parameters import Parameters
@@ -24,7 +25,7 @@ Element = TypeVar("Element", State, Transition)
 class Part(Enum):
     """Of a project. Each value says in words what holds the expression."""
 
-    DIAGRAM = "a rate or a reward"
+    DIAGRAM = "a rate, a reward or a block"
     MEASURES = "a measure"
     RECIPE = "the description of a built model"
     PARAMETERS = "another parameter"
@@ -43,6 +44,8 @@ class Meaning(Enum):
     """The definition of the subject. It may use other measures."""
     VALUE = auto()
     """Of the subject, which is a parameter, ρ or time."""
+    LAW = auto()
+    """Of the uncertainty of the subject, which is a parameter."""
     LEVEL = auto()
     """Of the subject, which is a measure."""
 
@@ -85,10 +88,14 @@ class Visitor:
             name: self.expression(text, Place(Part.PARAMETERS, Meaning.VALUE, name))
             for name, text in project.parameters.definitions.items()
         }
+        laws = {
+            name: self.expression(text, Place(Part.PARAMETERS, Meaning.LAW, name))
+            for name, text in project.parameters.laws.items()
+        }
         return replace(
             project,
             models=tuple(map(self.visit_model, project.models)),
-            parameters=replace(project.parameters, definitions=definitions),
+            parameters=replace(project.parameters, definitions=definitions, laws=laws),
             panes=tuple(_Study(self, project, pane).pane(pane) for pane in project.panes),
             references=tuple(_Study(self, project, r).reference(r) for r in project.references),
             mission=project.mission
@@ -131,12 +138,20 @@ class Visitor:
             diagram=_rewritten(diagram, labels, of_states, of_transitions),
             large_chain=chain and replace(chain, rates=list(labels.values())),
             measures=measures,
+            blocks=model.blocks and model.blocks.mapped(lambda block: self._block(block, model)),
             recipe=model.recipe and rewritten_recipe(model.recipe, in_recipe),
             safety=model.safety
             and model.safety.rewritten(
                 lambda _, typed: text(typed, Part.RECIPE, Meaning.VALUE, typed)
             ),
         )
+
+    def _block(self, block: Block, model: Model) -> Block:
+        values = {}
+        for name, typed in block.values.items():
+            place = Place(Part.DIAGRAM, Meaning.VALUE, name, (model,))
+            values[self.parameter(name, place)] = self.expression(str(typed), place)
+        return replace_record(block, values=values) if values else block
 
 
 def _rewritten(

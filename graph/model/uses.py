@@ -2,13 +2,16 @@
 
 from collections.abc import Container, Iterable, Mapping
 
+from graph.errors import SojournError
 from graph.expressions.parser import symbols_in
 from graph.expressions.rename import tokens_of
+from graph.expressions.results import result_of
 from graph.expressions.tokens import RESERVED
 from graph.expressions.tree import DURING, NOW
+from graph.model.measure_keys import MEASURE_KEYS
 from graph.model.panes import RHO
 from graph.model.parameters import Parameters
-from graph.model.project import MEASURE_KEYS, Model, Project
+from graph.model.project import Model, Project
 from graph.model.traversal import Meaning, Part, Place, Visitor
 
 SOLVED_PARTS = frozenset({Part.DIAGRAM, Part.MEASURES, Part.PARAMETERS})
@@ -34,6 +37,40 @@ def model_expressions(model: Model) -> list[str]:
     collector = _Collector()
     collector.visit_model(model)
     return [text for text, place in collector.expressions if place.part in SOLVED_PARTS]
+
+
+def linked_model(parameters: Parameters, name: str) -> Model:
+    model: Model | None = parameters.linked.get(name)
+    if model is None:
+        raise SojournError(f"there is no model “{name}”")
+    return model
+
+
+def models_used(model: Model, parameters: Parameters) -> list[str]:
+    """Directly: as blocks, or by their results."""
+    if not parameters.linked:
+        return []
+    names = [block.model for _, block in model.blocks.walk() if block.model] if model.blocks else []
+    results = map(result_of, needed_parameters(parameters.definitions, model_expressions(model)))
+    return list(dict.fromkeys([*names, *(result[1] for result in results if result)]))
+
+
+def models_behind(model: Model, parameters: Parameters) -> list[Model]:
+    """Itself, and all that it uses at any remove."""
+    found = {model.name: model}
+    for each in (waiting := [model]):
+        for name in models_used(each, parameters):
+            if name not in found and name in parameters.linked:
+                found[name] = parameters.linked[name]
+                waiting.append(found[name])
+    return waiting
+
+
+def parameters_behind(
+    model: Model, parameters: Parameters, definitions: Mapping[str, object] | None = None
+) -> list[str]:
+    texts = [text for each in models_behind(model, parameters) for text in model_expressions(each)]
+    return needed_parameters(parameters.definitions if definitions is None else definitions, texts)
 
 
 def all_expressions(project: Project) -> list[tuple[str, Place]]:
@@ -62,6 +99,7 @@ def symbol_uses(project: Project) -> list[tuple[str, Place]]:
         (name, place)
         for text, place in collector.expressions
         for name in symbols_in(text, place.hidden(project.parameters))
+        if not result_of(name)
         if name in defined
         or not (_is_measure(name, place) or _is_time(name, place, project.parameters))
     ]
@@ -124,6 +162,8 @@ def placeholders_behind(
             given.add(repair)
             definitions[repair] = failure
     needed = needed_parameters(definitions, measure_expressions(model, keys, parameters))
+    if parameters.linked:
+        needed = parameters_behind(model, parameters, definitions)
     return [
         n for n in parameters.definitions if n in parameters.placeholders - given and n in needed
     ]

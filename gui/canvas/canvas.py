@@ -77,7 +77,7 @@ class Canvas(Surface):
 
     def restyle(self) -> None:
         model = self.scene.model
-        snapshot = self._results.matching(model) if self._shaded else None
+        snapshot = self._results.matching(model) if self._shaded and not model.blocks else None
         errors = (problem for problem in self._results.problems if problem.is_error)
         style = Style(
             theme(),
@@ -177,7 +177,7 @@ class Canvas(Surface):
                 curve = self.scene.edges[key].arc
                 for point in (curve.start, curve.middle, curve.end):
                     paint_handle(painter, qpoint(point), colours)
-                for state in clock_states(self.document, key):
+                for state in clock_states(self.scene.model, self.document.project.parameters, key):
                     paint_ring(painter, self.scene.states[state], colours, 0.7)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

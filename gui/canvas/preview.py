@@ -3,7 +3,9 @@
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from graph.layout.blocks import block_layout
 from graph.model.project import Model
+from gui.canvas.block_painting import area_of, paint_blocks
 from gui.canvas.camera import fitting
 from gui.canvas.layer import Layer
 from gui.canvas.painting import Style
@@ -27,6 +29,11 @@ class Preview(QWidget):
         size = complex(self.width(), self.height())
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme().surface))
+            if self.scene.model.blocks:
+                layout = block_layout(self.scene.model.blocks)
+                painter.setTransform(fitting(area_of(layout), size, 1.0, 8).transform)
+                paint_blocks(painter, layout, theme())
+                return
             self._layer.paint(
                 painter, self.scene, Style(theme()), fitting(self.scene.bounds, size, 1.0, 8), size
             )

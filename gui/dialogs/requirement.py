@@ -13,7 +13,7 @@ from graph.model.panes import RHO
 from graph.model.project import Model, Project
 from graph.model.safety import SAFETY
 from graph.model.scope import Scope
-from graph.model.uses import model_expressions, needed_parameters
+from graph.model.uses import parameters_behind
 from gui.document.document import Document
 from gui.document.worker import Job, Worker
 from gui.theme import text_font
@@ -53,7 +53,7 @@ class Requirement(FormDialog):
         keys = [
             key for key, measure in MEASURES.items() if measure.long_run or project.mission
         ] + own_keys(model)
-        used = needed_parameters(parameters.definitions, model_expressions(model))
+        used = parameters_behind(model, parameters)
         names = [name for name in parameters.definitions if name in used] + (
             [RHO] if parameters.rho_pair else []
         )

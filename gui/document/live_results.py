@@ -12,7 +12,7 @@ from gui.widgets.basics import single_shot
 from solver.problem import Problem
 from solver.problems import find_problems
 from solver.snapshots import Snapshot, long_run_snapshot
-from solver.studies.summary import needs_moment, summary_moment
+from solver.studies.summary import interval_in_words, needs_moment, summary_moment
 
 STALE_MILLISECONDS = 120
 """How long an old result may stay as it is while the new one is on its way."""
@@ -22,7 +22,7 @@ _HEAD_START_MILLISECONDS = 20
 
 def solving_inputs(project: Project, *models: Model) -> object:
     """Equal whenever the numbers would be. Positions are no part of it."""
-    return project.parameters, [(model.name, model.diagram, model.measures) for model in models]
+    return project.parameters, [model.essence for model in models]
 
 
 class LiveResults(QObject):
@@ -47,7 +47,10 @@ class LiveResults(QObject):
         self._timing = Job(worker, self)
         self._timing.done.connect(self._show_moment)
         self._timing.failed.connect(lambda fault: self._show_moment(None, fault))
-        self.moment_fault = ""
+        self.moment_fault = self.interval = ""
+        self._spreading = Job(worker, self)
+        for outcome in (self._spreading.done, self._spreading.failed):
+            outcome.connect(self._show_interval)
         self._solving.done.connect(self._show)
         self._solving.failed.connect(lambda fault: self._show(None, fault))
         self._checking.done.connect(self._show_problems)
@@ -58,7 +61,11 @@ class LiveResults(QObject):
     def matching(self, model: Model) -> Snapshot | None:
         """The snapshot, if its states, transitions and measures are this model's."""
         solved = self._solved
-        same = solved and (solved.diagram, solved.measures) == (model.diagram, model.measures)
+        same = solved and (solved.diagram, solved.measures, solved.blocks) == (
+            model.diagram,
+            model.measures,
+            model.blocks,
+        )
         return self.snapshot if same else None
 
     def _refresh(self) -> None:
@@ -72,6 +79,7 @@ class LiveResults(QObject):
         self._solving.cancel()
         self._checking.cancel()
         self._timing.cancel()
+        self._spreading.cancel()
         if not self._turn.isActive():
             self._turn.start()
 
@@ -83,10 +91,18 @@ class LiveResults(QObject):
     def _show(self, snapshot: Snapshot | None, fault: str = "") -> None:
         self._expiry.stop()
         self.snapshot, self.fault, self._solved = snapshot, fault, self._document.model
-        self.moment, self.moment_fault = None, ""
+        self.moment, self.moment_fault, self.interval = None, "", ""
         project, model = self._document.project, self._solved
         if snapshot and needs_moment(project, model, snapshot):
             self._timing.start(partial(summary_moment, project, model, snapshot), Priority.STUDY)
+        if snapshot and project.parameters.laws:
+            self._spreading.start(
+                partial(interval_in_words, project, model, snapshot), Priority.STUDY
+            )
+        self.changed.emit()
+
+    def _show_interval(self, words: str) -> None:
+        self.interval = words
         self.changed.emit()
 
     def _show_moment(self, moment: Snapshot | None, fault: str = "") -> None:

@@ -77,4 +77,4 @@ class CausesPanel(QWidget):
 
     def _pick(self, index: Index) -> None:
         if 0 <= index.row() < len(self._listed()):
-            self.picked.emit(self._listed()[index.row()].elements)
+            self.picked.emit(self._listed()[index.row()])

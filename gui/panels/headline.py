@@ -12,6 +12,7 @@ from graph.edits.mission import set_mission
 from graph.edits.parameters import accept
 from graph.errors import SojournError, listing
 from graph.model.safety import SAFETY
+from graph.model.scope import Scope
 from graph.model.uses import placeholders_behind
 from graph.numbers import rounded
 from gui.document.document import Document
@@ -19,6 +20,7 @@ from gui.document.live_results import LiveResults
 from gui.theme import text_font, theme
 from gui.widgets.basics import column, filled_menu, label, literal, named, row, tooltip
 from gui.widgets.messages import ask_text
+from solver.draws import uncertain_names
 from solver.measures import MEASURES, label_of, own_keys
 from solver.studies.summary import Summary, summarise
 
@@ -35,6 +37,7 @@ class Headline(QWidget):
         self.caption.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.caption.setMenu(filled_menu("", self.caption, self._offer_measures))
         self.details, self.own = label(tone="muted"), label(tone="muted")
+        self.interval = named(label(wrap=True), "Uncertainty")
         self.caution = named(label(rich=True, wrap=True), "Cautions")
         self.caution.setFont(text_font(12))
         self.caution.linkActivated.connect(self._follow_link)
@@ -51,6 +54,7 @@ class Headline(QWidget):
                 column(
                     row(self.caption, None),
                     self.value,
+                    self.interval,
                     self.details,
                     self.own,
                     self.caution,
@@ -61,6 +65,7 @@ class Headline(QWidget):
         )
         results.changed.connect(self._refresh)
         results.problems_changed.connect(self._show_cautions)
+        results.changed.connect(self._show_cautions)
         document.changed.connect(self._refresh)
         document.changed.connect(self._show_cautions)
 
@@ -80,6 +85,11 @@ class Headline(QWidget):
             lines.append(
                 f"<span style='color: {theme().error}'>{words}</span> <a href='problems'>Why</a>"
             )
+        snapshot = self._results.snapshot
+        lines += [
+            f"<span style='color: {theme().muted}'>{html.escape(remark)}</span>"
+            for remark in (snapshot.remarks if snapshot else ())
+        ]
         self.caution.setText("<br>".join(lines))
         self.caution.setVisible(bool(lines))
 
@@ -133,7 +143,7 @@ class Headline(QWidget):
                 SojournError, KeyError
             ):  # The snapshot may be of the model before an edit.
                 summary = summarise(project, model, snapshot, results.moment)
-        elif model.diagram.states:
+        elif not model.is_empty:
             summary = replace(
                 summary, details="See the problems below." if results.fault else "Computing…"
             )
@@ -142,6 +152,10 @@ class Headline(QWidget):
         )
         self.value.setText(summary.value)
         self.details.setText(summary.details)
+        self.interval.setText(results.interval or "…")
+        self.interval.setVisible(
+            bool(project.parameters.laws and uncertain_names(model, Scope(project.parameters)))
+        )
         own = [*snapshot.own.items()][::-1][:2] if snapshot else []
         parts = [
             results.moment_fault or summary.more,

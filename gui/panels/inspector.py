@@ -125,7 +125,7 @@ class Inspector(QWidget):
 
     def _show_clock(self, text: str) -> None:
         model, parameters = self._document.model, self._document.project.parameters
-        states = clock_states(self._document, self._key) if text else []
+        states = clock_states(model, parameters, self._key) if text else []
         self.density.setVisible(bool(states))
         self.afresh.setVisible(len(states) > 1)
         if states and isinstance(clock := parameters.label(text), Clock):
@@ -181,7 +181,13 @@ class Inspector(QWidget):
             )
         else:
             whole = f"{_counted(len(diagram.states), 'state')} and {_counted(len(diagram.transitions), 'transition')}"
-            self._summary.setText(f"Nothing is selected. This model has {whole}.")
+            text = f"Nothing is selected. This model has {whole}."
+            if self._document.model.blocks:
+                text = (
+                    "Double-click a block to open its chain. Drag it to a side of another "
+                    "to put it in series, or above or below for parallel."
+                )
+            self._summary.setText(text)
         self._title.setText(("Selection", "State", "Transition")[page])
         self._pages.setCurrentIndex(page)
         # A splitter does not ask how high wrapped text is.

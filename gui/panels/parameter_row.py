@@ -16,6 +16,7 @@ from graph.expressions.evaluate import as_float
 from graph.model.project import Project
 from graph.model.scope import Scope
 from graph.numbers import rounded
+from gui.dialogs.law import LawForm
 from gui.document.document import Document
 from gui.icons import set_icon
 from gui.panels.sliders import ValueSlider
@@ -80,7 +81,11 @@ class ParameterRow(QWidget):
             tip = "A placeholder: this value is made up. Set it, or accept it with the tick."
         role = parameters.full_role(name)
         about = [name if role == "neither" else f"{name}: {_ROLE_TITLES[role].lower()}"]
-        about += [parameters.descriptions.get(name, ""), parameters.sources.get(name, "")]
+        about += [
+            parameters.descriptions.get(name, ""),
+            parameters.sources.get(name, ""),
+            parameters.laws.get(name, ""),
+        ]
         if (definition, value, tip, about) == self._shown:
             return
         self._shown = definition, value, tip, about
@@ -151,6 +156,7 @@ class ParameterRow(QWidget):
             option(_ROLE_TITLES[role], "Set Role", change, parameters.full_role(name) == role)
         menu.addSeparator()
         menu.addAction("Description and Source…", lambda: self.table_wanted.emit(name))
+        menu.addAction("Uncertainty…", lambda: LawForm(self._document, name, self.window()).open())
         menu.addAction("Rename…", self._rename)
         menu.addAction(
             "Remove", lambda: edit("Remove Parameter", lambda p: edits.remove_parameter(p, name))

@@ -28,8 +28,8 @@ from gui.widgets import messages
 from gui.widgets.basics import tooltip
 from gui.widgets.tables import EXACT, ROOT, Index, Role, Table
 
-_HEADINGS = ("Parameter", "Value", "Comes to", "Description", "Source")
-_WIDTHS = (100, 120, 130, 220)
+_HEADINGS = ("Parameter", "Value", "Comes to", "Description", "Source", "Uncertainty")
+_WIDTHS = (100, 110, 110, 170, 110)
 _NEW_ROW = "Add or paste…"
 
 
@@ -95,6 +95,7 @@ class ParametersModel(QAbstractTableModel):
             "Value": parameters.definitions.get(name, ""),
             "Description": parameters.descriptions.get(name, ""),
             "Source": parameters.sources.get(name, ""),
+            "Uncertainty": parameters.laws.get(name, ""),
         }.get(heading)
         if text is None:
             text = _comes_to(parameters, name)
@@ -123,6 +124,8 @@ class ParametersModel(QAbstractTableModel):
                 return edits.set_value(project, name, text)
             case "Description":
                 return edits.annotate(project, name, description=text)
+            case "Uncertainty":
+                return edits.set_law(project, name, text)
             case "Source":
                 return edits.annotate(project, name, source=text)
         raise SojournError(

@@ -73,7 +73,7 @@ class PaneCard(QFrame):
         self.table = Table("Values", self._rows)
         self.message, self._remarks = (
             label(tone="muted", wrap=True),
-            label(tone="warning", wrap=True),
+            label(tone="muted", wrap=True),
         )
         self._title, self._conditions = heading(""), label(tone="muted", wrap=True)
         self._title.setWordWrap(True)
@@ -93,7 +93,7 @@ class PaneCard(QFrame):
         self._pages.addWidget(self._notice)
         self._pages.addWidget(self.table)
         self.findings = FindingsList(self.study)
-        self.busy_bar = BusyBar(self.study.solving, self.study.searching)
+        self.busy_bar = BusyBar(self.study.solving, self.study.searching, self.study.banding)
         for small in (self._conditions, self._remarks):
             small.setFont(text_font(12))
             small.setContentsMargins(10, 0, 6, 2)

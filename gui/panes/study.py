@@ -11,6 +11,7 @@ from gui.document.document import Document
 from gui.document.live_results import STALE_MILLISECONDS, solving_inputs
 from gui.document.worker import Job, Priority, Worker
 from gui.widgets.basics import single_shot
+from solver.studies.bands import has_bands, with_bands
 from solver.studies.curves import Curves, methods_of
 from solver.studies.findings import (
     Comparison,
@@ -48,6 +49,8 @@ class PaneStudy(QObject):
         self.comparisons: list[Comparison] = []
         self.is_current = self.is_draft = self.findings_are_current = False
         self.solving, self.searching = Job(worker, self), Job(worker, self)
+        self.banding = Job(worker, self)
+        self.banding.done.connect(self._take_bands)
         self._inputs: object = None
         self._wanted = self.project, self.pane
         self._due = False
@@ -72,6 +75,7 @@ class PaneStudy(QObject):
             self._inputs, self._wanted, self._due = inputs, (project, pane), True
             self._rest.stop()
             self.searching.cancel()
+            self.banding.cancel()
             showing = self.is_current or self.is_draft or self._expiry.isActive()
             self.is_current = self.is_draft = False
             if self.findings_are_current:
@@ -97,9 +101,12 @@ class PaneStudy(QObject):
             timer.stop()
         self.solving.cancel()
         self.searching.cancel()
+        self.banding.cancel()
 
     def give_up(self) -> None:
         """After the user has cancelled."""
+        if self.is_current and self.findings_are_current:
+            return
         if self.is_current:
             self._take_findings([Finding("The search", remark="was cancelled")], [])
         else:
@@ -117,10 +124,15 @@ class PaneStudy(QObject):
         self.project, self.pane = self._wanted
         self.result, self.fault, self.is_current, self.is_draft = result, fault, True, False
         self.result_changed.emit()
-        if isinstance(result, Curves) and wants_findings(self.project, self.pane):
+        is_searched = isinstance(result, Curves) and wants_findings(self.project, self.pane)
+        if is_searched or has_bands(self.project, result):
             self._rest.start()
-        else:
+        if not is_searched:
             self._take_findings([], [])
+
+    def _take_bands(self, result: Curves) -> None:
+        self.result = result
+        self.result_changed.emit()
 
     def _take_draft(self, result: PaneResult) -> None:
         self._expiry.stop()
@@ -132,10 +144,16 @@ class PaneStudy(QObject):
         project, pane = self.project, self.pane
         assert isinstance(self.result, Curves)
         series = [curve.series for curve in self.result.curves]
-        self.searching.start(
-            lambda: (compute_findings(project, pane, series), compare_references(project, pane)),
-            Priority.STUDY,
-        )
+        if wants_findings(project, pane):
+            self.searching.start(
+                lambda: (
+                    compute_findings(project, pane, series),
+                    compare_references(project, pane),
+                ),
+                Priority.STUDY,
+            )
+        if has_bands(project, self.result):
+            self.banding.start(partial(with_bands, self.result), Priority.STUDY)
 
     def _take_findings(self, findings: list[Finding], comparisons: list[Comparison]) -> None:
         self.findings, self.comparisons, self.findings_are_current = findings, comparisons, True

@@ -12,7 +12,9 @@ from PySide6.QtWidgets import QApplication
 from exchange.files.xml_text import xml_safe
 from exchange.reports.plots import Plot
 from graph.edits.elements import everything
+from graph.layout.blocks import BlockLayout, block_layout
 from graph.model.project import Model
+from gui.canvas.block_painting import area_of, paint_blocks
 from gui.canvas.painting import Style, paint_parts
 from gui.canvas.scene import Scene
 from gui.canvas.shading import Shading
@@ -98,7 +100,19 @@ def picture_of(subject: Model | Plot, shading: Shading | None = None) -> Picture
     return _diagram(subject, shading) if isinstance(subject, Model) else _plot(subject)
 
 
+def _blocks(layout: BlockLayout) -> Picture:
+    area = area_of(layout).toAlignedRect()
+
+    def paint(painter: QPainter) -> None:
+        painter.translate(-area.topLeft())
+        paint_blocks(painter, layout, PAPER)
+
+    return Picture(area.size(), paint)
+
+
 def _diagram(model: Model, shading: Shading | None) -> Picture:
+    if model.blocks:
+        return _blocks(block_layout(model.blocks))
     scene = Scene(model)
     area = scene.bounds.adjusted(-8, -8, 8, 8).toAlignedRect()
 

@@ -6,9 +6,9 @@ from graph.expressions.labels import Clock, is_exponential
 from graph.expressions.tree import MEAN, Call
 from graph.expressions.units import time_word
 from graph.model.parameters import Parameters
+from graph.model.project import Model
 from graph.model.scope import Scope
 from graph.numbers import rounded
-from gui.document.document import Document
 from solver.problems import rate_problem
 from solver.timed.wording import running_states, timing_in_words
 
@@ -31,9 +31,9 @@ def label_in_words(text: str, parameters: Parameters) -> tuple[str, bool]:
     return per, True
 
 
-def clock_states(document: Document, key: int) -> list[int]:
+def clock_states(model: Model, parameters: Parameters, key: int) -> list[int]:
     """The states through which the clock of a transition keeps running; none if it has no clock."""
-    model, scope = document.model, Scope(document.project.parameters)
+    scope = Scope(parameters)
     try:
         if not isinstance(scope.parameters.label(model.diagram.transitions[key].rate), Clock):
             return []

@@ -7,8 +7,9 @@ from graph.edits.models import add_models_from
 from graph.edits.rebuilding import rebuild_model
 from graph.edits.safety import add_safety_function, change_safety_function, sheet_of
 from graph.errors import SojournError
+from graph.model.blocks import Block
 from graph.model.parameters import Parameters
-from graph.model.project import Project
+from graph.model.project import Model, Project
 from graph.model.recipe import Subsystem, System, system_from
 from graph.model.safety import SafetyFunction
 from graph.model.scope import Scope
@@ -53,6 +54,7 @@ class BuildingCommands:
             when=lambda: self._document.model.recipe is not None or self._document.model.safety,
         )
         commands.add("safety", "&Safety Function…", self._add_safety_function, "Ctrl+Shift+F")
+        commands.add("system", "New System of B&locks", self._add_system, "Ctrl+Shift+B")
         commands.add("design", "Cheapest &Design…", self._search_designs)
 
     def _build(self) -> None:
@@ -74,6 +76,14 @@ class BuildingCommands:
         self._document.edit(
             "Build",
             lambda project: add_models_from(project, built),
+            show=len(self._document.project.models),
+        )
+
+    def _add_system(self) -> None:
+        new = Project((Model("System", blocks=Block()),))
+        self._document.edit(
+            "New System",
+            lambda project: add_models_from(project, new),
             show=len(self._document.project.models),
         )
 

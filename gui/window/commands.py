@@ -54,6 +54,10 @@ class Commands(dict[str, QAction]):
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         if when:
             self._conditions[name] = when
+        if on_canvas:  # A system has no canvas, and keys of its own.
+            self._conditions[name] = lambda: (
+                not self._document.model.blocks and (when is None or when())
+            )
         (self._canvas if on_canvas else self.window).addAction(action)
         action.triggered.connect(self._document.flush)
         action.triggered.connect(lambda: run())

@@ -44,7 +44,7 @@ class ExchangeCommands:
         self._workspace, self._file, self._clipboard = workspace, file, clipboard
         self._document = document = workspace.canvas.document
         self._window = commands.window
-        add = partial(commands.add, when=lambda: document.model.diagram.states)
+        add = partial(commands.add, when=lambda: not document.model.is_empty)
         commands.add("import", "&Import…", self._choose_import, "Ctrl+I")
         add(
             "export_diagram", "&Diagram…", partial(self._export, "Diagram", ("diagram",)), "Ctrl+E"
@@ -183,7 +183,7 @@ class ExchangeCommands:
         except SojournError as error:
             messages.tell(self._window, str(error))
             return
-        drawn = tuple(each for each in project.models if each.diagram.states)
+        drawn = tuple(each for each in project.models if not each.is_empty)
         source = Source(project, (model,), pane)
         if title == "Report":
             titled = replace(

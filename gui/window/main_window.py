@@ -110,7 +110,7 @@ class MainWindow(QMainWindow):
             "measure",
             "Define a &Measure…",
             workspace.measures.define,
-            when=lambda: document.model.diagram.states,
+            when=lambda: not document.model.is_empty,
         )
         commands.add("parameter", "Add a Pa&rameter…", workspace.parameters.add)
         commands.add("parameter_table", "Parameter Ta&ble", workspace.show_parameter_table)
@@ -119,7 +119,7 @@ class MainWindow(QMainWindow):
             "check",
             "&Check a Formula…",
             workspace.formula.check,
-            when=lambda: document.model.diagram.states,
+            when=lambda: not document.model.is_empty,
         )
         commands.add("mission", "Mission T&ime…", workspace.headline.ask_mission)
         commands.add("causes", "&Why Is It Down?", workspace.show_causes, "Ctrl+Shift+Y")

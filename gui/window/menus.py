@@ -15,6 +15,7 @@ MODEL_COMMANDS = (
     "delete_model",
     "build",
     "safety",
+    "system",
     "rebuild",
 )
 _MENUS = {
@@ -38,7 +39,7 @@ _MENUS = {
     ],
     "&Analyse": [
         "causes requirement",
-        "add_pane time_pane sensitivity_pane heat_map_pane",
+        "add_pane time_pane sensitivity_pane uncertainty_pane heat_map_pane",
         "measure mission parameter parameter_table symbolize",
         "formula check simulate",
         "design",

@@ -38,6 +38,11 @@ class StudyCommands:
             "&Sensitivity",
             lambda: panes.add(Pane("sensitivity", measure=self._main_measure())),
         )
+        add(
+            "uncertainty_pane",
+            "U&ncertainty",
+            lambda: panes.add(Pane("uncertainty", measure=self._main_measure())),
+        )
         add("heat_map_pane", "&Heat Map…", self._add_heat_map)
         add(
             "symbolize",

@@ -1,10 +1,10 @@
 """Where the views sit in the window, and how they point at each other."""
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from graph.edits.elements import existing
-from graph.model.drawing import Selection
+from gui.blocks.editor import BlockEditor
 from gui.canvas.canvas import Canvas
 from gui.document.document import Document
 from gui.document.live_results import LiveResults
@@ -28,6 +28,7 @@ from gui.widgets.basics import column, holding, row, tool_button
 from gui.widgets.form import line
 from gui.window.commands import Commands
 from solver.problem import Problem
+from solver.studies.causes import Cause
 
 
 class Workspace(QWidget):
@@ -42,7 +43,11 @@ class Workspace(QWidget):
         super().__init__()
         self._document, self.background = document, background
         self.results = results = LiveResults(document, worker)
-        self.canvas = Canvas(document, results)
+        self.canvas, self.blocks = Canvas(document, results), BlockEditor(document, results, worker)
+        self._surfaces = QStackedWidget()
+        for surface in (self.canvas, self.blocks):
+            self._surfaces.addWidget(surface)
+        document.changed.connect(self._show_surface)
         self.panes, self.headline = PaneStack(document, worker), Headline(document, results)
         self.parameters, self.tabs = ParametersPanel(document), ModelTabs(document)
         self.problems, self.measures = (
@@ -90,7 +95,7 @@ class Workspace(QWidget):
         )
         self.tabs.tabBarDoubleClicked.connect(lambda: commands["rename_model"].trigger())
         new_model = tool_button("add", "New model", commands["add_model"].trigger)
-        drawing = column(row(self.tabs, new_model, None, spacing=0), self.canvas, spacing=0)
+        drawing = column(row(self.tabs, new_model, None, spacing=0), self._surfaces, spacing=0)
         drawing.setStretch(1, 1)
         results = column(self.headline, self.panes, spacing=0)
         results.setStretch(1, 1)
@@ -115,9 +120,20 @@ class Workspace(QWidget):
         self.details.setTabVisible(self.details.indexOf(self.causes), True)
         self._show_tab(self.causes)
 
-    def _light(self, elements: Selection) -> None:
-        self._document.select(existing(self._document.model, elements))
-        self.canvas.reveal(elements, gently=True)
+    def _show_surface(self) -> None:
+        surface = self.blocks if self._document.model.blocks else self.canvas
+        if surface is not self._surfaces.currentWidget():
+            self._surfaces.setCurrentWidget(surface)
+            surface.setFocus()
+            if surface is self.canvas:
+                self.canvas.fit()
+        for table in (self.states, self.transitions, self.matrix):
+            self.details.setTabEnabled(self.details.indexOf(table), surface is self.canvas)
+
+    def _light(self, cause: Cause) -> None:
+        self._document.select(existing(self._document.model, cause.elements))
+        self.canvas.reveal(cause.elements, gently=True)
+        self.blocks.view.select(list(cause.blocks))
 
     def _make_way(self, for_panes: bool) -> None:
         """The sliders stay, so that the panes can be watched as they move."""
@@ -137,7 +153,7 @@ class Workspace(QWidget):
         """It stays out of the way of those who have no use for it."""
         parameters = self._document.project.parameters
         self.details.setTabVisible(
-            self._table_tab, bool(parameters.descriptions or parameters.sources)
+            self._table_tab, bool(parameters.descriptions or parameters.sources or parameters.laws)
         )
 
     def _show_tab(self, widget: QWidget) -> None:
@@ -163,6 +179,7 @@ class Workspace(QWidget):
 
     def restyle(self) -> None:
         self.canvas.restyle()
+        self.blocks.view.update()
         self.panes.restyle()
         self.problems.refresh()
         self.headline.restyle()

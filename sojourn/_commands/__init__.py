@@ -15,6 +15,7 @@ from sojourn._commands import (
     solve,
     sweep,
     templates,
+    uncertainty,
 )
 
 COMMANDS = {
@@ -25,6 +26,7 @@ COMMANDS = {
     "best": best,
     "sensitivity": sensitivity,
     "causes": causes,
+    "uncertainty": uncertainty,
     "formula": formula,
     "build": build,
     "safety": safety,

@@ -78,7 +78,7 @@ def schedules(values: TimedValues) -> Iterator[tuple[Indices, Floats, Schedule]]
     for point, ratios in enumerate((table / units[:, None]).astype(np.float64).tolist()):
         groups.setdefault(tuple(float(f"{ratio:.14g}") for ratio in ratios), []).append(point)
     for points in groups.values():
-        exact = [_simplest(ratio) for ratio in (table[points[0]] / units[points[0]]).tolist()]
+        exact = [simplest(ratio) for ratio in (table[points[0]] / units[points[0]]).tolist()]
         yield (
             indices(points),
             units[points],
@@ -86,7 +86,7 @@ def schedules(values: TimedValues) -> Iterator[tuple[Indices, Floats, Schedule]]
         )
 
 
-def _simplest(ratio: float) -> Fraction:
+def simplest(ratio: float) -> Fraction:
     """So that 0.1 three times over is 0.3."""
     simple = Fraction(ratio).limit_denominator(10**7)
     return simple if abs(simple - ratio) <= 1e-15 * ratio else Fraction(ratio)

@@ -110,3 +110,13 @@ def follow(
     flows = shares[..., chain.sources] * values.rates[:, None]
     found = [part.reshape(len(times), -1).T for part in (shares, flows, spent, passages)]
     return found[0], found[1], found[2], found[3]
+
+
+def periodic_shares(values: TimedValues, times: Floats) -> Floats:
+    """Of each state in the periodic regime, at the same places in the calendar as these times."""
+    ((points, units, schedule),) = schedules(values)
+    stepper = Stepper(values, points, units, schedule, absorbing=False)
+    if schedule.period is None:
+        return np.repeat(solve_long_run(values).probabilities()[:, None], len(times), 1)
+    regime = _limit(stepper.one_period(schedule.period)[0], stepper.settled()[0])
+    return np.transpose(stepper.in_regime(regime, times[None], schedule.period)[0])

@@ -118,6 +118,15 @@ class Stepper:
             tally, schedule.events(settling + period, settling), settling, rest, ends
         )
 
+    def in_regime(self, start: Floats, times: Floats, period: Fraction) -> Floats:
+        """The probabilities at late times, from those at the start of a period."""
+        settling = self.schedule.settling
+        ends = float(settling) + (times / self._units[:, None] - float(settling)) % float(period)
+        tally = self.fresh(np.repeat(start, times.shape[1], 1))
+        return self._up_to(
+            tally, self.schedule.events(settling + period, settling), settling, ends, ends
+        )[0]
+
     def _up_to(
         self, tally: Tally, events: list[Event], start: Fraction, ends: Floats, whole: Floats
     ) -> Tally:

@@ -11,7 +11,7 @@ from graph.expressions.evaluate import Floats, Value, as_float
 from graph.expressions.parser import parse, reading_error
 from graph.expressions.tree import is_timed
 from graph.lazy import lazy
-from graph.model.chain import Chain, chain_from_graph
+from graph.model.chain import Chain, chain_from_graph, indices
 from graph.model.diagram import Diagram
 from graph.model.parameters import Parameters
 from graph.model.project import Model
@@ -97,15 +97,31 @@ def zero_rates(values: Sequence[Value]) -> tuple[int, ...]:
     return () if all(firsts) else tuple(index for index, first in enumerate(firsts) if not first)
 
 
+_UP_AND_DOWN = Prepared(
+    Chain(
+        ["up", "down"],
+        np.array([True, False]),
+        np.array([1.0, 0]),
+        indices([0, 1]),
+        indices([1, 0]),
+        indices([0, 0]),
+        [""],
+    )
+)
+"""All that is known of a system of blocks as a whole."""
 _prepared: WeakKeyDictionary[Diagram, Prepared] = WeakKeyDictionary()
 
 
 def prepare(model: Model) -> Prepared:
+    if model.is_empty:
+        raise SojournError(
+            f"“{model.name}” has no {'blocks' if model.blocks else 'states'} yet.", about=model.name
+        )
+    if model.blocks:
+        return _UP_AND_DOWN
     found = _prepared.get(model.diagram)
     if found is None:
         chain = model.large_chain or chain_from_graph(model.diagram)
-        if not chain.size:
-            raise SojournError(f"“{model.name}” has no states yet.", about=model.name)
         found = _prepared[model.diagram] = Prepared(chain)
     return found
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 
+from graph.errors import SojournError
 from graph.expressions.build import negated, product_of, quotient, raised, sum_of, without_units
 from graph.expressions.code import MATLAB, PYTHON
 from graph.expressions.latex import latex_math
@@ -18,11 +19,12 @@ from graph.model.panes import RHO, state_of
 from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
-from graph.model.uses import model_expressions, words_in_use
+from graph.model.uses import model_expressions, models_used, words_in_use
 from solver.chain.multiples import is_multiple
 from solver.chain.prepared import prepare
 from solver.formulas.messages import Factors, Polynomial, Request
 from solver.formulas.process import Limits, ask
+from solver.formulas.systems import as_expressions
 
 _SYMBOLS = {
     "availability": "A", "unavailability": "U", "mttf": "MTTF", "failure_frequency": "f",
@@ -108,11 +110,25 @@ def measure_symbol(model: Model, key: str) -> Node:
     return Symbol(_SYMBOLS.get(key) or symbol_name(key))
 
 
+def _written_out(
+    model: Model, parameters: Parameters, measure: str, options: Options
+) -> tuple[Model, str]:
+    if model.blocks is None:
+        return model, measure
+    plain = Options(limits=options.limits)
+    return as_expressions(
+        model, parameters, measure, lambda part, key: tree_of(derive(part, parameters, key, plain))
+    )
+
+
 def request_for(
     model: Model, parameters: Parameters, measure: str, options: Options, claim: str = ""
 ) -> Request:
     """In plain numbers: each unit becomes its exact size."""
     model.require_diagram("A formula")
+    model, measure = _written_out(model, parameters, measure, options)
+    if used := models_used(model, parameters):
+        raise SojournError(f"It uses a result of “{used[0]}”, which is a number and not a formula.")
     parameters = Scope(parameters, options.fixed).in_force
     prepare(model).require_readable(parameters)
     plain = in_plain_numbers(Project((model,), parameters, panes=()))
@@ -140,6 +156,7 @@ def request_for(
 
 
 def derive(model: Model, parameters: Parameters, measure: str, options: Options) -> Formula:
+    model, measure = _written_out(model, parameters, measure, options)
     reply = ask(request_for(model, parameters, measure, options), options.limits)
     variables = [parse(text) for text in reply.variables]
     expanded, factored = (_fraction(parts, variables) for parts in (reply.expanded, reply.factored))

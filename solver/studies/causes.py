@@ -12,12 +12,16 @@ from graph.builder.system import down_subsystems
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, Mask
 from graph.expressions.units import HOURS_A_YEAR
+from graph.model.blocks import Path
 from graph.model.chain import Chain
 from graph.model.drawing import Selection
 from graph.model.project import Model
 from graph.model.scope import Scope
 from graph.numbers import duration, rounded
 from graph.progress import checkpoint
+from solver.blocks.importance import cut_sets, importances
+from solver.blocks.system import System
+from solver.blocks.tree import Part
 from solver.chain.prepared import prepare
 from solver.chain.structure import totals
 from solver.long_run.elimination.dense import sojourn_times
@@ -25,7 +29,7 @@ from solver.methods import over_time
 from solver.snapshots import Snapshot, long_run_snapshot
 from solver.timed.layout import Method, method_of
 
-_MOST_PATHS, _PATHS_TRIED = 8, 24
+_MOST_PATHS, _PATHS_TRIED, _MOST_CUT_SETS = 8, 24, 30
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ class Cause:
         Of all down time, and of all failures. For a path, of first failures.
     downtime_per_year : float
         In hours.
+    birnbaum : float
+        A block's Birnbaum importance. Its share of down time is its criticality importance; both are of one copy.
 
     Examples
     --------
@@ -52,9 +58,13 @@ class Cause:
     failure_share: float
     downtime_per_year: float
     elements: Selection = field(default_factory=Selection, repr=False)
+    birnbaum: float = math.nan
+    blocks: tuple[Path, ...] = field(default=(), repr=False)
 
     def as_dict(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "elements"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("elements", "blocks")
+        }
 
 
 @dataclass(frozen=True)
@@ -63,7 +73,7 @@ class Causes:
 
     Attributes
     ----------
-    states, arrows, subsystems, paths : list of Cause
+    states, arrows, subsystems, paths, blocks, cut_sets : list of Cause
     remarks : list of str
 
     Examples
@@ -78,17 +88,28 @@ class Causes:
     arrows: list[Cause] = field(default_factory=list)
     paths: list[Cause] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    blocks: list[Cause] = field(default_factory=list)
+    cut_sets: list[Cause] = field(default_factory=list)
 
     def groups(self) -> dict[str, list[Cause]]:
         return {name: listed for name, listed in vars(self).items() if name != "remarks" and listed}
 
 
-GROUP_TITLES = {"subsystems": "Subsystem", "states": "State", "arrows": "Arrow", "paths": "Path"}
+GROUP_TITLES = {
+    "subsystems": "Subsystem",
+    "states": "State",
+    "arrows": "Arrow",
+    "paths": "Path",
+    "blocks": "Block",
+    "cut_sets": "Cut set",
+}
 
 
 def find_causes(model: Model, scope: Scope, time: float | None = None) -> Causes:
     """In the long run; with calendars or rates in t, over a mission of that `time` if there is one."""
     model.require_diagram("Finding the causes")
+    if model.blocks:
+        return _of_blocks(System(model, scope), time)
     snapshot = long_run_snapshot(model, scope)
     if time is not None and method_of(model, scope.in_force) in (Method.CALENDARS, Method.VARYING):
         with np.errstate(all="ignore"):
@@ -100,6 +121,55 @@ def find_causes(model: Model, scope: Scope, time: float | None = None) -> Causes
         raise SojournError(" ".join(snapshot.remarks), about=model.name)
     with np.errstate(all="ignore"):
         return _Analysis(model, scope, snapshot).causes()
+
+
+def _of_blocks(system: System, time: float | None) -> Causes:
+    down, found = importances(system, time)
+
+    def cause(
+        name: str,
+        parts: list[Part],
+        share: float,
+        failures: float = math.nan,
+        birnbaum: float = math.nan,
+    ) -> Cause:
+        paths = tuple(path for part in parts for path in part.paths)
+        return Cause(
+            name,
+            float(share),
+            float(failures),
+            float(share * down * HOURS_A_YEAR),
+            Selection(),
+            float(birnbaum),
+            paths,
+        )
+
+    blocks = [
+        cause(
+            each.part.title + (f" (each of {each.part.copies})" if each.part.copies > 1 else ""),
+            [each.part],
+            each.criticality,
+            each.failure_share,
+            each.birnbaum,
+        )
+        for each in found
+    ]
+    cuts = [
+        cause(
+            " + ".join(
+                sorted(
+                    (f"{count} × " if part.copies > 1 else "") + part.title for part, count in cut
+                )
+            ),
+            [part for part, _ in cut],
+            chance / (down or 1),
+        )
+        for cut, chance in cut_sets(system, time, _MOST_CUT_SETS)
+    ]
+    remark = "Blocks can be down together, so shares need not add up to 100%." + (
+        " They are means over the mission." if time else ""
+    )
+    return Causes(blocks=_ranked(blocks), cut_sets=_ranked(cuts), remarks=[remark])
 
 
 class _Analysis:
@@ -285,4 +355,11 @@ def causes_table(title: str, causes: list[Cause]) -> tuple[list[str], list[list[
         [c.name, duration(c.downtime_per_year), percent(c.downtime_share), percent(c.failure_share)]
         for c in causes
     ]
-    return [title, "Down a year", "Share of down time", "Share of failures"], rows
+    headings = [title, "Down a year", "Share of down time", "Share of failures"]
+    if causes and not math.isnan(causes[0].birnbaum):
+        headings[2] = "Criticality"
+        return [*headings, "Birnbaum"], [
+            [*row, rounded(c.birnbaum, 4)] for row, c in zip(rows, causes, strict=True)
+        ]
+    width = 3 if all(math.isnan(cause.failure_share) for cause in causes) else 4
+    return headings[:width], [row[:width] for row in rows]

@@ -16,9 +16,10 @@ from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.numbers import exact_text, shortest
 from graph.progress import in_steps, show_draft, wants_drafts
+from solver.chains import timed_values
 from solver.function import MeasureFunction, axis_name, overruled
 from solver.measures import MEASURES, complement_of, label_of
-from solver.methods import jump_times, timed_values
+from solver.methods import all_jump_times
 from solver.simulation.estimates import Effort
 from solver.studies.simulated import is_simulated, simulated_curve
 from solver.studies.study import (
@@ -36,7 +37,7 @@ from solver.timed.layout import Method, method_of
 POINTS = 400
 """About one for each pixel of a pane."""
 _MOST_EDGES = 5000
-_SIMULATED_POINTS = 13
+_SIMULATED_POINTS, _COSTLY_POINTS = 13, 40
 _ROUGH_EFFORTS = (Effort(precision=0.3, events=2e5), Effort(precision=0.1, events=1e6))
 _FINAL_EFFORT = Effort(precision=0.02, events=5e6)
 _DRAFTED_STATES = 1100
@@ -83,7 +84,10 @@ class Curves:
 def shown_models(project: Project, pane: Pane) -> list[Model]:
     if pane.models:
         return [project.model(name) for name in pane.models]
-    drawn = [model for model in project.models if model.diagram.states or model.large_chain]
+    blocks = {
+        block.model for model in project.models if model.blocks for _, block in model.blocks.walk()
+    }
+    drawn = [model for model in project.models if not model.is_empty and model.name not in blocks]
     return drawn or list(project.models[:1])
 
 
@@ -154,7 +158,7 @@ def _with_edges(x: Floats, functions: list[MeasureFunction]) -> tuple[Floats, li
     for function in functions:
         with suppress(SojournError):
             scope = Scope(function.project.parameters, function.settings)
-            edges.update(jump_times(function.model, scope, float(x[-1])))
+            edges.update(all_jump_times(function.model, scope, float(x[-1])))
     if len(edges) > _MOST_EDGES:
         return x, [f"It jumps {len(edges):,} times, too often to be drawn, so peaks may be missed."]
     inside = np.array([edge for edge in edges if edge > x[0]])
@@ -163,7 +167,7 @@ def _with_edges(x: Floats, functions: list[MeasureFunction]) -> tuple[Floats, li
 
 def _curves(project: Project, pane: Pane, points: int, effort: Effort = _FINAL_EFFORT) -> Curves:
     models = shown_models(project, pane)
-    if pane.x.name == RHO and not project.parameters.has_rho:
+    if pane.x.name == RHO and not project.parameters.has_rho and not models[0].blocks:
         # There can be no curve, and what is wrong with the diagram may be why.
         timed_values(models[0], Scope(project.parameters, pane.fixed))
     over, x = axis_points(project, pane.x, points)
@@ -174,6 +178,8 @@ def _curves(project: Project, pane: Pane, points: int, effort: Effort = _FINAL_E
     varied = [over, *([pane.family.name] if pane.family else [])]
     faults = dict.fromkeys(overruled(project.parameters, pane.fixed, varied))
     functions, means, plain_x = [group[0].function for group in groups.values()], [], x
+    if any(function.is_costly for function in functions):
+        x = plain_x = axis_points(project, pane.x, min(points, _COSTLY_POINTS))[1]
     if functions[0].is_over_time:
         x, remarks = _with_edges(x, functions)
         faults |= dict.fromkeys(remarks)

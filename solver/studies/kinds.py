@@ -4,13 +4,14 @@ from graph.expressions.units import time_word
 from graph.model.panes import TIME, Pane, PaneKind
 from graph.model.project import Model, Project
 from solver.measures import LONG_RUN_KEYS, TIME_KEYS
-from solver.studies import curves, heat_map, sensitivity
+from solver.studies import curves, heat_map, sensitivity, uncertainty
 from solver.studies.study import PaneResult, StudyKind, Table
 
 STUDY_KINDS: dict[PaneKind, StudyKind] = {
     "curves": curves.KIND,
     "sensitivity": sensitivity.KIND,
     "heatmap": heat_map.KIND,
+    "uncertainty": uncertainty.KIND,
 }
 
 

@@ -19,6 +19,7 @@ ZOOM_POINTS = 33
 """Each zoom magnifies a cell 32 times."""
 _GRID_POINTS = 1025
 """On each of the two scales: finer than a pane's pixels."""
+_COSTLY_POINTS = 17
 _DECADES_TOWARDS_ZERO = 15
 """The span of a double's digits."""
 _SLOPE_STEP = Fraction(1, 10**20)
@@ -83,11 +84,12 @@ def first_look(difference: Difference, start: float, stop: float) -> tuple[Float
     """x, differences and noise over a grid that is dense on both linear and logarithmic scales."""
     if not start < stop:
         raise SojournError(f"The range must rise, but it goes from {start:g} to {stop:g}.")
-    parts = [spaced(start, stop, _GRID_POINTS, log=False)]
+    count = _COSTLY_POINTS if difference.function.is_costly else _GRID_POINTS
+    parts = [spaced(start, stop, count, log=False)]
     for sign, near, far in ((1, start, stop), (-1, -stop, -start)):
         if far > 1e-290:
             nearest = near if near > 0 else far * 10.0**-_DECADES_TOWARDS_ZERO
-            parts.append(sign * np.geomspace(nearest, far, _GRID_POINTS)[1:-1])
+            parts.append(sign * np.geomspace(nearest, far, count)[1:-1])
     x = np.unique(np.concatenate(parts))
     x = x[np.append(True, np.diff(x) > 1e-9 * np.minimum(np.abs(x[1:]), stop - start))]
     x[-1] = stop

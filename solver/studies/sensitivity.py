@@ -16,15 +16,15 @@ from graph.expressions.evaluate import Floats, Value, as_float
 from graph.model.panes import RHO, Pane
 from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
-from graph.model.rho import definitions_for_rho
+from graph.model.rho import without_rho
 from graph.model.scope import Scope, Settings
-from graph.model.uses import model_expressions, needed_parameters
+from graph.model.uses import models_used, parameters_behind
 from graph.progress import in_steps
 from solver.chain.prepared import prepare
 from solver.long_run.elimination.plan import is_cheap_exactly
 from solver.measures import complement_of, label_of, time_for
-from solver.methods import timed_values
 from solver.point import precise_value
+from solver.snapshots import long_run_snapshot
 from solver.studies.differences import slopes_in_doubles
 from solver.studies.study import StudyKind, Table, fixed_settings
 from solver.sweep import Gaps, sweep_at_time, sweep_long_run
@@ -76,17 +76,18 @@ def find_sensitivity(
     """Each parameter moves alone; those defined through it follow."""
     model.require_diagram("Sensitivity")
     if not parameters.definitions:
-        timed_values(model, Scope(parameters))
+        long_run_snapshot(model, Scope(parameters))
         raise SojournError(
             "The rates are plain numbers, so there is no parameter to vary.",
             remedy=Remedy.NAME_NUMBERS,
         )
-    held = _without_rho(parameters, settings)
+    held = without_rho(parameters, settings)
     # As definitions, settings keep their units while a number takes the place of each in turn.
     parameters = Scope(parameters, held).in_force
     scope = Scope(parameters, {name: v for name, v in held.items() if not isinstance(v, str)})
     if (
         at is not None
+        or models_used(model, parameters)
         or method_of(model, parameters) is not Method.MARKOV
         or not _suits_decimals(model)
     ):
@@ -152,19 +153,11 @@ def _in_doubles(model: Model, scope: Scope, measure: str, at: float | None) -> S
     return Sensitivity(derivatives, elasticities)
 
 
-def _without_rho(parameters: Parameters, settings: Settings) -> Settings:
-    """A given ρ scales the repair rates once; it is not held while another parameter moves."""
-    if RHO not in settings or RHO in parameters.definitions:
-        return settings
-    others = {name: value for name, value in settings.items() if name != RHO}
-    return others | definitions_for_rho(parameters, Scope(parameters, settings).exact(RHO), others)
-
-
 def _involved(model: Model, scope: Scope) -> list[str]:
     parameters = scope.parameters
     rho = {RHO: "/".join(parameters.rho_pair or ())}
     definitions = {**rho, **parameters.definitions, **scope.settings}
-    return needed_parameters(definitions, model_expressions(model))
+    return parameters_behind(model, parameters, definitions)
 
 
 class _Probe:

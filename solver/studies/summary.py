@@ -3,15 +3,19 @@
 import math
 from dataclasses import dataclass
 
+from graph.builder.safety import pfd_key
 from graph.expressions.parser import is_plain_number
 from graph.expressions.units import HOURS, time_word
 from graph.model.project import Model, Project
 from graph.model.safety import SAFETY
 from graph.model.scope import Scope
 from graph.numbers import duration, near_one, rounded
+from solver.draws import uncertain_names
+from solver.function import MeasureFunction
 from solver.measures import LONG_RUN_KEYS, MEASURES, complement_of, label_of, mission_time, own_keys
 from solver.snapshots import Snapshot, time_snapshot
 from solver.studies.safety import assess, sil_name
+from solver.studies.uncertainty import find_uncertainty
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,26 @@ def summary_moment(project: Project, model: Model, long_run: Snapshot) -> Snapsh
     if not needs_moment(project, model, long_run):
         return None
     return time_snapshot(model, Scope(project.parameters), summary_time(project, long_run))
+
+
+def main_measure(project: Project, model: Model, long_run: Snapshot) -> str:
+    key = headline_key(project, model, long_run)
+    return pfd_key(project) if key == SAFETY else key
+
+
+def interval_in_words(project: Project, model: Model, long_run: Snapshot) -> str:
+    """Of the headline's measure; empty if nothing behind it is uncertain."""
+    key = main_measure(project, model, long_run)
+    if not uncertain_names(model, Scope(project.parameters)):
+        return ""
+    at = summary_time(project, long_run) if key in MEASURES and not MEASURES[key].long_run else None
+    found = find_uncertainty(MeasureFunction(project, model, key, "", {}, at), indices=False)
+    low, high = (found.percentiles[end] for end in ("5", "95"))
+    ends = (
+        near_one(end, 1 - end, 3) if complement_of(key) else _with_unit(project, key, end, 3)
+        for end in (low, high)
+    )
+    return "90% between {} and {}".format(*ends)
 
 
 def shown_value(project: Project, key: str, snapshot: Snapshot) -> str:

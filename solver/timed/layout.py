@@ -26,6 +26,7 @@ class Method(Enum):
     CALENDARS = auto()
     VARYING = auto()
     SIMULATED = auto()
+    BLOCKS = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +140,7 @@ _may_be_timed: WeakKeyDictionary[Prepared, bool] = WeakKeyDictionary()
 
 
 def layout_of(model: Model, parameters: Parameters) -> Layout:
+    model.require_chain("That")
     prepared, labels = prepare(model), []
     for place, text in enumerate(prepared.chain.rates):
         try:
@@ -154,6 +156,8 @@ def layout_of(model: Model, parameters: Parameters) -> Layout:
 def method_of(model: Model, parameters: Parameters) -> Method:
     """Quick for the chain of plain rates that most models are."""
     prepared = prepare(model)
+    if model.blocks:
+        return Method.BLOCKS
     if prepared not in _may_be_timed:
         _may_be_timed[prepared] = any(_WORDS.search(text) for text in prepared.chain.rates)
     return layout_of(model, parameters).method if _may_be_timed[prepared] else Method.MARKOV

@@ -92,13 +92,17 @@ class TabledOverTime(OverTime):
         )
         return Tabled(self.chain, shares, flows), Tabled(self.chain, *means)
 
-    @property
+    @lazy
+    def moment(self) -> Tabled:
+        return self._tables[0]
+
+    @lazy
     def mean(self) -> Tabled:
         return self._tables[1]
 
     @lazy
     def up_and_down(self) -> Floats:
-        return self._tables[0].pair()
+        return self.moment.pair()
 
     @lazy
     def mean_up_and_down(self) -> Floats:
@@ -115,13 +119,13 @@ class TabledOverTime(OverTime):
         return self.mean.frequency(failing_arrows(self.chain))
 
     def time_share(self, states: Indices) -> Value:
-        return self._tables[0].time_share(states)
+        return self.moment.time_share(states)
 
     def frequency(self, transitions: Indices) -> Value:
-        return self._tables[0].frequency(transitions)
+        return self.moment.frequency(transitions)
 
     def probabilities(self) -> Floats:
-        return self._tables[0].probabilities()
+        return self.moment.probabilities()
 
     def flows(self) -> Floats:
-        return self._tables[0].flows()
+        return self.moment.flows()

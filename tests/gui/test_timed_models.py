@@ -22,7 +22,7 @@ def test_a_clock_says_where_it_runs_and_starts_afresh_in_a_click(user):
     )
     user.document.select(of_transitions(key))
     assert workspace.inspector._value.text() == "Fixed delay of 10 h. Keeps running in b and x."
-    assert len(clock_states(user.document, key)) == 2
+    assert len(clock_states(user.document.model, user.document.project.parameters, key)) == 2
     workspace.inspector.afresh.click()
     assert sojourn.solve(user.document.project).unavailability == close(0.009426552687131296, 1e-12)
 

@@ -182,6 +182,13 @@ def test_spreadsheets_hold_no_formula(awkward, tmp_path):
     assert float(rows[1][1]) == close(sojourn.solve(awkward, values={"ρ": 1}).availability, 1e-14)
 
 
+def _a_word_of(model):
+    if model.blocks:
+        return next(block.title for _, block in model.blocks.walk() if block.model)
+    labels = " ".join(model.diagram.labels)
+    return next(word for word in ("λ", "α", "after") if word in labels)
+
+
 def test_svg_and_html_keep_text_as_text(awkward, tmp_path):
     sojourn.export(awkward, tmp_path / "a.svg")
     sojourn.export(awkward, tmp_path / "a.html", appendices="paper")
@@ -266,9 +273,7 @@ def test_latex_and_tikz_compile(awkward, tmp_path, template):
         assert all(
             part in text
             for part in (
-                ["=1+1", "<b>", "50%"]
-                if template is None
-                else ["λ" if "λ" in used_symbols(project, SOLVED_PARTS) else "α"]
+                ["=1+1", "<b>", "50%"] if template is None else [_a_word_of(project.models[0])]
             )
         )
 

@@ -1,0 +1,166 @@
+"""Edits to a system of blocks. Each returns the system, and the path of what should then be selected."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from msgspec.structs import replace as replace_record
+
+from graph.edits.parameters import define
+from graph.errors import SojournError
+from graph.expressions.labels import timing_of
+from graph.expressions.parser import reading_error, symbol_name, symbols_in
+from graph.layout.arrange import arranged
+from graph.model.blocks import Block, Path
+from graph.model.diagram import Diagram, State, Transition
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
+from graph.model.uses import models_behind
+
+
+def _spliced(root: Block, path: Path, new: Sequence[Block]) -> Block:
+    """With these in the place of the block at `path`."""
+    if not path:
+        return new[0] if new else Block()
+    place, rest = path[0], path[1:]
+    members = new if not rest else [_spliced(root.of[place], rest, new)]
+    return replace_record(root, of=(*root.of[:place], *members, *root.of[place + 1 :]))
+
+
+def _tidied(root: Block, marked: Block | None = None) -> tuple[Block, Path]:
+    """Without groups that are empty, or that only wrap one block."""
+
+    def tidy(group: Block) -> Block:
+        if group is marked or group.model:
+            return group
+        members: list[Block] = []
+        for member in map(tidy, group.of):
+            is_wrapper = (
+                member is not marked
+                and member.count == 1
+                and member == Block(needed=member.needed, of=member.of)
+            )
+            members += member.of if is_wrapper else [member] if member.model or member.of else []
+        group = replace_record(group, of=tuple(members))
+        return (
+            group
+            if group.needed == "all"
+            else replace_record(group, needed=max(1, min(group.needed, group.count)))
+        )
+
+    root = tidy(root)
+    return root, next((path for path, block in root.walk() if block is marked), ())
+
+
+def insert_block(
+    root: Block, beside: Path, new: Block, *, parallel: bool, before: bool = False
+) -> tuple[Block, Path]:
+    """Next to a block, in series or as an alternative to it. It joins that block's group if it is of that kind."""
+    new, old = replace_record(new), root.at(beside)
+    pair = (new, old) if before else (old, new)
+    if not old.model and (not old.of or (not beside and (old.needed != "all") == parallel)):
+        return _tidied(_spliced(root, beside, [replace_record(old, of=(*old.of, new))]), new)
+    if beside and (root.at(beside[:-1]).needed != "all") == parallel:
+        return _tidied(_spliced(root, beside, pair), new)
+    if old.copies > 1:  # Its copies stay as they were among themselves.
+        old = Block(needed="all" if parallel else 1, of=(old,))
+        pair = (new, old) if before else (old, new)
+    return _tidied(_spliced(root, beside, [Block(needed=1 if parallel else "all", of=pair)]), new)
+
+
+def replace_block(root: Block, path: Path, new: Block) -> tuple[Block, Path]:
+    return _tidied(_spliced(root, path, [new]), new)
+
+
+def _emptied(root: Block, paths: Sequence[Path]) -> Block:
+    for path in sorted(paths, key=len, reverse=True):
+        root = _spliced(root, path, [Block()])
+    return root
+
+
+def delete_blocks(root: Block, paths: Sequence[Path]) -> tuple[Block, Path]:
+    return _tidied(_emptied(root, paths))
+
+
+def move_block(
+    root: Block, path: Path, beside: Path, *, parallel: bool, before: bool
+) -> tuple[Block, Path]:
+    if beside[: len(path)] == path or path[: len(beside)] == beside:
+        return root, path
+    return insert_block(
+        _emptied(root, [path]), beside, root.at(path), parallel=parallel, before=before
+    )
+
+
+def shift_block(root: Block, path: Path, step: int) -> tuple[Block, Path]:
+    """Within its group."""
+    if not path or not 0 <= path[-1] + step < len(root.at(path[:-1]).of):
+        return root, path
+    other = (*path[:-1], path[-1] + step)
+    return _spliced(_spliced(root, path, [root.at(other)]), other, [root.at(path)]), other
+
+
+def group_blocks(root: Block, paths: Sequence[Path], needed: int | None) -> tuple[Block, Path]:
+    """In the place of the first. None puts them in series."""
+    first, *others = sorted(paths)
+    if not first or any(path[:-1] != first[:-1] for path in others):
+        raise SojournError("Only blocks of one group can be grouped.")
+    new = Block(needed=needed or "all", of=tuple(root.at(path) for path in (first, *others)))
+    return _tidied(_spliced(_emptied(root, others), first, [new]), new)
+
+
+def with_blocks(project: Project, index: int, root: Block) -> Project:
+    """Refuses a system that would contain itself."""
+    system = replace(project.models[index], blocks=root)
+    changed = project.with_model(index, system)
+    for name in {block.model for _, block in root.walk() if block.model}:
+        if system.name in (
+            each.name for each in models_behind(changed.model(name), changed.parameters)
+        ):
+            raise SojournError(f"“{name}” is or uses “{system.name}”, which would make a circle.")
+    return changed
+
+
+def add_plain_part(project: Project, name: str, failure: str, repair: str) -> Project:
+    """A model of two states. Typed values become its own parameters, so that they can be varied."""
+    name = name.strip()
+    if not name or name in project.model_names:
+        raise SojournError(
+            f"Another model is already called “{name}”." if name else "The part needs a name."
+        )
+    stem, labels = re.sub(r"[^A-Za-z0-9]", "", name)[:12] or "part", []
+    for text, what, as_rate, as_time in (
+        (failure, "failure rate or MTBF", "λ", "MTBF"),
+        (repair, "repair time", "μ", "MTTR"),
+    ):
+        parameters = project.parameters
+        if cause := reading_error(text, parameters.hidden):
+            raise SojournError(f"The {what} cannot be read: {cause}.")
+        if symbols_in(text, parameters.hidden) or timing_of(text):
+            labels.append(text.strip())
+            continue
+        dimension = parameters.dimension_of(text)
+        if not dimension.has_unit:
+            raise SojournError(f"Give the {what} its unit, as in 2/year or 8 h.")
+        if Scope(parameters).rate(text) <= 0:
+            raise SojournError(f"The {what} must be above zero.")
+        base = symbol_name(f"{as_time if dimension.power == 1 else as_rate}_{stem}")
+        symbol = next(
+            each
+            for n in count(1)
+            if (each := base + (str(n) if n > 1 else "")) not in parameters.definitions
+        )
+        project = define(project, {symbol: text.strip()})
+        labels.append(symbol)
+    states = [
+        State("ok", initial=1, note="It works."),
+        State("failed", False, note="It is being repaired."),
+    ]
+    part = arranged(
+        Model(
+            name,
+            Diagram.numbered(states, [Transition(0, 1, labels[0]), Transition(1, 0, labels[1])]),
+        )
+    )
+    return replace(project, models=(*project.models, part))

@@ -1,0 +1,154 @@
+"""A system's reliability and MTTF.
+
+Independent members in series multiply. Anything else is repaired while the system stays up, so it is
+no product, and needs the joint chain.
+"""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from graph.expressions.evaluate import Floats
+from graph.lazy import lazy
+from graph.limits import JOINT_STATES
+from graph.model.parameters import Parameters
+from graph.model.project import Model
+from graph.model.scope import Scope
+from solver.blocks.joint import Joint, joint_size
+from solver.blocks.parts import Kind
+from solver.blocks.structure import Odds, at_least
+from solver.blocks.system import NoValueError, System
+from solver.blocks.tree import Gate, Part, parts_in
+from solver.chain.prepared import prepare
+from solver.chains import chain_over_time
+from solver.point import in_doubles, number
+from solver.timed.layout import Method
+
+_DIRECT_STATES = 2000
+"""Up to here, one joint chain is quicker than integrating a product."""
+_NEGLIGIBLE = 1e-14
+
+
+def _series_members(node: Part | Gate) -> list[Part | Gate]:
+    if isinstance(node, Gate) and node.needed == node.count:
+        return list(
+            dict.fromkeys(each for member in node.members for each in _series_members(member))
+        )
+    return [node]
+
+
+class FirstFailure:
+    """For one set of values."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self._kinds = {part: kind for kind in system.kinds for part in kind.parts}
+        self._chains = {part: prepare(part.model).chain for part in self._kinds}
+        self._is_markov = all(kind.method is Method.MARKOV for kind in system.kinds)
+
+    def pairs(self, times: Floats) -> Floats:
+        """The reliability and its complement."""
+        members = []
+        for model, scope, copies in self._factors:
+            working, failed = chain_over_time(model, scope, times).working_and_failed
+            members.append((Odds(working, failed, 0), copies))
+        return np.array(at_least(sum(copies for _, copies in members), members)[:2])
+
+    def mean_time(self) -> float:
+        root = self._system.tree.root
+        if self._is_markov and joint_size(root, self._chains) <= _DIRECT_STATES:
+            return _mttf(self._joint(root))
+        if len(self._factors) == 1 and self._factors[0][2] == 1 and self._is_markov:
+            return _mttf(self._factors[0][0], self._factors[0][1])
+        schedule, unit = self._system.schedule
+        if schedule.period and (
+            found := self._by_periods(
+                float(schedule.settling) * unit, float(schedule.period) * unit
+            )
+        ):
+            return found
+        ends = self._system.quickest * 4.0 ** np.arange(-4, 60)
+        # Late times are tried only if they must be: they may be past the limits of clocks and calendars.
+        stop = next(
+            (
+                end
+                for chunk in np.split(ends, 32)
+                for end in chunk[self.pairs(chunk)[0] < _NEGLIGIBLE]
+            ),
+            math.inf,
+        )
+        if stop == math.inf:
+            return math.inf
+        return float(
+            self._system.integrated(lambda times: self.pairs(times)[:1], np.array([stop])).item()
+        )
+
+    def _by_periods(self, start: float, period: float) -> float | None:
+        """Sooner or later each period takes the same share of what is left, and the rest is a geometric series."""
+        earlier = math.inf
+        for count in (1, 2, 4, 16, 64):
+            ends = start + period * np.array([count, count + 1.0])
+            (working, later), (failed, failed_later) = self.pairs(ends)
+            so_far, whole = self._system.integrated(lambda times: self.pairs(times)[:1], ends)[0]
+            lost = failed_later - failed if failed_later < 0.5 else working - later
+            found = float(
+                so_far + (whole - so_far) * working / lost
+                if lost > 0
+                else whole
+                if not later
+                else math.inf
+            )
+            if math.isclose(found, earlier, rel_tol=1e-10) and math.isfinite(found):
+                return found
+            earlier = found
+        return None
+
+    @lazy
+    def _factors(self) -> list[tuple[Model, Scope, int]]:
+        """Chains whose reliabilities multiply, each with its number of copies."""
+        tree = self._system.tree
+        members = _series_members(tree.root)
+        if tree.shared and any(isinstance(member, Gate) for member in members):
+            entangled = [
+                member for member in members if not tree.shared.isdisjoint(parts_in(member))
+            ]
+            members = [member for member in members if member not in entangled]
+            members.append(Gate(Gate(0, entangled).count, entangled))
+        copies = Counter[Kind]()
+        for member in members:
+            if isinstance(member, Part):
+                copies[self._kinds[member]] += member.copies
+        joints = [
+            (self._joint(member), Scope(Parameters()), 1)
+            for member in members
+            if isinstance(member, Gate)
+        ]
+        return [*((kind.model, kind.scope, count) for kind, count in copies.items()), *joints]
+
+    def _joint(self, gate: Gate) -> Model:
+        parts = parts_in(gate)
+        if timed := next(
+            (part for part in parts if self._kinds[part].method is not Method.MARKOV), None
+        ):
+            raise NoValueError(
+                f"MTTF and reliability are undefined: “{timed.title}” has clocks or calendars, and is not in series."
+            )
+        if joint_size(gate, self._chains) > JOINT_STATES:
+            raise NoValueError(
+                f"MTTF and reliability are undefined: a redundant group's joint chain has over {JOINT_STATES:,} states."
+            )
+        rates = {
+            part: prepare(part.model).transition_rates(
+                prepare(part.model).rate_values(self._kinds[part].scope)
+            )
+            for part in parts
+        }
+        return Model("", large_chain=Joint(gate, self._chains).chain(rates))
+
+
+def _mttf(model: Model, scope: Scope | None = None) -> float:
+    scope = scope or Scope(Parameters())
+    return in_doubles(
+        model, scope, prepare(model).rate_values(scope), lambda found: number(found.value("mttf"))
+    )

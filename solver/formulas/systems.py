@@ -1,0 +1,90 @@
+"""A system's closed form, put together from those of its parts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+from graph.errors import SojournError
+from graph.expressions.build import substituted
+from graph.expressions.parser import parse
+from graph.expressions.tree import Node, Symbol
+from graph.expressions.typeset import unmistakable_text
+from graph.model.diagram import Diagram, State
+from graph.model.parameters import Parameters
+from graph.model.project import Model, OwnMeasure
+from graph.model.scope import Scope
+from graph.model.uses import needed_parameters
+from solver.blocks.structure import Odds
+from solver.blocks.system import tree_of
+from solver.blocks.tree import Overrides
+
+_KEYS = ("availability", "unavailability", "failure_frequency")
+_MOST_STEPS = 600
+
+
+def as_expressions(
+    system: Model, parameters: Parameters, key: str, formula_of: Callable[[Model, str], Node]
+) -> tuple[Model, str]:
+    """A model whose own measures are the steps of the arithmetic, and the name of the last."""
+    steps: list[OwnMeasure] = []
+
+    class Step:
+        def __init__(self, text: str) -> None:
+            if len(steps) >= _MOST_STEPS:
+                raise SojournError(
+                    f"“{system.name}” has too many blocks for a formula that could be read."
+                )
+            self.name = f"block_step{len(steps)}"
+            steps.append(OwnMeasure(self.name, "expression", text))
+
+        def __add__(self, other: Step) -> Step:
+            return Step(f"{self.name} + {other.name}")
+
+        def __sub__(self, other: Step) -> Step:
+            return Step(f"{self.name} - {other.name}")
+
+        def __mul__(self, other: Step) -> Step:
+            return Step(f"{self.name}*{other.name}")
+
+    tree, structure = tree_of(system, Scope(parameters))
+    part_formula = cache(lambda name, each: formula_of(parameters.linked[name], each))
+    parts = {
+        part: Odds(
+            *(
+                Step(
+                    unmistakable_text(
+                        _overridden(part_formula(part.model.name, each), part.overrides, parameters)
+                    )
+                )
+                for each in _KEYS
+            )
+        )
+        for part in tree.parts
+    }
+    up, down, frequency = (step.name for step in structure.odds(parts))
+    texts = dict(zip(_KEYS, (up, down, frequency), strict=True))
+    texts |= {
+        "mean_up_time": f"{up}/{frequency}",
+        "mean_down_time": f"{down}/{frequency}",
+        "mean_cycle_time": f"1/{frequency}",
+    }
+    texts["downtime_per_year"] = f"8760*{down}"
+    if key not in texts:
+        raise SojournError(f"A system has formulas for these only: {', '.join(texts)}.")
+    name = Step(texts[key]).name
+    return Model(system.name, Diagram.numbered([State("up")], []), measures=tuple(steps)), name
+
+
+def _overridden(node: Node, overrides: Overrides, parameters: Parameters) -> Node:
+    for values in map(dict, reversed(overrides)):
+
+        def replaced(name: str, values: dict[str, str] = values) -> Node:
+            if name in values:
+                return parse(parameters.fitted(name, values[name]), parameters.hidden)
+            if values.keys().isdisjoint(needed_parameters(parameters.definitions, [name])):
+                return Symbol(name)
+            return substituted(parse(parameters.definitions[name], parameters.hidden), replaced)
+
+        node = substituted(node, replaced)
+    return node

@@ -1,0 +1,268 @@
+"""How sure a measure is, given the laws of the parameters, and which of them is worth measuring."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+import numpy as np
+
+from graph.errors import SojournError, listing
+from graph.expressions.evaluate import Floats, as_float
+from graph.limits import SWEEP_POINTS
+from graph.model.panes import Pane
+from graph.model.project import Model, Project
+from graph.model.rho import without_rho
+from graph.model.scope import Scope, Settings
+from graph.numbers import Cell, near_one, rounded
+from solver.chain.prepared import prepare
+from solver.draws import drawn, sobol_points, uncertain_names
+from solver.function import MeasureFunction
+from solver.measures import complement_of, label_of
+from solver.studies.study import StudyKind, Table, fixed_settings, target_level
+from solver.timed.layout import Method, method_of
+
+_REPLICATES = 8
+"""Independent scramblings, whose spread gives the sampling error."""
+PERCENTILES = (5, 50, 95)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """The distribution of a measure over the draws of the uncertain parameters.
+
+    Attributes
+    ----------
+    mean, sd : float
+    percentiles : dict of str to float
+        At ``"5"``, ``"50"`` and ``"95"``.
+    probability_below : float
+        Of the target; NaN without one.
+    first_order, total : dict of str to float
+        Each parameter's Sobol indices: its share of the variance alone, and with all others.
+    samples : int
+    sampling_error : dict of str to float
+        The standard errors of the mean, the sd, each percentile and the probability, and the
+        largest among the indices.
+
+    Examples
+    --------
+    >>> import sojourn
+    >>> sorted(sojourn.uncertainty(sojourn.load("template:data-centre"), model="Site").percentiles)
+    ['5', '50', '95']
+    """
+
+    mean: float
+    sd: float
+    percentiles: dict[str, float]
+    probability_below: float
+    first_order: dict[str, float]
+    total: dict[str, float]
+    samples: int
+    sampling_error: dict[str, float]
+    values: Floats = field(repr=False, compare=False)
+
+    def as_dict(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "values"}
+
+    def ranked(self) -> list[str]:
+        return sorted(self.total, key=lambda name: -self.total[name])
+
+
+def solved_for(
+    function: MeasureFunction, settings: Settings, names: Sequence[str], key: str
+) -> Floats:
+    """The measure at each draw. No draw is dropped: one that has no value is an error."""
+    parameters, first = function.project.parameters, names[0]
+    laws = listing(f"{name} ~ {parameters.laws[name]}" for name in names if name in parameters.laws)
+    try:
+        points = np.asarray(as_float(settings[first]))  # type: ignore[arg-type]
+        values = replace(function, over=first, settings=settings, measure=key).values(points)
+    except SojournError as error:
+        raise SojournError(f"A draw from {laws} cannot be used. {error}") from None
+    if not np.isfinite(values).all():
+        raise SojournError(f"For some draws from {laws}, {label_of(key)} is undefined or infinite.")
+    return values
+
+
+def affordable_samples(function: MeasureFunction) -> int:
+    if function.is_costly:
+        return 64
+    size, method = (
+        prepare(function.model).chain.size,
+        method_of(function.model, function.project.parameters),
+    )
+    if size > 64:
+        return 256
+    return (
+        8192
+        if method is Method.BLOCKS or (function.time is None and method is Method.MARKOV)
+        else 4096
+        if size <= 4
+        else 1024
+    )
+
+
+def find_uncertainty(
+    function: MeasureFunction,
+    target: Fraction | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    *,
+    indices: bool = True,
+) -> Uncertainty:
+    """What `function` varies is of no account. The indices are Janon's and Jansen's estimates."""
+    parameters, model = function.project.parameters, function.model
+    scope = Scope(parameters, without_rho(parameters, function.settings))
+    names = uncertain_names(model, scope)
+    if not names:
+        raise SojournError(
+            f"No parameter of “{model.name}” has a law of uncertainty. Give one a law, such as lognormal(ef=3).",
+            about=model.name,
+        )
+    wanted = affordable_samples(function) if samples is None else samples
+    count = 2 ** math.ceil(math.log2(max(wanted, 2 * _REPLICATES) / _REPLICATES))
+    sets = 2 + len(names) * indices
+    if wanted < 1 or seed < 0 or sets * count * _REPLICATES > SWEEP_POINTS:
+        raise SojournError(
+            f"The samples must number from 1 to {SWEEP_POINTS // sets // 2:,}, and the seed must not be negative."
+        )
+    points = np.hstack(
+        [sobol_points(2 * len(names), count, [seed, each]) for each in range(_REPLICATES)]
+    )
+    first, second = points[: len(names)], points[len(names) :]
+    mixed = [
+        np.where(np.arange(len(names))[:, None] == place, second, first)
+        for place in range(sets - 2)
+    ]
+    settings = {**scope.settings, **drawn(scope, names, np.hstack([first, second, *mixed]))}
+    # Near 1, the spread is in the complement's digits.
+    complement = complement_of(function.measure)
+    found = solved_for(function, settings, names, complement or function.measure).reshape(
+        sets, _REPLICATES, count
+    )
+    level = math.nan if target is None else as_float(1 - target if complement else target)
+    whole = _statistics(found.reshape(sets, -1), level, bool(complement))
+    errors = np.std(
+        [_statistics(found[:, each], level, bool(complement)) for each in range(_REPLICATES)],
+        axis=0,
+        ddof=1,
+    ) / math.sqrt(_REPLICATES)
+    keys = ("mean", "sd", *map(str, PERCENTILES), "probability_below")
+    mean, sd, low, middle, high, below, *shares = whole.tolist()
+    return Uncertainty(
+        mean, sd, dict(zip(keys[2:5], (low, middle, high), strict=True)), below,
+        dict(zip(names, shares[::2], strict=False)), dict(zip(names, shares[1::2], strict=False)), count * _REPLICATES,
+        dict(zip(keys, errors.tolist(), strict=False)) | {"indices": float(errors[len(keys) :].max(initial=0))},
+        1 - found[:2].ravel() if complement else found[:2].ravel(),
+    )  # fmt: skip
+
+
+def _statistics(found: Floats, level: float, is_complement: bool) -> Floats:
+    values = found[:2].ravel()
+    centres = np.array(
+        [values.mean(), *np.percentile(values, PERCENTILES[::-1] if is_complement else PERCENTILES)]
+    )
+    mean, *percentiles = 1 - centres if is_complement else centres
+    below = (
+        math.nan
+        if math.isnan(level)
+        else np.mean(values > level if is_complement else values < level)
+    )
+    shares = []
+    for mixed in found[2:]:
+        with_second, with_first = np.array([found[1], mixed]), np.array([found[0], mixed])
+        centred = with_second - with_second.mean()
+        shares += [
+            np.mean(centred[0] * centred[1]) / (with_second.var() or 1),
+            np.mean((found[0] - mixed) ** 2) / 2 / (with_first.var() or 1),
+        ]
+    return np.array([mean, values.std(ddof=1), *percentiles, below, *np.clip(shares, 0, 1)])
+
+
+@dataclass(frozen=True)
+class Spread:
+    uncertainty: Uncertainty
+    level: float | None
+    faults: Sequence[str] = ()
+
+    def histogram(self) -> tuple[Floats, Floats, bool]:
+        """Edges, each bin's share of the draws, and whether they are even on a logarithmic scale."""
+        values = self.uncertainty.values
+        low, high = np.percentile(values, [0.1, 99.9])
+        is_log = bool(0 < 5 * low < high)
+        edges = (np.geomspace if is_log else np.linspace)(
+            low, max(high, np.nextafter(low, np.inf) * (1 + 1e-12) + 1e-300), 41
+        )
+        return edges, np.histogram(values, edges)[0] / len(values), is_log
+
+
+def in_words(found: Uncertainty, key: str, target: str = "") -> str:
+    def shown(value: float) -> str:
+        return near_one(value, 1 - value, 3) if complement_of(key) else rounded(value, 3)
+
+    words = f"90% between {shown(found.percentiles['5'])} and {shown(found.percentiles['95'])}"
+    if target:
+        chance, error = found.probability_below, found.sampling_error["probability_below"]
+        side, chance = ("above", 1 - chance) if key in _BETTER_HIGH else ("below", chance)
+        words += f"; {side} {target} with a chance of {chance:.1%} ± {error:.1%}"
+    return words
+
+
+_BETTER_HIGH = (
+    "availability",
+    "nines",
+    "mttf",
+    "reliability",
+    "mean_availability",
+    "mean_up_time",
+    "mean_cycle_time",
+)
+
+
+def _compute(project: Project, pane: Pane, models: Sequence[Model]) -> Spread:
+    function = MeasureFunction(
+        project, models[0], pane.measure, "", fixed_settings(project, pane), pane.at
+    )
+    level = target_level(project, pane)
+    found = find_uncertainty(function, level)
+    error = f"From {found.samples:,} samples; the shares are within about {2 * found.sampling_error['indices']:.1%}."
+    return Spread(
+        found,
+        None if level is None else as_float(level),
+        [f"{in_words(found, pane.measure, pane.target)}. {error}"],
+    )
+
+
+def _table(project: Project, pane: Pane, result: Spread) -> Table:
+    found = result.uncertainty
+    values = {
+        "mean": found.mean,
+        "sd": found.sd,
+        **found.percentiles,
+        "probability_below": found.probability_below,
+    }
+    titles = {
+        "mean": "Mean",
+        "sd": "Standard deviation",
+        "probability_below": f"Chance below {pane.target}",
+    }
+    rows: list[list[Cell]] = [
+        [titles.get(key, f"{key}th percentile"), value, found.sampling_error[key]]
+        for key, value in values.items()
+        if not math.isnan(value)
+    ]
+    for name in found.ranked():
+        rows += [
+            [f"{name}: {what}", shares[name], found.sampling_error["indices"]]
+            for what, shares in (
+                ("share of the variance", found.total),
+                ("share alone", found.first_order),
+            )
+        ]
+    return [label_of(pane.measure, project.time_unit), "Value", "Sampling error"], rows
+
+
+KIND = StudyKind(
+    "Uncertainty", _compute, lambda pane: f"Uncertainty: {label_of(pane.measure)}", _table
+)

@@ -1,0 +1,225 @@
+import itertools
+import json
+import math
+import random
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+import sojourn
+from exchange.project.reader import project_from_text
+from graph.edits.models import delete_model, rename_model
+from graph.edits.parameters import rename_parameter
+from graph.edits.time_unit import change_time_unit
+from tests.support import by_sympy, close
+from tests.test_cases import spelled_out
+
+UNIT = {"name": "m", "arrows": ["ok > x: λ", "x > ok: μ"], "down": ["x"]}
+TESTED = {"name": "tested", "arrows": ["ok > x: λ", "x > ok: every T"], "down": ["x"]}
+WEARING = {
+    "name": "w",
+    "arrows": ["ok > worn: 3λ", "worn > x: λ", "worn > ok: μ", "x > ok: μ/2"],
+    "down": ["x"],
+}
+
+
+def system(blocks, *others, **more):
+    models = [{"name": "S", "blocks": blocks}, *map(spelled_out, (UNIT, TESTED, WEARING, *others))]
+    body = {
+        "format": "sojourn",
+        "version": 2,
+        "parameters": {"λ": "0.01", "μ": "0.5", "T": "10"},
+        "models": models,
+    }
+    return project_from_text(json.dumps(body | more))
+
+
+def group(needed, *members):
+    return {"needed": needed, "of": list(members)}
+
+
+def random_system(rng):
+    """Its blocks, each physical part's rates, and whether it is up for given states of the parts."""
+    parts, shared = [], {}
+
+    def block(depth):
+        if depth < 2 and len(parts) < 3 and (not depth or rng.random() < 0.5):
+            members = [block(depth + 1) for _ in range(rng.randint(2, 3))]
+            needed = rng.randint(1, sum(member.get("copies", 1) for member, _ in members))
+            return group(
+                needed, *(member for member, _ in members)
+            ), lambda up: sum(count(up) for _, count in members) >= needed
+        name = rng.choice(["", "a", "b"]) if len(parts) < 4 else "a"
+        if name not in shared:
+            rate, copies = 10.0 ** rng.randint(-7, -1), 1 if name else rng.randint(1, 2)
+            model, places = (
+                rng.choice("mmw") if len(parts) < 2 else "m",
+                range(len(parts), len(parts) + copies),
+            )
+            parts.extend([(model, rate)] * copies)
+            made = (
+                {"model": model, "values": {"λ": rate}, "copies": copies, "same": name},
+                lambda up: sum(up[each] for each in places),
+            )
+            if not name:
+                return made
+            shared[name] = made
+        return shared[name]
+
+    return (*block(0), parts)
+
+
+def joint_chain(parts, is_up):
+    moves = {
+        "m": lambda r: {(0, 1): r, (1, 0): 0.5},
+        "w": lambda r: {(0, 2): 3 * r, (2, 1): r, (2, 0): 0.5, (1, 0): 0.25},
+    }
+    states = list(itertools.product(*(range(2 if model == "m" else 3) for model, _ in parts)))
+    q = np.zeros((len(states),) * 2)
+    for row, state in enumerate(states):
+        for place, (model, rate) in enumerate(parts):
+            for (source, target), value in moves[model](rate).items():
+                if state[place] == source:
+                    q[row, states.index((*state[:place], target, *state[place + 1 :]))] = value
+    return sojourn.from_matrix(
+        q,
+        down=[row for row, state in enumerate(states) if not is_up([each != 1 for each in state])],
+    )
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_systems_against_their_joint_chain(seed):
+    blocks, is_up, parts = random_system(random.Random(seed))
+    ours, theirs = (
+        sojourn.solve(system(blocks), "S", at=40),
+        sojourn.solve(joint_chain(parts, is_up), at=40),
+    )
+    for key in ("unavailability", "failure_frequency", "mttf"):
+        assert getattr(ours, key) == close(getattr(theirs, key), 1e-12), key
+    for key in ("unavailability", "unreliability", "mean_unavailability", "expected_failures"):
+        assert getattr(ours.at[0], key) == close(getattr(theirs.at[0], key), 1e-9), key
+
+
+def test_tested_parts_are_averaged_as_a_product():
+    project = system(group(1, {"model": "tested"}, {"model": "tested", "values": {"T": "15"}}))
+    expected = (
+        quad(
+            lambda t: math.expm1(-0.01 * (t % 10)) * math.expm1(-0.01 * (t % 15)),
+            0,
+            30,
+            points=[10, 15, 20],
+        )[0]
+        / 30
+    )
+    solution = sojourn.solve(project, "S")
+    assert solution.unavailability == close(expected, 1e-11)
+    assert math.isnan(solution.mttf)
+    assert "not in series" in solution.remarks[0]
+
+
+def test_the_mttf_of_tested_pairs_in_series():
+    pair = {"name": "p", "arrows": ["a > b: 2λ", "b > x: λ", "b > a: every T"], "down": ["x"]}
+
+    def working(t):
+        return (1 - math.expm1(-0.01 * t) ** 2) ** 2
+
+    found = sojourn.solve(system(group("all", {"model": "p", "copies": 2}), pair), "S")
+    assert found.mttf == close(quad(working, 0, 10)[0] / (1 - working(10)), 1e-10)
+
+
+def test_a_long_series_has_an_exact_mttf_and_a_large_redundant_group_says_why_not():
+    parts = [{"model": "m", "values": {"λ": f"{k}e-5"}} for k in range(1, 41)]
+    assert sojourn.solve(system(group("all", *parts)), "S").mttf == close(1 / 820e-5, 1e-10)
+    redundant = sojourn.solve(system(group(39, *parts)), "S")
+    assert math.isnan(redundant.mttf)
+    assert "100,000" in redundant.remarks[0]
+
+
+def test_rho_roots_sensitivity_and_formulas():
+    project = system(group(1, {"model": "m"}, {"model": "m", "values": {"λ": "2λ"}}))
+    rho = np.geomspace(1, 1e6, 50)
+    assert sojourn.sweep(project, "ρ", rho, "unavailability", "S") == close(
+        2 / (1 + rho) / (2 + rho), 1e-13
+    )
+    assert sojourn.roots(
+        project, "ρ", 1, 100, measure="unavailability", equals=0.1, model="S"
+    ) == close([3], 1e-12)
+    assert sojourn.sensitivity(project, model="S").elasticities["λ"] == close(
+        50 / 51 + 50 / 52, 1e-9
+    )
+    assert float(
+        by_sympy(sojourn.formula(project, "unavailability", model="S").python, {"λ": 1, "μ": 3})
+    ) == close(0.1, 1e-15)
+
+
+def test_importance_and_cut_sets():
+    project = system(
+        group(
+            "all",
+            {"model": "m", "name": "bus"},
+            group(2, {"model": "m", "copies": 3, "name": "fan"}),
+        )
+    )
+    q, found = 1 / 51, sojourn.causes(project, "S")
+    fans = 3 * q**2 - 2 * q**3
+    down = 1 - (1 - q) * (1 - fans)
+    bus, fan = found.blocks
+    assert [bus.birnbaum, bus.downtime_share] == close([1 - fans, q * (1 - fans) / down], 1e-12)
+    assert fan.birnbaum == close(2 * q * (1 - q) ** 2, 1e-12)
+    assert {cut.name: cut.downtime_share for cut in found.cut_sets} == close(
+        {"bus": q / down, "2 × fan": 3 * q**2 / down}, 1e-12
+    )
+
+
+def test_copies_of_a_system_with_a_shared_part_are_independent():
+    inner = {
+        "name": "I",
+        "blocks": group(1, {"model": "m", "same": "a"}, {"model": "m", "same": "a"}),
+    }
+    assert sojourn.solve(
+        system(group(1, {"model": "I", "copies": 2}), inner), "S"
+    ).unavailability == close(1 / 51**2, 1e-13)
+
+
+def test_edits_follow_into_systems_and_expressions(tmp_path):
+    user = {"name": "U", "arrows": ['ok > x: 1/mttf("S")', "x > ok: 2 h"], "down": ["x"]}
+    project = system(group(1, {"model": "m", "values": {"λ": "0.02"}}, {"model": "m"}), user)
+    expected = sojourn.solve(project, "U").unavailability
+    edited = rename_parameter(rename_model(rename_model(project, 0, 'A "b"'), 1, "part"), "λ", "λp")
+    sojourn.save(change_time_unit(edited, "day"), tmp_path / "a.sojourn")
+    assert sojourn.solve(sojourn.load(tmp_path / "a.sojourn"), "U").unavailability == close(
+        expected, 1e-13
+    )
+    assert sojourn.solve(project, "U", {"μ": 5}).unavailability < expected / 5
+    assert sojourn.sensitivity(project, model="U").elasticities["μ"] < -0.8
+    for index, name in ((0, "U"), (1, "S")):
+        with pytest.raises(sojourn.SojournError, match=f"still used by {name}"):
+            delete_model(project, index)
+
+
+@pytest.mark.parametrize(
+    ("blocks", "cause"),
+    [
+        (group(3, {"model": "m"}), "needs 3"),
+        (group(1, {"model": "n"}), "no model “n”"),
+        (group(1, {"model": "m", "values": {"x": 1}}), "no parameter"),
+        (group(1, {"model": "m", "values": {"λ": "-1"}}), "negative"),
+        (group(1, {"model": "m", "same": "a"}, {"model": "w", "same": "a"}), "differ"),
+        (group(1, {"model": "m", "copies": 10**9}), "limit"),
+        (
+            group(1, {**group(1, {**group(1, {"model": "m"}), "copies": 999}), "copies": 999}),
+            "limit",
+        ),
+    ],
+)
+def test_bad_systems_are_refused_with_the_cause(blocks, cause):
+    with pytest.raises(sojourn.SojournError, match=cause):
+        sojourn.solve(system(blocks), "S")
+
+
+def test_a_circle_of_results_is_refused_by_name():
+    first = {"name": "A", "arrows": ['ok > x: 1/mttf("B")'], "down": ["x"]}
+    second = {"name": "B", "arrows": ['ok > x: 1/mttf("A")'], "down": ["x"]}
+    with pytest.raises(sojourn.SojournError, match="circle: B → A → B"):
+        sojourn.solve(system(group(1, {"model": "m"}), first, second), "A")
