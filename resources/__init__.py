@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 _FOLDER = Path(__file__).parent
 TEMPLATES = _FOLDER / "templates"

@@ -1,6 +1,7 @@
 """Every built-in measure, defined once. Tables, plots, reports and commands list them from here."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -142,6 +143,13 @@ def complement_of(key: str) -> str | None:
 
 def level_of(key: str, text: str, scope: Scope, what: str = "The target") -> Fraction:
     """A typed level of a measure, in the unit in which that measure is given."""
+    sil = re.fullmatch(r"\s*SIL\s*([1-4])\s*", text, re.IGNORECASE)
+    if (
+        sil
+        and key.endswith("unavailability")
+        and not any(name in scope.parameters.definitions for name in ("SIL", text.strip()))
+    ):
+        return Fraction(1, 10 ** int(sil[1]))  # The PFDavg at which that band ends.
     if key != "downtime_per_year":
         return scope.quantity(text, MEASURE_POWERS.get(key), what)
     value, found = scope.quantity(text, None, what), scope.in_force.dimension_of(text)

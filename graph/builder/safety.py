@@ -70,28 +70,16 @@ def pfd_key(project: Project) -> str:
 
 
 def safety_panes(project: Project, model: Model) -> tuple[Pane, ...]:
-    scope, name = (
-        Scope(project.parameters),
-        model.safety.test_interval if model.safety else "",
-    )
+    """They name no model, so they take in further functions, and then the system of them all."""
+    scope, name = Scope(project.parameters), model.safety.test_interval if model.safety else ""
     length = float(as_float(scope.evaluate(name)))
     stop = float(as_float(scope.evaluate(project.mission))) if project.mission else 4 * length
-    shared = Pane(measure="unavailability", models=(model.name,), log_values=True, sil_bands=True)
-    # Most values of the interval have no common period with a second one.
-    has_second = (
-        model.safety is not None
-        and model.safety.partial_interval
-        and not project.parameters.is_formula(model.safety.partial_interval)
-    )
-    mean = (
-        replace_record(shared, measure="mean_unavailability", at=10 * length)
-        if has_second and not project.mission
-        else replace_record(shared, measure=pfd_key(project))
-    )
+    shared = Pane(measure="unavailability", log_values=True, sil_bands=True)
     return (
         replace_record(shared, title="PFD", x=Axis(TIME, stop / 400, stop)),
         replace_record(
-            mean,
+            shared,
+            measure=pfd_key(project),
             title="PFDavg",
             x=Axis(name, length / 12, length * 10, log=True),
             target="1e-3",

@@ -78,6 +78,6 @@ def split_subscript(name: str) -> tuple[str, str]:
         return name, ""
     if name[0] in GREEK_NAMES:
         return name[0], name[1:].lstrip("_").replace("_", ",")
-    if match := re.fullmatch(r"(.)_(.+)|([^\d_]+)(\d+)", name):
+    if match := re.fullmatch(r"(.|[A-Z]+)_(.+)|([^\d_]+)(\d+)", name):
         return match[1] or match[3], (match[2] or match[4]).replace("_", ",")
     return name, ""

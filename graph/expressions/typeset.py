@@ -177,4 +177,6 @@ def _adjoins(left: Node, right: Node, styled: bool) -> bool:
         return right.name[0] not in "eExX"
     if styled and isinstance(left, Symbol) and left.name[0] in GREEK_NAMES:
         return len(split_subscript(right.name)[0]) == 1  # Typeset, λP cannot pass for a subscript.
+    if styled and isinstance(left, Symbol) and len(split_subscript(left.name)[0]) > 1:
+        return False
     return isinstance(left, Sum | Product) or right.name[0] in GREEK_NAMES

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Literal
 
 from graph.errors import Remedy, SojournError
@@ -40,6 +41,7 @@ _SIDES: dict[StatedRole, Role] = {
 _TIMES: dict[Role, StatedRole] = {"failure": "failure time", "repair": "repair time"}
 
 
+@lru_cache(maxsize=16_384)
 def default_role(name: str) -> StatedRole:
     """By its name alone."""
     return next((role for prefix, role in _PREFIXES.items() if name.startswith(prefix)), "neither")
@@ -50,6 +52,17 @@ def _without_definition(name: str) -> Dimension:
     key, _ = result_of(name) or ("", "")
     power = MEASURE_POWERS.get(key)
     return Dimension(bare=(name,)) if power is None else Dimension(Fraction(power), bool(power))
+
+
+@lru_cache(maxsize=16_384)
+def _dimension_given(
+    text: str, hidden: Hidden, known: tuple[tuple[str, Dimension], ...]
+) -> Dimension:
+    """Kept, since a slider changes no dimension and a system may have thousands of values."""
+    dimensions = dict(known)
+    return dimension_of(
+        parse(text, hidden), lambda name: dimensions.get(name) or _without_definition(name)
+    )
 
 
 def names_a_time(name: str) -> bool:
@@ -146,7 +159,8 @@ class Parameters:
         return self._dimensions.get(name) or _without_definition(name)
 
     def dimension_of(self, text: str) -> Dimension:
-        return dimension_of(parse(text, self.hidden), self.dimension)
+        known = tuple((name, self.dimension(name)) for name in self.symbols(text))
+        return _dimension_given(text, self.hidden, known)
 
     @lazy
     def _dimensions(self) -> dict[str, Dimension]:

@@ -78,7 +78,9 @@ class Scope:
         return replace(parameters.with_definitions(fitted), roles=roles)
 
     def evaluate(self, text: str) -> Value:
-        return self.value_of(parse(text, self.parameters.hidden))
+        node = parse(text, self.parameters.hidden)
+        self.in_force.dimension_of(text)  # Which refuses units that do not agree.
+        return evaluate(_plain(node, self.parameters.time_unit), self.value, self.cancellations)
 
     def value_of(self, node: Node, lookup: Lookup | None = None) -> Value:
         if isinstance(node, Number):

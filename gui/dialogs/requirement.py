@@ -1,6 +1,7 @@
 """What would it take? The value that a parameter needs for a measure to reach a target."""
 
 import math
+from contextlib import suppress
 from functools import partial
 
 from PySide6.QtWidgets import QFormLayout, QWidget
@@ -21,7 +22,8 @@ from gui.widgets.basics import label
 from gui.widgets.form import FormDialog, choice, line
 from solver.function import MeasureFunction
 from solver.measures import MEASURES, label_of, level_of, own_keys
-from solver.studies.requirement import required_value
+from solver.studies.intervals import other_interval, step_in_words
+from solver.studies.requirement import UnreachableError, required_value
 
 _TARGETS = {
     "availability": "0.99999",
@@ -32,13 +34,36 @@ _TARGETS = {
 }
 
 
-def _answer(project: Project, model: Model, key: str, target: str, name: str) -> tuple[str, str]:
+_MOST_ALTERNATIVES = 12
+
+
+def _answer(
+    project: Project, model: Model, key: str, target: str, name: str, names: list[str]
+) -> tuple[str, str]:
     """In words, and as the parameter's new definition."""
     parameters, scope = project.parameters, Scope(project.parameters)
-    value = required_value(MeasureFunction(project, model, key, name), level_of(key, target, scope))
+    level = level_of(key, target, scope)
+
+    def needed(parameter: str) -> float:
+        return required_value(MeasureFunction(project, model, key, parameter), level)
+
+    try:
+        value = needed(name)
+    except UnreachableError as error:
+        able = []
+        for other in (
+            names if len(names) <= _MOST_ALTERNATIVES and project.headline != SAFETY else []
+        ):
+            with suppress(SojournError):
+                able.append(f"{other} = {parameters.own_unit(other).shown(needed(other), 4)}")
+        advice = f" Any of these would: {'; '.join(able)}." if able else ""
+        raise SojournError(f"{error}{advice}") from None
     unit = parameters.own_unit(name)
     digits = 4 + (max(0, -math.floor(math.log10(1 - value))) if 0.9 < value < 1 else 0)
     words = f"{name} = {unit.shown(value, digits)}\u2003(now {unit.shown(as_float(scope.value(name)), digits)})"
+    function = MeasureFunction(project, model, key, name)
+    if step := other_interval(function):
+        words += f"\nThe longest at which {step_in_words(function, step)}"
     return words, parameters.text_for(name, value, 12)
 
 
@@ -62,10 +87,13 @@ class Requirement(FormDialog):
             {key: label_of(key) for key in keys},
             pfd_key(project) if project.headline == SAFETY else project.headline,
         )
-        self.target = line("Target", _TARGETS.get(self.measure.currentData(), ""))
-        self.parameter = choice(
-            "Parameter", {name: name for name in names}, (parameters.rho_pair or [""])[0]
+        is_safety = project.headline == SAFETY
+        self.target = line(
+            "Target", "SIL 2" if is_safety else _TARGETS.get(self.measure.currentData(), "")
         )
+        self._names = names
+        first = "T" if is_safety else (parameters.rho_pair or [""])[0]
+        self.parameter = choice("Parameter", {name: name for name in names}, first)
         self.answer = label(wrap=True)
         self.answer.setFont(text_font(17, strong=True))
         self.answer.setMinimumHeight(44)
@@ -112,6 +140,7 @@ class Requirement(FormDialog):
                     self.measure.currentData(),
                     self.target.text(),
                     name,
+                    self._names,
                 )
             )
         else:

@@ -114,7 +114,12 @@ class SafetyForm(FormDialog):
         return make
 
     def _follow(self) -> None:
-        self.job.start(partial(_preview, self._maker()))
+        if self.fields["dangerous"].text().strip():
+            self.job.start(partial(_preview, self._maker()))
+        else:
+            self.job.cancel()
+            self._show(None, None)
+            self.details.setText("Give the failure rate, and the diagram and its SIL appear here.")
 
     def _show(self, project: Project | None, summary: Summary | None, fault: str = "") -> None:
         self.preview.show_model(project.models[0] if project else None)

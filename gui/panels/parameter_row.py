@@ -26,7 +26,7 @@ from gui.widgets.fields import Field
 from gui.widgets.messages import ask_text
 
 _FIELD_WIDTH = 72
-_SYMBOL_WIDTH, _LONGEST_SYMBOL = 76, 9
+_SYMBOL_WIDTH = 76
 _ROLE_TITLES = {
     "failure": "Failure Rate", "failure time": "Time to Failure",
     "repair": "Repair Rate", "repair time": "Repair Time", "neither": "Neither",
@@ -44,9 +44,8 @@ class ParameterRow(QWidget):
         super().__init__()
         self._document, self.name = document, name
         self._shown: object = None
-        is_long = len(name) > _LONGEST_SYMBOL
         self.symbol = label(math_html(name), rich=True)
-        if is_long:  # Its tooltip has the whole name.
+        if self.symbol.sizeHint().width() > _SYMBOL_WIDTH:  # Its tooltip has the whole name.
             self.symbol = label()
             self.symbol.setFont(text_font(12))
             self.symbol.setText(

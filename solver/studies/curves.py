@@ -21,6 +21,7 @@ from solver.function import MeasureFunction, axis_name, overruled
 from solver.measures import MEASURES, complement_of, label_of
 from solver.methods import all_jump_times
 from solver.simulation.estimates import Effort
+from solver.studies.intervals import in_step, other_interval, step_in_words
 from solver.studies.simulated import is_simulated, simulated_curve
 from solver.studies.study import (
     StudyKind,
@@ -180,6 +181,15 @@ def _curves(project: Project, pane: Pane, points: int, effort: Effort = _FINAL_E
     functions, means, plain_x = [group[0].function for group in groups.values()], [], x
     if any(function.is_costly for function in functions):
         x = plain_x = axis_points(project, pane.x, min(points, _COSTLY_POINTS))[1]
+    for function in functions:
+        if (other := other_interval(function)) and len(steps := in_step(other, x.min(), x.max())):
+            x = plain_x = (
+                np.unique(steps[np.abs(np.log(x[:, None] / steps)).argmin(1)])
+                if x.min() > 0
+                else steps
+            )
+            faults[f"{step_in_words(function, other)}."] = None
+            break
     if functions[0].is_over_time:
         x, remarks = _with_edges(x, functions)
         faults |= dict.fromkeys(remarks)

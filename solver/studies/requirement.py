@@ -10,18 +10,32 @@ from graph.expressions.evaluate import as_float
 from graph.model.scope import Scope
 from graph.numbers import rounded
 from solver.function import MeasureFunction
+from solver.studies.intervals import in_step, last_before, other_interval
 from solver.studies.roots import find_roots
 from solver.sweep import Gaps
 
 _REACHES = (10.0, 1e3, 1e9)
 """Factors to either side of the present value, tried in turn."""
+_INTERVAL_REACHES = (8, 40)
+
+
+class UnreachableError(SojournError):
+    """No value of this parameter will do, though one of another may."""
 
 
 def required_value(function: MeasureFunction, level: Fraction) -> float:
-    """Of several, the nearest to the present one."""
+    """Of several, the nearest to the present one. Of an interval beside another: the last in step."""
     present = float(
         as_float(Scope(function.project.parameters, function.settings).value(function.over))
     )
+    if other := other_interval(function):
+        for reach in _INTERVAL_REACHES:
+            values = in_step(other, present / reach, present * reach)
+            if last := last_before(function, as_float(level), values):
+                return last
+        raise UnreachableError(
+            f"No value of {function.over} within {reach} times the present one reaches that."
+        )
     size, sign = abs(present) or 1.0, math.copysign(1, present)
     ranges = [sorted((sign * size / reach, sign * size * reach)) for reach in _REACHES]
     if 0 <= present <= 1:  # A share may have to come very near 1, and no nearer.
@@ -37,6 +51,6 @@ def required_value(function: MeasureFunction, level: Fraction) -> float:
         if np.isfinite(values).any()
         else math.nan
     )
-    raise SojournError(
+    raise UnreachableError(
         f"No value of {function.over} alone reaches that. The nearest that it comes is {rounded(nearest, 7)}."
     )
