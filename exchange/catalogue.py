@@ -37,6 +37,7 @@ from exchange.project.writer import project_to_bytes
 from exchange.reports.blocks import Report
 from exchange.reports.content import gather_report
 from exchange.reports.latex import report_latex
+from exchange.reports.pgfplots import plot_document, plot_fragment
 from exchange.reports.plots import Plot, gather_plot
 from graph.errors import SojournError
 from graph.layout.arrange import placed
@@ -262,6 +263,8 @@ FORMATS = (
         ),
         _NO_MEASURES,
     ),
+    Format("plot", ".tikz", "TikZ picture", lambda plot, _: plot_fragment(plot), "", True),
+    Format("plot", ".tex", "TikZ document", lambda plot, _: plot_document(plot), "", True),
     Format("plot", ".xlsx", "XLSX data", lambda plot, _: workbook_bytes(plot.sheets()), "", True),
     Format(
         "model",

@@ -1,4 +1,7 @@
-"""Opens whatever a user names as a source: a file, or `template:ID`."""
+"""Opens whatever a user names as a source: a file, or `template:ID`.
+
+The catalogue brings in every format, so it is imported only when one is needed.
+"""
 
 import hashlib
 from collections.abc import Iterator
@@ -6,7 +9,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from exchange.catalogue import read_chain, reader_of_file
 from exchange.files.reading import decode, read_bytes, split_name
 from exchange.files.writing import write_atomically
 from exchange.formats.assembly import assemble, overridden
@@ -42,6 +44,8 @@ def load_source(source: str | Path) -> Project:
 
 def import_source(source: str | Path, options: ImportOptions) -> tuple[Project, list[str]]:
     """Anything that can be read, and what was assumed in reading it."""
+    from exchange.catalogue import read_chain
+
     path = Path(source)
     with opening(source):
         if not is_project(source):
@@ -64,8 +68,11 @@ def import_source(source: str | Path, options: ImportOptions) -> tuple[Project, 
 
 
 def is_project(source: str | Path) -> bool:
-    is_template = isinstance(source, str) and source.startswith(TEMPLATE_PREFIX)
-    return is_template or reader_of_file(Path(source)) is None
+    if isinstance(source, str) and source.startswith(TEMPLATE_PREFIX):
+        return True
+    from exchange.catalogue import reader_of_file
+
+    return reader_of_file(Path(source)) is None
 
 
 @contextmanager

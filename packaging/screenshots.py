@@ -31,6 +31,9 @@ def main() -> None:
             with window_on(sojourn.load(f"template:{template.id}")) as window:
                 window.workspace.details.setCurrentWidget(window.workspace.notes)
                 save(window, template.id)
+    for name in ("data-centre", "partial-stroke-test"):
+        with window_on(sojourn.load(f"template:{name}")) as window:
+            save(window, name)
     with window_on(sojourn.load("template:grida-cold-standby")) as window:
         window.document.show_model(1)
         window.workspace.formula.in_rho.setChecked(True)

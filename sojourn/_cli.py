@@ -1,6 +1,7 @@
 """The `sojourn` command."""
 
 import argparse
+import gc
 import io
 import logging
 import os
@@ -119,6 +120,7 @@ def _open_editor(words: list[str]) -> int:
         raise SojournError(f"“{source}” is neither a file nor a command ({', '.join(COMMANDS)}).")
     if len(words) > 1:
         raise SojournError("The editor takes one file and no options. See “sojourn --help”.")
+    gc.disable()  # Imports leave little garbage, and the editor collects its own.
     from gui.system_check import require_desktop
 
     require_desktop()

@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace as replace_record
 
-from exchange.catalogue import Artist, Source, format_for
 from exchange.reports.blocks import Report
 from exchange.reports.plots import Plot
 from graph.edits.parameters import define, set_value
@@ -21,6 +21,9 @@ from sojourn._inputs import Overrides, tell, tell_cautions
 from sojourn._progress_bar import progress_bar
 from solver.function import apply_values, overruled
 
+if TYPE_CHECKING:
+    from exchange.catalogue import Artist
+
 
 class _ArtistOnDemand:
     """Qt is loaded only if a picture is drawn."""
@@ -32,7 +35,7 @@ class _ArtistOnDemand:
         return self._artist().report(report, extension)
 
     @staticmethod
-    def _artist() -> Artist:
+    def _artist() -> "Artist":
         from gui.system_check import require_libraries
 
         require_libraries()
@@ -132,6 +135,8 @@ def export(
     ['This format carries no measures, bends or panes.']
     >>> folder.cleanup()
     """
+    from exchange.catalogue import Source, format_for  # Slow to import.
+
     chosen = format_for(Path(path), what or (None if pane is None else "plot"))
     project = _with_report_options(with_values(project, values), appendices, author)
     if chosen.subject not in ("report", "project") and (appendices or author):

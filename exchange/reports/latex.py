@@ -24,6 +24,8 @@ _LONGEST_STACKED = 90
 """In characters. A longer fraction would run off the line."""
 _LONG_CELL = 28
 """In characters. A column with longer text wraps."""
+_LINE, _WRAPPED_WIDTH, _ROWS_A_PAGE = 90, 40, 40
+"""A wider table is shrunk to fit, unless it must break across pages."""
 _PREAMBLE = rf"""\documentclass[a4paper]{{article}}
 \usepackage[margin=22mm]{{geometry}}
 \usepackage{{amsmath, array, booktabs, graphicx, longtable, tikz}}
@@ -99,7 +101,7 @@ def _cell(content: Content) -> str:
 
 
 def _table(grid: Grid) -> str:
-    columns = zip(grid.headings, *grid.rows, strict=True)
+    columns = list(zip(grid.headings, *grid.rows, strict=True))
     long = [
         any(isinstance(cell, str) and len(cell) > _LONG_CELL for cell in column)
         for column in columns
@@ -112,6 +114,11 @@ def _table(grid: Grid) -> str:
     )
     heading, *rows = (" & ".join(map(_cell, row)) + " \\\\" for row in (grid.headings, *grid.rows))
     body = "\n".join(["\\toprule", heading, "\\midrule", *rows, "\\bottomrule"])
-    if len(long) > 5:
+    width = _WRAPPED_WIDTH * any(long) + sum(
+        2 + max(len(cell) if isinstance(cell, str) else 10 for cell in column)
+        for column, wraps in zip(columns, long, strict=True)
+        if not wraps
+    )
+    if len(long) > 5 or (width > _LINE and len(rows) < _ROWS_A_PAGE):
         return f"\\fitted{{\\begin{{tabular}}{{{'l' * len(long)}}}\n{body}\n\\end{{tabular}}}}"
     return f"\\begin{{longtable}}{{{layout}}}\n{body}\n\\end{{longtable}}"

@@ -1,4 +1,4 @@
-"""Plots as pgfplots code, so that a LaTeX report is one file."""
+"""Plots as pgfplots code, alone or for a LaTeX report that is one file."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -21,9 +21,23 @@ from solver.studies.uncertainty import Spread
 
 _COLOURS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "465263")
 _DASHES = ("solid", "dashed", "dotted", "dashdotted")
-PREAMBLE = "\\usepackage{pgfplots}\n\\pgfplotsset{compat=1.16}\n" + "".join(
+_PALETTE = "".join(
     f"\\definecolor{{curve{index}}}{{HTML}}{{{colour}}}\n" for index, colour in enumerate(_COLOURS)
 )
+
+
+PREAMBLE = "\\usepackage{pgfplots}\n\\pgfplotsset{compat=1.16}\n" + _PALETTE
+
+
+def plot_fragment(plot: Plot) -> str:
+    return f"% Needs \\usepackage{{amsmath, pgfplots}}\n{_PALETTE}{plot_code(plot)}\n"
+
+
+def plot_document(plot: Plot) -> str:
+    return (
+        f"\\documentclass[border=4pt]{{standalone}}\n\\usepackage{{amsmath}}\n{PREAMBLE}"
+        f"\\begin{{document}}\n{plot_code(plot)}\n\\end{{document}}\n"
+    )
 
 
 def plot_code(plot: Plot) -> str:

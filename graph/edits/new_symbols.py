@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 from graph.edits.parameters import define, remove_parameter
@@ -61,6 +62,8 @@ def _as_argument(project: Project, name: str) -> str:
 def update_parameters(before: Project, after: Project) -> Project:
     """New symbols become parameters. One whose value is still a placeholder leaves with its last
     use, so that a slip of the finger leaves nothing behind."""
+    if _only_numbers_changed(before, after):  # As at each move of a slider.
+        return after
     missing = _definable(after)
     if missing:
         after = with_all_defined(after)
@@ -76,6 +79,18 @@ def update_parameters(before: Project, after: Project) -> Project:
         ):
             after = remove_parameter(after, name)
     return after
+
+
+def _only_numbers_changed(before: Project, after: Project) -> bool:
+    old, new = before.parameters, after.parameters
+    return (
+        old.definitions.keys() == new.definitions.keys()
+        and all(
+            old.symbols(text) == new.symbols(new.definitions[name])
+            for name, text in old.definitions.items()
+        )
+        and replace(after, parameters=replace(new, definitions=old.definitions)) == before
+    )
 
 
 def _keeping_the_number(before: Project, after: Project, name: str) -> Project:

@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 from fractions import Fraction
+from functools import cache
 from typing import Literal, NamedTuple
 
 from graph.errors import SojournError
@@ -52,9 +53,14 @@ UNITS: dict[str, UnitSize] = (
 )
 
 
+@cache
+def _words_of(size: UnitSize) -> tuple[str, ...]:
+    return tuple(word for word, other in UNITS.items() if other == size)
+
+
 def word_for(size: UnitSize, hidden: Container[str] = (), shortest: int = 1) -> str:
     """The usual word for a unit, or another where a parameter has taken that one."""
-    words = [word for word, other in UNITS.items() if other == size and len(word) >= shortest]
+    words = [word for word in _words_of(size) if len(word) >= shortest]
     return next((word for word in words if word not in hidden), words[0])
 
 

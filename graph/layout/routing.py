@@ -33,6 +33,8 @@ _EXTRA_BENDS = (20, 36, 54, 76, 100, 130, 170, 220, 280)
 """Tried in turn, until the arrow is clear."""
 _SLIDES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)
 """Places along an arrow for its label, the middle first."""
+_LIFTS = (0, 22, 48)
+"""Away from the arrow, for a label that is too long to fit between its states."""
 
 
 class _Grid(Generic[T]):
@@ -129,12 +131,12 @@ class Router:
                 continue
             beside = natural - curve.middle
             best, least = natural, float("inf")
-            for side, t in product((1, -1), _SLIDES):
-                centre = curve.at(t) + side * beside
+            for lift, side, t in product(_LIFTS, (1, -1), _SLIDES):
+                if not least or (lift and least < _COVERING):
+                    break
+                centre = curve.at(t) + side * beside * (1 + lift / abs(beside))
                 if (cost := self._crowding(key, centre, width, lines, labels)) < least:
                     best, least = centre, cost
-                if not cost:
-                    break
             labels.add((best, width), best, width, LABEL_HEIGHT)
             if offset := snapped(best - natural, 1):
                 offsets[key] = offset

@@ -1,16 +1,18 @@
-"""Commands that import and export."""
+"""Commands that import and export. Each imports the formats when it runs, to spare the launch."""
+
+from __future__ import annotations
 
 import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QProgressDialog
 
-from exchange.catalogue import FORMATS, READERS, Format, Source, format_for, read_chain
 from exchange.files.reading import split_name
 from exchange.reports.plots import gather_plot
 from exchange.sources import is_project, opening
@@ -21,18 +23,19 @@ from graph.errors import SojournError
 from graph.model.explicit import as_shown
 from graph.model.panes import RHO, TIME, Pane
 from graph.model.project import Project
-from gui.dialogs.import_preview import ImportPreview, Read
 from gui.dialogs.report_settings import ReportSettings
 from gui.document.document import editable
 from gui.document.project_file import ProjectFile
 from gui.document.worker import Job
 from gui.panes.card import PaneCard
-from gui.printing.artist import QtArtist
 from gui.printing.drawings import picture_of
 from gui.widgets import messages
 from gui.window.clipboard import Clipboard
 from gui.window.commands import Commands
 from gui.window.workspace import Workspace
+
+if TYPE_CHECKING:
+    from exchange.catalogue import Format
 
 _DESTINATIONS = {"new": "Open it as a new project", "add": "Add it to this project"}
 
@@ -78,9 +81,11 @@ class ExchangeCommands:
         if opens_at_once:
             self._file.open(source)
         else:
-            self._preview(split_name(path)[0], partial(read_chain, path), _DESTINATIONS)
+            self._preview(split_name(path)[0], path, _DESTINATIONS)
 
     def _choose_import(self) -> None:
+        from exchange.catalogue import READERS
+
         patterns = {r.description: " ".join(f"*{e} *{e}.gz" for e in r.extensions) for r in READERS}
         filters = {
             "Everything that Sojourn reads": " ".join(patterns.values()),
@@ -93,10 +98,14 @@ class ExchangeCommands:
             self.open_any(str(path))
 
     def _paste(self, text: str) -> None:
-        read = partial(read_chain, text.encode("utf-8", "replace"))
-        self._preview("Pasted", read, {"paste": "Paste it into this model", **_DESTINATIONS})
+        pasted = text.encode("utf-8", "replace")
+        self._preview("Pasted", pasted, {"paste": "Paste it into this model", **_DESTINATIONS})
 
-    def _preview(self, name: str, read: Read, destinations: dict[str, str]) -> None:
+    def _preview(self, name: str, source: Path | bytes, destinations: dict[str, str]) -> None:
+        from exchange.catalogue import read_chain
+        from gui.dialogs.import_preview import ImportPreview
+
+        read = partial(read_chain, source)
         dialog = ImportPreview(
             name.strip() or "Imported", read, destinations, self._workspace.background, self._window
         )
@@ -164,6 +173,8 @@ class ExchangeCommands:
         )
 
     def _export(self, title: str, subjects: tuple[str, ...], pane: int = 0) -> None:
+        from exchange.catalogue import FORMATS, Source, format_for
+
         project, model = self._document.project, self._document.model
         formats = [each for each in FORMATS if each.subject in subjects]
         name = re.sub(
@@ -209,6 +220,8 @@ class ExchangeCommands:
         job.start(work)
 
     def _save(self, chosen: Format, path: Path, gathered: object) -> None:
+        from gui.printing.artist import QtArtist
+
         try:
             remarks = chosen.save(
                 gathered, QtArtist(self._workspace.canvas.style_in_use.shading), path

@@ -21,7 +21,7 @@ _Z95 = 1.6448536269514722
 Draw = Callable[[int], Floats]
 
 
-def _sampler(law: str, given: dict[str, float], random: np.random.Generator) -> Draw:
+def _sampler(law: str, given: dict[str, float], random: "np.random.Generator") -> Draw:
     if law == "after":
         return lambda count: np.full(count, given["time"])
     if law == "uniform":
@@ -47,7 +47,7 @@ class Rules:
     calendar in the order in which they move, and each arrow whose rate changes."""
 
     def __init__(
-        self, values: TimedValues, random: np.random.Generator, horizon: float = 0
+        self, values: TimedValues, random: "np.random.Generator", horizon: float = 0
     ) -> None:
         layout, chain = values.layout, values.chain
         self.chain, self.random, self.values = chain, random, values

@@ -55,7 +55,9 @@ def test_every_pane_of_every_template_draws(user, template):
     for card in user.workspace.panes.cards:
         user.workspace.panes.area.verticalScrollBar().setValue(card.y())
         user.settle()
-        assert pixels_of(card.view, card.view.lines[-1].opts["pen"].color()) > 100
+        lines = getattr(card.view, "lines", None)  # A histogram has bars instead.
+        colour = lines[-1].opts["pen"].color() if lines else card.view.colours.curve(0)
+        assert pixels_of(card.view, colour) > 100
     assert (user.window.file.path, user.window.isWindowModified()) == (None, False)
 
 

@@ -289,3 +289,17 @@ def test_the_command_refuses_what_it_cannot_write(command, tmp_path):
             "export", "template:one-unit", *arguments[:-1], tmp_path / arguments[-1]
         )
         assert (status, cause in errors, list(tmp_path.iterdir())) == (2, True, [])
+
+
+@needs("pdftotext")
+def test_a_plot_compiles_as_tikz(tmp_path):
+    project = sojourn.load("template:repair-laws")
+    for name in ("alone.tex", "figure.tikz"):
+        sojourn.export(project, tmp_path / name, pane=2)
+    (tmp_path / "paper.tex").write_text(
+        r"\documentclass{article}\usepackage{amsmath, pgfplots}"
+        r"\begin{document}\input{figure.tikz}\end{document}"
+    )
+    for name in ("alone", "paper"):
+        run("pdflatex", "-halt-on-error", "-interaction=nonstopmode", f"{name}.tex", cwd=tmp_path)
+        assert "3-out-of-4" in run("pdftotext", tmp_path / f"{name}.pdf", "-")

@@ -192,7 +192,12 @@ class _Cycle:
     """Sweeps on each level, with the coarsest solved exactly."""
 
     def __init__(
-        self, level: Level, rates: Floats, exits: Floats, weights: Floats, rng: np.random.Generator
+        self,
+        level: Level,
+        rates: Floats,
+        exits: Floats,
+        weights: Floats,
+        rng: "np.random.Generator",
     ) -> None:
         self._top = level, rates, exits
         self._groupings: list[Grouping] = []
