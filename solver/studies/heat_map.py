@@ -9,7 +9,7 @@ from graph.expressions.evaluate import Floats, as_float, exact
 from graph.model.panes import TIME, Pane, axis_symbol
 from graph.model.project import Model, Project
 from graph.progress import in_steps
-from solver.function import MeasureFunction, overruled
+from solver.function import MeasureFunction, axis_name, overruled
 from solver.measures import label_of
 from solver.studies.study import (
     StudyKind,
@@ -22,7 +22,7 @@ from solver.studies.study import (
 )
 from solver.sweep import Gaps
 
-_CELLS = 81
+_CELLS, _COSTLY_CELLS = 81, 11
 """Along each side. Odd, so that the middle of the range is among them."""
 
 
@@ -39,8 +39,11 @@ class HeatMap:
 def compute_heat_map(project: Project, pane: Pane, model: Model) -> HeatMap:
     if pane.y is None or pane.y.name == pane.x.name:
         raise SojournError("A heat map needs two different parameters.")
-    (across, x), (up, y) = (axis_points(project, axis, _CELLS) for axis in (pane.x, pane.y))
     fixed, gaps = fixed_settings(project, pane), Gaps()
+    over = axis_name(project, pane.x.name)
+    is_costly = MeasureFunction(project, model, pane.measure, over, fixed, pane.at).is_costly
+    cells = _COSTLY_CELLS if is_costly else _CELLS
+    (across, x), (up, y) = (axis_points(project, axis, cells) for axis in (pane.x, pane.y))
 
     def along(over: str, points: Floats, other: str, others: Floats) -> Floats:
         def row(value: float) -> Floats:
@@ -56,9 +59,9 @@ def compute_heat_map(project: Project, pane: Pane, model: Model) -> HeatMap:
     elif up == TIME:
         values = along(up, y, across, x)
     else:
-        settings = {**fixed, up: np.tile(y, _CELLS)}
+        settings = {**fixed, up: np.tile(y, cells)}
         function = MeasureFunction(project, model, pane.measure, across, settings, pane.at)
-        values = function.values(np.repeat(x, _CELLS), gaps).reshape(_CELLS, _CELLS)
+        values = function.values(np.repeat(x, cells), gaps).reshape(cells, cells)
     if not np.isfinite(values).any():
         raise SojournError(
             gaps.first_cause or "The measure is not finite anywhere in these ranges."

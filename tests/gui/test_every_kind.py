@@ -33,7 +33,7 @@ def system():
 KINDS = {
     "clock": lambda: drawn("a > b: λ", "b > a: after 1/μ"),
     "calendar": lambda: drawn("a > b: λ", "b > a: every 1/μ"),
-    "varying": lambda: drawn("a > b: λ(1 + 0.1t)", "b > a: μ", mission="10"),
+    "varying": lambda: drawn("a > b: λ(1 + 9 during(0, 2))", "b > a: μ", mission="10"),
     "simulated": lambda: drawn(
         "a > c: λ", "a > b: uniform(5, 9)", "c > b: uniform(5, 9)", "c > a: after 1/μ", "b > a: μ"
     ),
@@ -44,6 +44,8 @@ KINDS = {
 @pytest.fixture(params=KINDS)
 def project(request):
     made = KINDS[request.param]()
+    if request.param == "simulated":  # One run gives all of a curve over time.
+        return replace(made, panes=(Pane(x=Axis("t", 0, 1)),))
     return replace(made, panes=(Pane(x=Axis("ρ", 2, 5), at=5.0 if made.mission else None),))
 
 
