@@ -20,6 +20,7 @@ from gui.document.worker import Job, Worker
 from gui.theme import text_font
 from gui.widgets.basics import label
 from gui.widgets.form import FormDialog, choice, line
+from solver.calendars.schedule import simplest
 from solver.function import MeasureFunction
 from solver.measures import MEASURES, label_of, level_of, own_keys
 from solver.studies.intervals import other_interval, step_in_words
@@ -64,6 +65,9 @@ def _answer(
     function = MeasureFunction(project, model, key, name)
     if step := other_interval(function):
         words += f"\nThe longest at which {step_in_words(function, step)}"
+        return words, parameters.text_for(
+            name, simplest(value)
+        )  # Rounded, it would be out of step.
     return words, parameters.text_for(name, value, 12)
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from graph.errors import Remedy, SojournError
 from graph.model.panes import Pane
-from graph.model.project import Project
+from graph.model.project import Model, Project
 from gui.document.document import Document
 from gui.document.live_results import STALE_MILLISECONDS, solving_inputs
 from gui.document.worker import Job, Priority, Worker
@@ -26,6 +26,13 @@ from solver.timed.layout import Method
 
 _REST_MILLISECONDS = 150
 """Searches wait for the slider to rest, so that they never hold up the curves."""
+
+
+def _takes_seconds(project: Project, models: list[Model]) -> bool:
+    """Such a pane must not keep the headline waiting."""
+    if any(model.blocks for model in models):
+        return Method.CALENDARS in methods_of(project, [m for m in project.models if not m.blocks])
+    return Method.SIMULATED in methods_of(project, models)
 
 
 class PaneStudy(QObject):
@@ -88,9 +95,7 @@ class PaneStudy(QObject):
         if self._due and visible:
             self._due = False
             self._wanted = project, pane
-            is_quick = study_kind(pane).is_live and Method.SIMULATED not in methods_of(
-                project, models
-            )
+            is_quick = study_kind(pane).is_live and not _takes_seconds(project, models)
             priority = Priority.LIVE if is_quick else Priority.STUDY
             self.solving.start(partial(compute_pane, project, pane, in_view), priority)
             if not self._expiry.isActive():

@@ -13,6 +13,7 @@ from graph.edits.parameters import set_law
 from graph.model.blocks import Block
 from graph.model.panes import Axis, Pane
 from graph.model.project import Model
+from graph.model.scope import Scope
 from solver.studies.kinds import compute_pane, pane_table
 from tests.gui.user import User
 from tests.support import arrows
@@ -107,3 +108,22 @@ def test_copying_undoing_and_recovering(user, qtbot, project, tmp_path):
     other.answer("Restore")
     other.window.recovery.offer_left_behind(lambda: other.window.recovery)
     assert project_to_bytes(other.document.project) == pasted
+
+
+def test_the_longest_interval_is_applied_exactly(user, tmp_path):
+    valve = sojourn.safety(
+        "1oo1",
+        dangerous=2e-6,
+        test_interval="1 year",
+        repair_time="1e-6 h",
+        partial_interval="730 h",
+        partial_coverage=0.6,
+    )
+    sojourn.save(valve.project, tmp_path / "valve.sojourn")
+    user.window.file.open(str(tmp_path / "valve.sojourn"))
+    user.settle()
+    user.press("Ctrl+K")
+    user.settle()
+    user.dialog.confirm.click()
+    # PFDavg is about λ(0.6 × 730 h + 0.4 T)/2, which passes 0.01 after 32 months.
+    assert Scope(user.document.project.parameters).value("T") == 32 * 730
