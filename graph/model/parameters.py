@@ -172,7 +172,8 @@ class Parameters:
             if name not in found and not is_plain_number(text):
                 found[name] = None  # Which ends a circle.
                 with suppress(SojournError, RecursionError):
-                    dimension = dimension_of(parse(text, self.hidden), of_symbol)
+                    known = tuple((each, of_symbol(each)) for each in self.symbols(text))
+                    dimension = _dimension_given(text, self.hidden, known)
                     found[name] = dimension if dimension.has_unit else None
             return found.get(name) or _without_definition(name)
 

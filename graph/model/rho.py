@@ -30,8 +30,8 @@ def definitions_for_rho(
     # Whatever follows from a changed parameter may then be right, or wrong, so go round again.
     for _ in range(len(names) + 1):
         before = dict(changed)
+        scope = Scope(parameters, {**settings, **changed})
         for name in names:
-            scope = Scope(parameters, {**settings, **changed})
             if scope.value(name) == wanted.value(name):
                 continue
             current = changed.get(name) or settings.get(name, parameters.definitions[name])
@@ -45,6 +45,7 @@ def definitions_for_rho(
                 changed[name] = formula if factor == 1 else f"({exact_text(factor)})·({formula})"
             else:
                 changed[name] = in_force.text_for(name, wanted.exact(name))
+            scope = Scope(parameters, {**settings, **changed})
         if changed == before:
             break
     return changed

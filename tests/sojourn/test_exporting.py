@@ -303,3 +303,16 @@ def test_a_plot_compiles_as_tikz(tmp_path):
     for name in ("alone", "paper"):
         run("pdflatex", "-halt-on-error", "-interaction=nonstopmode", f"{name}.tex", cwd=tmp_path)
         assert "3-out-of-4" in run("pdftotext", tmp_path / f"{name}.pdf", "-")
+
+
+@pytest.mark.parametrize("mark", [";", "|", "\t"])
+def test_separators_in_notes_do_not_cut_a_csv(tmp_path, mark):
+    rows = [f"a,b,1,fails{mark} at once{mark} always", f"b,a,3,mended{mark} slowly{mark} always"]
+    (tmp_path / "m.csv").write_text("\n".join(["from,to,rate,note", *rows]))
+    assert sojourn.solve(sojourn.load(tmp_path / "m.csv", down=["b"])).availability == 0.75
+
+
+def test_a_built_model_comes_back_from_its_csv(tmp_path):
+    project = sojourn.load("template:grida-cold-standby")
+    sojourn.export(project, tmp_path / "m.csv", model="1-out-of-2")
+    assert sojourn.solve(sojourn.load(tmp_path / "m.csv")).availability == close(420 / 421, 1e-15)

@@ -167,8 +167,19 @@ def text_sheets(text: str) -> list[Sheet]:
     marks = [mark for mark in found if found[mark] > len(lines) / 2] or [
         max(found, key=found.__getitem__)
     ]
+    # A mark that the heading lacks stands in the cells' text, if another cuts every line alike.
+    if lines and marks[0] not in lines[0]:
+        marks.sort(key=lambda mark: not _cuts_evenly(lines, mark))
     others = [mark for mark in found if mark not in marks and found[mark]]
     return [_delimited(text, mark) for mark in (*(m for m in marks + others if found[m]), " ")]
+
+
+def _cuts_evenly(lines: list[str], mark: str) -> bool:
+    try:
+        widths = {len(cells) for cells in csv.reader(lines[:-1] or lines, delimiter=mark)}
+    except csv.Error:
+        return False
+    return len(widths) == 1 and min(widths) >= 3
 
 
 def _delimited(text: str, mark: str) -> Sheet:
