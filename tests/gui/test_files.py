@@ -99,9 +99,10 @@ def test_a_dropped_file_opens_and_is_arranged(user, path, qtbot):
 
 def test_the_gallery_opens_an_untitled_copy(user):
     user.press("Ctrl+T")
-    rows = [user.dialog.list.item(row).text() for row in range(user.dialog.list.count())]
-    assert "papers" in rows[0].lower()
-    assert all(any(each.title in row for row in rows) for each in sojourn.templates())
+    rows = [user.dialog.list.item(row) for row in range(user.dialog.list.count())]
+    assert "papers" in rows[0].text()
+    titles = [row.data(Qt.ItemDataRole.AccessibleTextRole) for row in rows if not row.text()]
+    assert sorted(titles) == sorted(each.title for each in sojourn.templates())
     user.dialog.confirm.click()
     assert (user.document.model.name, user.window.file.path) == ("1-out-of-2", None)
 
