@@ -163,5 +163,6 @@ def test_help_opens_every_page_of_the_manual(user):
     for row in range(manual.contents.count()):
         manual.contents.setCurrentRow(row)
         assert manual.page.toPlainText().startswith(manual.contents.item(row).text())
-    manual.contents.setCurrentRow(6)
+    titles = [manual.contents.item(row).text() for row in range(manual.contents.count())]
+    manual.contents.setCurrentRow(titles.index("Templates"))
     assert manual.page.toHtml().count("<img") == 5
