@@ -1,6 +1,9 @@
-"""Only what pyproject.toml cannot say: all packages, and docs/ as the manual inside `resources`."""
+"""Only what pyproject.toml cannot say: all packages, docs/ as the manual inside `resources`, and the
+kernel, which is left out where it cannot be compiled."""
 
-from setuptools import find_packages, setup
+from glob import glob
+
+from setuptools import Extension, find_packages, setup
 
 setup(
     packages=[
@@ -8,4 +11,14 @@ setup(
         "resources.manual",
     ],
     package_dir={"resources.manual": "docs"},
+    ext_modules=[
+        Extension(
+            "solver.native._kernel",
+            sorted(glob("solver/native/*.c")),
+            depends=glob("solver/native/*.h"),
+            libraries=["m"],
+            extra_compile_args=["-O3"],
+            optional=True,
+        )
+    ],
 )

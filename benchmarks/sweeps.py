@@ -77,8 +77,7 @@ def _error(values: Floats | list[float], truth: Floats) -> str:
 def _first_curve(make: Callable[[], Project]) -> float:
     """Of a diagram that is new to the solver, with no plan kept."""
     project = make()
-    plan._rounds.cache_clear()
-    plan._recorded_plan.cache_clear()
+    plan.forget_plans()
     return seconds(partial(sojourn.sweep, project, "ρ", RHO, "unavailability"))
 
 

@@ -22,7 +22,7 @@ from solver.chain.prepared import SMALLEST_DOUBLE, Prepared, prepare
 from solver.chains import timed_values
 from solver.evaluation import Evaluation
 from solver.interpolation import FEWEST_POINTS, interpolated
-from solver.long_run.elimination.plan import plan_for
+from solver.long_run.elimination.plan import Plan, plan_for
 from solver.measures import MEASURES
 from solver.methods import long_run, over_time
 from solver.over_time.batched import BATCHED_STATES
@@ -30,6 +30,7 @@ from solver.over_time.solution import MarkovOverTime
 from solver.point import in_doubles, without_cancellation
 from solver.timed.layout import Method, layout_of, method_of
 from solver.timed.values import PointsError
+from solver.native.library import has_kernel
 
 _POINTS_AT_ONCE = 1024
 """Enough to hide Python's overhead, and few enough to stay in the cache."""
@@ -39,8 +40,9 @@ _CACHED_NUMBERS = 120_000
 """Matrices of so many entries in all are multiplied in the cache."""
 _Solver = Callable[[Model, Scope, list[Value], Sequence[str], int], Floats]
 _TIMED_NUMBERS = 60_000
-_COSTLY_STATES = 65
-"""Below this, solving every point of the long run is as quick as interpolating."""
+_COSTLY_STATES, _COSTLY_OPERATIONS = 65, 60_000
+"""Below these, solving every point of the long run is as quick as interpolating: the first counts
+without the kernel, and the second with it."""
 _LONG_RUN_TOLERANCE, _TIME_TOLERANCE = 1e-13, 1e-11
 
 
@@ -68,9 +70,22 @@ def sweep_long_run(
         return _sweep_timed(model, parameters, settings, keys, None, gaps)
     solve = partial(_each_long_run, model, parameters, keys=keys)
     smooth = None
-    if prepare(model).chain.size >= _COSTLY_STATES:
+    if _is_worth_interpolating(prepare(model)):
         smooth = _smooth_sweep(solve, model, parameters, settings, keys, _LONG_RUN_TOLERANCE)
     return solve(settings, gaps=gaps) if smooth is None else smooth
+
+
+def _is_worth_interpolating(prepared: Prepared) -> bool:
+    if prepared.chain.size < _COSTLY_STATES:
+        return False
+    if prepared.chain.factors is not None or not has_kernel():
+        return True
+    return sum(plan.operations for plan in _plans(prepared)) >= _COSTLY_OPERATIONS
+
+
+def _plans(prepared: Prepared) -> list[Plan]:
+    classes = prepared.structure().closed_classes
+    return [plan_for(prepared.chain, subchain) for subchain in classes if subchain.size > 1]
 
 
 def _sweep_timed(
@@ -282,10 +297,7 @@ def _batch_size(prepared: Prepared) -> int:
         return 1
     if prepared.chain.size < 100:
         return _POINTS_AT_ONCE
-    subchains = [subchain for subchain in prepared.structure().closed_classes if subchain.size > 1]
-    held = 8 * prepared.chain.size + sum(
-        plan_for(prepared.chain, subchain).registers for subchain in subchains
-    )
+    held = 8 * prepared.chain.size + sum(plan.registers for plan in _plans(prepared))
     return max(16, min(_POINTS_AT_ONCE, 2 * _NUMBERS_AT_ONCE // held))
 
 

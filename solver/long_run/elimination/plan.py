@@ -6,12 +6,12 @@ ever subtracted, so every weight keeps a small relative error however stiff the 
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from graph.model.chain import Chain
+from graph.model.chain import Chain, Indices
 from graph.progress import checkpoint
 from solver.chain.structure import Subchain
 from solver.long_run.elimination.ordering import Edge, elimination_order
@@ -19,8 +19,10 @@ from solver.long_run.elimination.program import FIRST_INPUT, ONE, Program, Term
 from solver.long_run.elimination.rounds import LabelledRounds, Rounds
 from solver.long_run.elimination.stages import Stages
 from solver.long_run.elimination.tape import Tape
+from solver.long_run.elimination.compiled import MOST_REGISTERS, MOST_STATES, CompiledPlan, LabelledCompiled
+from solver.native.library import has_kernel
 
-Plan = Tape | Stages | LabelledRounds
+Plan = Tape | Stages | LabelledRounds | LabelledCompiled
 """Its `weights` are the long-run probabilities, all multiplied by one positive factor."""
 
 _LONGEST_TAPE = 1000
@@ -102,27 +104,46 @@ def _rounds(size: int, sources: bytes, targets: bytes) -> Rounds:
     return Rounds(size, *ends, most_products=_MOST_PRODUCTS, largest_core=size)
 
 
+@lru_cache(maxsize=16)
+def _compiled(size: int, sources: bytes, targets: bytes) -> CompiledPlan:
+    return CompiledPlan(size, np.frombuffer(sources, np.intp), np.frombuffer(targets, np.intp))
+
+
+def forget_plans() -> None:
+    for cached in (_recorded_plan, _rounds, _compiled):
+        cached.cache_clear()
+    _plans.clear()
+
+
 _plans: WeakKeyDictionary[Subchain, dict[bool, Plan]] = WeakKeyDictionary()
 
 
 def plan_for(chain: Chain, subchain: Subchain, *, exact: bool = False) -> Plan:
     """Kept while the subchain lives. Its inputs are the chain's different rates, then the
     subchain's constants."""
-    size, sources, targets = subchain.size, subchain.sources, subchain.targets
-    is_small = size <= _RECORDED_STATES and len(sources) <= _RECORDED_EDGES
-    recorded = is_small or (exact and size <= _RECORDED_EXACT_STATES)
     plans = _plans.get(subchain) or _plans.setdefault(subchain, {})
-    if recorded not in plans:
+    if exact not in plans:
         inputs = len(chain.rates) + len(subchain.constants)
         rates = np.append(chain.rate_ids[subchain.transitions], np.arange(len(chain.rates), inputs))
-        if recorded:
-            edges = zip(sources.tolist(), targets.tolist(), rates.tolist(), strict=True)
-            plans[recorded] = _recorded_plan(size, tuple(edges), inputs)
+        size, ends = subchain.size, (subchain.sources.tobytes(), subchain.targets.tobytes())
+        general = partial(_general_plan, size, ends, rates, inputs, exact=exact)
+        compiled = None if exact or size > MOST_STATES or not has_kernel() else _compiled(size, *ends)
+        if compiled and compiled.registers <= MOST_REGISTERS:
+            plans[exact] = LabelledCompiled(compiled, rates, cache(general))
         else:
-            plans[recorded] = LabelledRounds(
-                _rounds(size, sources.tobytes(), targets.tobytes()), rates
-            )
-    return plans[recorded]
+            plans[exact] = general()
+    return plans[exact]
+
+
+def _general_plan(
+    size: int, ends: tuple[bytes, bytes], rates: Indices, inputs: int, *, exact: bool
+) -> Plan:
+    """One that runs on any kind of number."""
+    is_small = size <= _RECORDED_STATES and len(rates) <= _RECORDED_EDGES
+    if is_small or (exact and size <= _RECORDED_EXACT_STATES):
+        sources, targets = (np.frombuffer(each, np.intp).tolist() for each in ends)
+        return _recorded_plan(size, tuple(zip(sources, targets, rates.tolist(), strict=True)), inputs)
+    return LabelledRounds(_rounds(size, *ends), rates)
 
 
 def is_cheap_exactly(chain: Chain, subchains: Sequence[Subchain], operations: int) -> bool:

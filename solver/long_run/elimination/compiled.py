@@ -1,0 +1,109 @@
+"""Elimination in the compiled kernel, in doubles. The plan depends on which states are joined, and
+not on the labels."""
+
+import ctypes
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from graph.expressions.evaluate import Floats
+from graph.model.chain import Indices
+from graph.progress import checkpoint
+from solver.long_run.elimination.arithmetic import DOUBLES, Arithmetic, Number
+from solver.long_run.elimination.wide import Wide
+from solver.native.library import LANES, TILE, address, call, room_for
+
+MOST_STATES = 8192
+"""Planning takes a bit for each pair of states."""
+MOST_REGISTERS = 10_000_000
+"""640 MB."""
+_RULES = 3
+_PRODUCTS_A_CALL = 2e7
+"""Some tens of milliseconds, after which the work can be cancelled."""
+
+
+class _Layout(ctypes.Structure):
+    """`Plan` in elimination.c."""
+
+    _fields_ = (
+        *((name, ctypes.c_ssize_t) for name in ("size", "sparse", "stride")),
+        *(
+            (name, ctypes.c_void_p)
+            for name in ("order", "starts", "pivots", "columns", "edge_starts", "edge_columns")
+        ),
+    )
+
+
+class CompiledPlan:
+    def __init__(self, size: int, sources: Indices, targets: Indices) -> None:
+        self.size = size
+        self.products, sparse, order, filled = _best_order(size, sources, targets)
+        """Of one point, with those of the dense core counted by their time."""
+        places = np.empty(size, np.intp)
+        places[order] = np.arange(size)
+        starts, pivots = np.empty(size + 1, np.intp), np.empty(size, np.intp)
+        columns = np.empty(int(np.bitwise_count(filled).sum()), np.int32)
+        spare = np.empty_like(filled[0])
+        call("list_entries", size, sparse, filled, order, places, spare, starts, pivots, columns)
+        rows = places[sources]
+        self.by_row = np.argsort(rows, kind="stable")
+        """The edges in the order in which `weights` wants their inputs."""
+        edge_starts = np.searchsorted(rows[self.by_row], np.arange(size + 1))
+        # One more than whole tiles, so that the rows do not compete for one place in the cache.
+        stride = -(-(size - sparse) // TILE) * TILE + 1
+        self._arrays = order, starts, pivots, columns, edge_starts, places[targets[self.by_row]]
+        self._layout = _Layout(size, sparse, stride, *map(address, self._arrays))
+        self.registers = int(starts[-1]) + stride**2 + 2 * size
+
+    def weights(self, rates: Floats, inputs: Indices, *, wide: bool) -> Number:
+        """`rates` have a column for each point, and `inputs` name the row of each edge.
+
+        Raises FloatingPointError where a number leaves a double's range; `wide` lets weights do so.
+        """
+        count, points = rates.shape
+        weights = np.zeros((self.size, points))
+        powers = np.zeros(weights.shape, np.int32) if wide else None
+        given = ctypes.byref(self._layout), room_for(self.registers + count), inputs, rates, count
+        batch = LANES * max(1, int(_PRODUCTS_A_CALL / self.products))
+        for first in range(0, points, batch):
+            checkpoint(first / points)
+            stop = min(first + batch, points)
+            if not call("stationary_weights", *given, points, first, stop, weights, powers):
+                raise FloatingPointError
+        return Wide(weights, powers) if wide else weights
+
+
+def _best_order(
+    size: int, sources: Indices, targets: Indices
+) -> tuple[float, int, Indices, np.ndarray[Any, Any]]:
+    """The products, the states outside the core, the order, and each state's targets as bits."""
+    cost = np.array([np.inf])
+    for rule in range(_RULES):
+        checkpoint()
+        sets = np.zeros((2 * size + 3, -(-size // 64)), np.uint64)
+        order, room = np.empty(size, np.intp), (np.zeros(2 * size, np.intp), np.empty(size))
+        edges = len(sources), sources, targets
+        if (sparse := call("order_states", size, *edges, rule, sets, *room, order, cost)) >= 0:
+            best = sparse, order, sets[:size]
+    return float(cost[0]), *best
+
+
+class LabelledCompiled:
+    """A compiled plan, and which input is the rate of each edge."""
+
+    def __init__(self, plan: CompiledPlan, inputs: Indices, fallback: Callable[[], Any]) -> None:
+        """`fallback` gives a plan in which the rates too may leave a double's range."""
+        self.plan, self._inputs, self._fallback = plan, inputs[plan.by_row], fallback
+        self.operations, self.registers = int(2 * plan.products), plan.size
+
+    def weights(self, rates: Sequence[Number], arithmetic: Arithmetic) -> Number:
+        if arithmetic is DOUBLES:
+            weights = self.plan.weights(DOUBLES.table(rates), self._inputs, wide=False)
+        else:
+            table = arithmetic.table(rates).to_floats()
+            try:
+                weights = self.plan.weights(table, self._inputs, wide=True)
+            except FloatingPointError:
+                return self._fallback().weights(rates, arithmetic)
+        return weights[:, 0] if weights.shape[1] == 1 else weights

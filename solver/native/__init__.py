@@ -1,0 +1,1 @@
+"""The compiled kernel. It only saves time: without it, NumPy runs the same methods."""

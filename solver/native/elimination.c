@@ -1,0 +1,165 @@
+/* Subtraction-free elimination, row by row (see plan.py). States are numbered in their order. */
+
+#include "lanes.h"
+
+#define PANEL 32      /* Pivots of the core that are applied together. */
+#define STRIP 128     /* Columns of a panel that fit the processor's cache. */
+#define OUT_OF_RANGE (FE_UNDERFLOW | FE_OVERFLOW | FE_INVALID | FE_DIVBYZERO)
+
+typedef struct {
+  index_t size, sparse; /* States from `sparse` on are the dense core. */
+  index_t stride;       /* Between rows of the core, which is padded to whole tiles. */
+  const index_t *order, *starts, *pivots;
+  const int32_t *columns;
+  const index_t *edge_starts, *edge_columns; /* The given edges, by row. */
+} Plan;
+
+typedef struct {
+  lanes *entries; /* Before a row's pivot, rates over what leaves their target; after it, rates. */
+  lanes *core, *stays, *row, *rates;
+} Room;
+
+INLINE void add_multiple(lanes *to, const lanes *factor, const lanes *from, index_t first,
+                         index_t stop) {
+  lanes by = *factor;
+  for (index_t column = first; column < stop; column++) to[column] += by * from[column];
+}
+
+INLINE void eliminate_sparse(const Plan *plan, const Room *room, const index_t *edge_rates) {
+  const int32_t *columns = plan->columns;
+  lanes *row = room->row, *entries = room->entries, zero = {0};
+  memset(row, 0, plan->size * sizeof(lanes));
+  for (index_t state = 0; state < plan->size; state++) {
+    for (index_t edge = plan->edge_starts[state]; edge < plan->edge_starts[state + 1]; edge++)
+      row[plan->edge_columns[edge]] += room->rates[edge_rates[edge]];
+    for (index_t at = plan->starts[state]; at < plan->pivots[state]; at++) {
+      index_t removed = columns[at], stop = plan->starts[removed + 1];
+      lanes entering = entries[at] = row[removed] * room->stays[removed];
+      row[removed] = zero;
+      for (index_t exit = plan->pivots[removed]; exit < stop; exit++)
+        row[columns[exit]] += entering * entries[exit];
+    }
+    row[state] = zero; /* A way back to the state itself is no move. */
+    if (state < plan->sparse) {
+      lanes leaving = zero;
+      for (index_t at = plan->pivots[state]; at < plan->starts[state + 1]; at++) {
+        leaving += entries[at] = row[columns[at]];
+        row[columns[at]] = zero;
+      }
+      room->stays[state] = 1 / leaving;
+    } else {
+      index_t width = plan->size - plan->sparse;
+      lanes *own = room->core + (state - plan->sparse) * plan->stride;
+      memcpy(own, row + plan->sparse, width * sizeof(lanes));
+      memset(own + width, 0, (plan->stride - width) * sizeof(lanes));
+      memset(row + plan->sparse, 0, width * sizeof(lanes));
+    }
+  }
+}
+
+INLINE void eliminate_core(const Plan *plan, const Room *room) {
+  index_t size = plan->size - plan->sparse, stride = plan->stride;
+  lanes *core = room->core, *stays = room->stays + plan->sparse;
+  memset(core + size * stride, 0, (stride - size) * stride * sizeof(lanes));
+  for (index_t first = 0; first < size; first += PANEL) {
+    index_t stop = first + PANEL < size ? first + PANEL : size;
+    for (index_t state = first; state < size; state++) {
+      /* The panel's own rows are needed whole, since what leaves a state is always a sum. */
+      lanes *row = core + state * stride, leaving = {0};
+      for (index_t removed = first; removed < stop && removed < state; removed++) {
+        row[removed] *= stays[removed];
+        add_multiple(row, row + removed, core + removed * stride, removed + 1,
+                     state < stop ? size : stop);
+      }
+      if (state < stop && state < size - 1) {
+        for (index_t column = state + 1; column < size; column++) leaving += row[column];
+        stays[state] = 1 / leaving;
+      }
+    }
+    for (index_t strip = stop; strip < size; strip += STRIP)
+      for (index_t row = stop; row < size; row += TILE)
+        for (index_t column = strip; column < strip + STRIP && column < size; column += TILE)
+          add_product(core + row * stride + column, core + row * stride + first,
+                      core + first * stride + column, stop - first, stride);
+  }
+}
+
+VECTORISED void eliminate(const Plan *plan, const Room *room, const index_t *edge_rates) {
+  eliminate_sparse(plan, room, edge_rates);
+  eliminate_core(plan, room);
+}
+
+/* From the last state back, each adds to the weights of those that were removed before it. */
+VECTORISED void weigh(const Plan *plan, const Room *room) {
+  lanes *weights = room->row;
+  weights[plan->size - 1] += 1;
+  for (index_t state = plan->size - 1; state > 0; state--) {
+    index_t place = state - plan->sparse;
+    if (place > 0)
+      add_multiple(weights + plan->sparse, weights + state, room->core + place * plan->stride, 0,
+                   place);
+    for (index_t at = plan->starts[state]; at < plan->pivots[state]; at++)
+      weights[plan->columns[at]] += weights[state] * room->entries[at];
+  }
+}
+
+/* Adds factor · mantissa · 2^exponent to a number of the same form. */
+static void add_wide(double *sum, int32_t *power, double factor, double mantissa, int exponent) {
+  int shift;
+  double term = frexp(factor, &shift) * mantissa;
+  if (!term) return;
+  exponent += shift;
+  if (!*sum || exponent > *power) {
+    *sum = ldexp(*sum, *power - exponent) + term;
+    *power = exponent;
+  } else {
+    *sum += ldexp(term, exponent - *power);
+  }
+}
+
+/* As `weigh`, for one lane, with an exponent beside each weight. Both come as zeros, `step` apart. */
+static void weigh_wide(const Plan *plan, const Room *room, int lane, double *weights,
+                       int32_t *powers, index_t step) {
+  weights[plan->order[plan->size - 1] * step] = 1;
+  for (index_t state = plan->size - 1; state > 0; state--) {
+    index_t own = plan->order[state] * step, place = state - plan->sparse;
+    int exponent;
+    double mantissa = frexp(weights[own], &exponent);
+    exponent += powers[own];
+    for (index_t column = 0; column < place; column++) {
+      index_t other = plan->order[plan->sparse + column] * step;
+      add_wide(weights + other, powers + other, room->core[place * plan->stride + column][lane],
+               mantissa, exponent);
+    }
+    for (index_t at = plan->starts[state]; at < plan->pivots[state]; at++) {
+      index_t other = plan->order[plan->columns[at]] * step;
+      add_wide(weights + other, powers + other, room->entries[at][lane], mantissa, exponent);
+    }
+  }
+}
+
+/* The weights of the points from `first` to `stop`. Tables have a column for each of `points`.
+   `powers` may be null. Returns 0 if a number left the range of a double. */
+int stationary_weights(const Plan *plan, lanes *memory, const index_t *edge_rates,
+                       const double *rates, index_t rate_count, index_t points, index_t first,
+                       index_t stop, double *weights, int32_t *powers) {
+  Room room = {.entries = memory};
+  room.core = room.entries + plan->starts[plan->size];
+  room.stays = room.core + plan->stride * plan->stride;
+  room.row = room.stays + plan->size;
+  room.rates = room.row + plan->size;
+  for (; first < stop; first += LANES) {
+    feclearexcept(OUT_OF_RANGE);
+    load(room.rates, rates, rate_count, points, first);
+    eliminate(plan, &room, edge_rates);
+    if (!powers) weigh(plan, &room);
+    if (fetestexcept(OUT_OF_RANGE)) return 0;
+    if (powers)
+      for (index_t point = first; point < first + LANES && point < points; point++)
+        weigh_wide(plan, &room, point - first, weights + point, powers + point, points);
+    else
+      for (index_t state = 0; state < plan->size; state++)
+        store(weights + plan->order[state] * points, room.row + state, points, first);
+  }
+  return 1;
+}

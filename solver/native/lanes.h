@@ -1,0 +1,55 @@
+/* Eight points of a sweep side by side, so that each step of a method is one vector instruction. */
+
+#include <fenv.h>
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#define LANES 8
+#define TILE 4 /* A tile of so many rows and columns fills half of the vector registers. */
+
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
+typedef intptr_t index_t; /* NumPy's intp. */
+
+/* Compiled once for each width of vector. The loader picks the one that the processor has. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __has_attribute(target_clones)
+#define VECTORISED __attribute__((target_clones("avx512f", "fma", "default")))
+#else
+#define VECTORISED __attribute__((noinline))
+#endif
+#define INLINE static inline __attribute__((always_inline))
+
+/* Takes points from `first` on out of a table with a column for each. The last one fills the lanes
+   that are left over. */
+INLINE void load(lanes *to, const double *table, index_t rows, index_t points, index_t first) {
+  for (index_t row = 0; row < rows; row++) {
+    const double *from = table + row * points;
+    if (first + LANES <= points)
+      memcpy(to + row, from + first, sizeof(lanes));
+    else
+      for (int lane = 0; lane < LANES; lane++)
+        to[row][lane] = from[first + lane < points ? first + lane : points - 1];
+  }
+}
+
+/* The reverse, for one row. */
+INLINE void store(double *row, const lanes *from, index_t points, index_t first) {
+  if (first + LANES <= points)
+    memcpy(row + first, from, sizeof(lanes));
+  else
+    for (index_t point = first; point < points; point++) row[point] = (*from)[point - first];
+}
+
+/* Adds left · right to one tile. All three matrices have rows `stride` apart. */
+INLINE void add_product(lanes *tile, const lanes *left, const lanes *right, index_t depth,
+                        index_t stride) {
+  lanes sums[TILE][TILE];
+#define EACH_ENTRY                                            \
+  _Pragma("GCC unroll 4") for (int row = 0; row < TILE; row++) \
+      _Pragma("GCC unroll 4") for (int column = 0; column < TILE; column++)
+  EACH_ENTRY sums[row][column] = tile[row * stride + column];
+  for (index_t k = 0; k < depth; k++)
+    EACH_ENTRY sums[row][column] += left[row * stride + k] * right[k * stride + column];
+  EACH_ENTRY tile[row * stride + column] = sums[row][column];
+#undef EACH_ENTRY
+}
