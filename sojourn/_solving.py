@@ -27,7 +27,7 @@ from solver.snapshots import (
     time_snapshot,
 )
 from solver.studies.simulated import is_simulated, simulated_rows
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 
 
 @progress_bar()

@@ -79,6 +79,8 @@ def chain_over_time(model: Model, scope: Scope, times: Floats, count: int = 1) -
         follow, name = renewal.follow, renewal.METHOD
     else:
         follow, name = varying.follow, varying.METHOD
+        if count > 1 and not np.ptp(times) and varying.shares_breaks(values):
+            return TabledOverTime(values.chain, times, partial(follow, values, times[:1]), name)
 
     def each_point(absorbing: bool) -> tuple[Floats, Floats, Floats, Floats]:
         rows = times.reshape(count, -1)

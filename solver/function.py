@@ -31,7 +31,8 @@ from solver.chain.prepared import prepare
 from solver.measures import time_for
 from solver.methods import is_costly
 from solver.point import in_doubles, is_cheap_in_decimals, precise_value
-from solver.sweep import Gaps, sweep_at_time, sweep_long_run, sweep_times
+from solver.sweeps.points import Gaps
+from solver.sweeps.sweep import sweep, sweep_times
 from solver.timed.layout import Method, method_of
 
 
@@ -167,9 +168,7 @@ class MeasureFunction:
         if self.is_over_time:
             return sweep_times(self.model, Scope(parameters, self.settings), x, keys)
         settings = {**self.settings, self.over: x}
-        if (time := self.time) is None:
-            return sweep_long_run(self.model, parameters, settings, keys, gaps)
-        return sweep_at_time(self.model, parameters, settings, keys, time, gaps)
+        return sweep(self.model, parameters, settings, keys, self.time, gaps)
 
     def scope(self, x: Fraction) -> Scope:
         return Scope(self.project.parameters, {**self.settings, self.over: x})

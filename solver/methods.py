@@ -44,9 +44,7 @@ def is_costly(model: Model, scope: Scope, key: str, *, at_a_time: bool) -> bool:
     with suppress(SojournError):
         if model.blocks:
             system = System(model, scope)
-            is_batched = (
-                all(kind.method is Method.MARKOV for kind in system.kinds) and key in _INSTANT_KEYS
-            )
+            is_batched = system.methods == {Method.MARKOV} and key in _INSTANT_KEYS
             return not is_batched if at_a_time else system.is_averaged or key == "mttf"
         method = method_of(model, scope.in_force)
         if method is Method.CALENDARS:  # Each point may have a schedule of its own.

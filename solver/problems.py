@@ -68,7 +68,7 @@ def rate_problem(rate: str, scope: Scope) -> str | None:
 
 def _block_problems(project: Project, model: Model, scope: Scope) -> Iterator[Problem]:
     try:
-        kinds = System(model, scope).kinds
+        kinds = [family.first for family in System(model, scope).families]
     except SojournError as error:
         yield Problem(str(error), True)
         return

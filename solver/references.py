@@ -9,7 +9,7 @@ from graph.expressions.evaluate import Floats, Value, exact
 from graph.model.scope import Scope
 from graph.model.uses import linked_model
 from solver.evaluation import measure_named
-from solver.sweep import sweep_long_run
+from solver.sweeps.sweep import sweep
 
 _asking: ContextVar[tuple[str, ...]] = ContextVar("asking", default=())
 _known: dict[tuple[str, str], tuple[object, Value]] = {}
@@ -31,9 +31,9 @@ def find_result(scope: Scope, key: str, name: str) -> Value:
     token = _asking.set((*_asking.get(), name))
     try:
         settings = scope.settings if is_swept else {**scope.settings, _ANY: np.zeros(1)}
-        row: Floats = sweep_long_run(
-            model, scope.parameters, settings, [measure_named(model, key) or key]
-        )[0]
+        row: Floats = sweep(model, scope.parameters, settings, [measure_named(model, key) or key])[
+            0
+        ]
     except SojournError as error:
         raise SojournError(str(error).removeprefix(f"At {_ANY} = 0: ").rstrip(".")) from None
     finally:

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from graph.edits.parameters import define, remove_parameter
 from graph.edits.unit_words import parameter_to_unit, replace_symbol, unit_to_parameter
@@ -74,12 +74,15 @@ def _hidden_units(project: Project) -> Iterator[Problem]:
 
 def _times_as_rates(project: Project, model: Model) -> Iterator[Problem]:
     parameters = project.parameters
-    for label in model.diagram.labels:
+    bare_times = {
+        name
+        for name in parameters.definitions
+        if (names_a_time(name) or name in parameters.times)
+        and not parameters.dimension(name).has_unit
+    }
+    for label in model.diagram.labels if bare_times else ():
         names = parameters.symbols(label)
-        if len(names) != 1 or not is_multiple(label) or parameters.dimension(names[0]).has_unit:
-            continue
-        name = names[0]
-        if name in parameters.definitions and (names_a_time(name) or name in parameters.times):
+        if len(names) == 1 and is_multiple(label) and (name := names[0]) in bare_times:
             word = time_word(project.time_unit, parameters.hidden)
             yield Problem(
                 f"{name} has no unit, so the arrow “{label}” takes it as a rate, not as a mean time.",
@@ -176,11 +179,10 @@ def one_letter_units(label: str, hidden: Hidden, *, only_doubtful: bool = False)
 def idle_values(model: Model, parameters: Parameters) -> list[str]:
     """Those that a block gives to a parameter which its model does not use."""
     remarks = []
+    used = cache(lambda name: set(parameters_behind(parameters.linked[name], parameters)))
     for _, block in model.blocks.walk() if model.blocks else ():
         if block.values and block.model in parameters.linked:
-            idle = block.values.keys() - set(
-                parameters_behind(parameters.linked[block.model], parameters)
-            )
+            idle = block.values.keys() - used(block.model)
             remarks += [
                 f"The block “{block.title}” gives a value to {name}, which “{block.model}” does not use."
                 for name in sorted(idle)

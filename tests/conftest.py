@@ -34,3 +34,18 @@ def command(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(params=["kernel", "numpy"])
+def either_way(request, monkeypatch):
+    """Runs a test with the compiled kernel, and as on a machine without a compiler."""
+    from solver.long_run.elimination.plan import forget_plans
+    from solver.native.library import has_kernel
+
+    if request.param == "numpy":
+        monkeypatch.setenv("SOJOURN_NO_KERNEL", "1")
+    elif not has_kernel():
+        pytest.skip("the kernel has not been compiled; ./run does so where there is a C compiler")
+    forget_plans()
+    yield
+    forget_plans()

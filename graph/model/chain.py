@@ -57,16 +57,23 @@ def chain_from_graph(diagram: Diagram) -> Chain:
     graph = diagram.graph
     states = [data["state"] for _, data in graph.nodes(data=True)]
     place = {node: index for index, node in enumerate(graph)}
-    keyed = sorted(graph.edges(keys=True, data=True), key=lambda edge: edge[2])
-    edges = [(source, target, data["transition"]) for source, target, _, data in keyed]
+    # The adjacency is read several times as quickly as the view of edges.
+    keyed = {
+        key: data["transition"]
+        for _, neighbours in graph.adjacency()
+        for parallel in neighbours.values()
+        for key, data in parallel.items()
+    }
+    edges = [keyed[key] for key in sorted(keyed)]
     rates: dict[str, int] = {}
-    rate_ids = [rates.setdefault(transition.rate, len(rates)) for *_, transition in edges]
+    rate_ids = [rates.setdefault(transition.rate, len(rates)) for transition in edges]
 
     earners: dict[tuple[str, str], tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
-    for side, elements in enumerate((states, [transition for *_, transition in edges])):
+    for side, elements in enumerate((states, edges)):
         for index, element in enumerate(elements):
-            for measure_and_reward in element.rewards.items():
-                earners[measure_and_reward][side].append(index)
+            if element.rewards:
+                for measure_and_reward in element.rewards.items():
+                    earners[measure_and_reward][side].append(index)
     rewards = defaultdict(list)
     for (measure, reward), (in_states, on_transitions) in earners.items():
         rewards[measure].append(RewardGroup(reward, indices(in_states), indices(on_transitions)))
@@ -75,8 +82,8 @@ def chain_from_graph(diagram: Diagram) -> Chain:
         names=[state.name for state in states],
         up=np.array([state.up for state in states], dtype=bool),
         initial=np.array([diagram.initial_weights.get(node, 0.0) for node in graph]),
-        sources=indices([place[source] for source, *_ in edges]),
-        targets=indices([place[target] for _, target, *_ in edges]),
+        sources=indices([place[edge.source] for edge in edges]),
+        targets=indices([place[edge.target] for edge in edges]),
         rate_ids=indices(rate_ids),
         rates=list(rates),
         rewards=dict(rewards),

@@ -43,9 +43,11 @@ class Diagram:
         states: Mapping[int, State] | None = None,
         transitions: Mapping[int, Transition] | None = None,
     ) -> None:
+        self.states: Mapping[int, State] = dict(states or {})
+        self.transitions: Mapping[int, Transition] = dict(sorted((transitions or {}).items()))
         graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
-        graph.add_nodes_from((key, {"state": state}) for key, state in (states or {}).items())
-        for key, transition in (transitions or {}).items():
+        graph.add_nodes_from((key, {"state": state}) for key, state in self.states.items())
+        for key, transition in self.transitions.items():
             graph.add_edge(transition.source, transition.target, key, transition=transition)
         self.graph: nx.MultiDiGraph[int] = nx.freeze(graph)
 
@@ -53,17 +55,6 @@ class Diagram:
     def numbered(cls, states: Iterable[State], transitions: Iterable[Transition]) -> Diagram:
         """Ids are places in the two lists."""
         return cls(dict(enumerate(states)), dict(enumerate(transitions)))
-
-    @lazy
-    def states(self) -> Mapping[int, State]:
-        return {key: data["state"] for key, data in self.graph.nodes(data=True)}
-
-    @lazy
-    def transitions(self) -> Mapping[int, Transition]:
-        edges = {
-            key: data["transition"] for _, _, key, data in self.graph.edges(keys=True, data=True)
-        }
-        return {key: edges[key] for key in sorted(edges)}
 
     @lazy
     def ids_by_name(self) -> Mapping[str, int]:

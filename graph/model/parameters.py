@@ -213,7 +213,7 @@ class Parameters:
         except SojournError:
             return text
         power = self.power(name)
-        if given.has_unit and not given.bare and power and given.power == -power:
+        if self.is_inverse(name, text):
             return unmistakable_text(inverse(node))
         has_unit = name in self._dimensions and not self._dimensions[name].bare
         if power and has_unit and not given.has_unit:
@@ -221,6 +221,11 @@ class Parameters:
                 times_unit(node, time_word(self.time_unit, self.hidden), power)
             )
         return text
+
+    def is_inverse(self, name: str, text: str) -> bool:
+        """Whether the text is a time and the parameter a rate, or the reverse."""
+        given, power = self.dimension_of(text), self.power(name)
+        return bool(given.has_unit and not given.bare and power and given.power == -power)
 
     def starting_value(self, name: str, argument: str = "") -> str:
         """A value that gives a new symbol a sensible curve at once; as that argument of a law, if any."""

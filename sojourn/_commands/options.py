@@ -16,7 +16,7 @@ from graph.progress import in_steps
 from sojourn._inputs import tell
 from sojourn._progress_bar import progress_bar
 from solver.function import spaced
-from solver.sweep import check_points
+from solver.sweeps.points import check_points
 
 T = TypeVar("T")
 _DEFAULT_POINTS = 101

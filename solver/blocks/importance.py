@@ -9,7 +9,8 @@ import numpy as np
 from graph.expressions.evaluate import Floats
 from graph.model.blocks import Path
 from graph.progress import checkpoint
-from solver.blocks.structure import Odds, Structure
+from solver.blocks.counting import Odds
+from solver.blocks.structure import Structure
 from solver.blocks.system import Parts, Reader, System
 from solver.blocks.tree import Gate, Part
 

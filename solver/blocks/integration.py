@@ -35,7 +35,10 @@ def integrals(
     graded = starts[:, None] + offsets
     edges = np.unique([*starts, *ends, *graded[graded < np.append(starts[1:], stop)[:, None]]])
     low, high = edges[:-1], edges[1:]
-    done_ends, done = [np.zeros(1)], [0 * values(np.zeros(1))]
+    if not len(low):
+        return np.zeros((len(values(np.zeros(1))), len(ends)))
+    done_ends: list[Floats] = []
+    done: list[Floats] = []
     for _ in range(_REFINEMENTS):
         if not len(low):
             order = np.argsort(np.concatenate(done_ends), kind="stable")
@@ -48,6 +51,8 @@ def integrals(
             -1, len(low), len(_NODES)
         )
         areas = found @ _WEIGHTS * half
+        if not done:
+            done_ends, done = [np.zeros(1)], [np.zeros((len(areas), 1))]
         # Gauss's rule is exact to twice the degree, so its error is about the square of these.
         roughness = np.abs(found @ _LAST_COEFFICIENTS).sum(2) * half
         errors = roughness * np.minimum(1, roughness / np.maximum(areas, 1e-300)) ** 0.5

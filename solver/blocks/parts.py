@@ -9,13 +9,14 @@ import numpy as np
 
 from graph.errors import SojournError
 from graph.expressions.dimensions import require_power
-from graph.expressions.evaluate import Value, as_float
+from graph.expressions.evaluate import Floats, Value, as_float, multiply
 from graph.expressions.parser import parse
 from graph.expressions.units import time_word
 from graph.model.parameters import Parameters
 from graph.model.project import Model
 from graph.model.scope import Scope
 from graph.model.uses import needed_parameters, parameters_behind
+from solver.blocks.likeness import Likeness
 from solver.blocks.tree import Overrides, Part
 from solver.timed.layout import Method, layout_of, method_of
 
@@ -38,14 +39,42 @@ class Kind:
         return method_of(self.model, self.parameters)
 
 
-def kinds_of(parts: list[Part], scope: Scope) -> list[Kind]:
-    alike: dict[tuple[str, Overrides], list[Part]] = defaultdict(list)
-    for part in parts:
-        alike[part.model.name, part.overrides].append(part)
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Parts that are alike, with the values of the first."""
+
+    likeness: Likeness
+    first: Kind
+    inverted: frozenset[str]
+    """The values that were typed as times for rates, or the reverse."""
+
+    def kinds(self) -> Iterator[Kind]:
+        first, factors = self.first, self.likeness.factors
+        yield first
+        for place, parts in enumerate(self.likeness.kinds[1:], 1):
+            own = {
+                name: multiply(
+                    first.settings[name],
+                    (numbers[place] / numbers[0]) ** (-1 if name in self.inverted else 1),
+                )
+                for name, numbers in factors.items()
+            }
+            yield Kind(first.model, parts, first.parameters, first.settings | own)
+
+    def table(self, name: str, count: int) -> Floats:
+        """A value, with a row for each kind and a column for each point."""
+        value, ratios = as_float(self.first.settings[name]), self.likeness.ratios.get(name)
+        if ratios is not None:
+            value = value / ratios if name in self.inverted else value * ratios
+        return np.broadcast_to(value, (len(self.likeness.kinds), count))
+
+
+def families_of(likenesses: list[Likeness], scope: Scope) -> list[Family]:
     behind: dict[str, list[str]] = {}
-    kinds = []
-    for (name, overrides), group in alike.items():
-        model = group[0].model
+    families = []
+    for likeness in likenesses:
+        part = likeness.first
+        model, name = part.model, part.model.name
         if name not in behind:
             behind[name] = [
                 each
@@ -58,21 +87,25 @@ def kinds_of(parts: list[Part], scope: Scope) -> list[Kind]:
                     f"“{name}” can only be simulated, since {why}. A system cannot pass its sampling error on."
                 )
         try:
-            kinds.append(Kind(model, group, *_overridden(scope, overrides, behind[name])))
+            parameters, settings, inverted = _overridden(scope, part.overrides, behind[name])
         except SojournError as error:
             raise SojournError(
-                f"The values of the block “{group[0].title}” cannot be used: {error}."
+                f"The values of the block “{part.title}” cannot be used: {error}."
             ) from None
-    return kinds
+        families.append(
+            Family(likeness, Kind(model, likeness.kinds[0], parameters, settings), inverted)
+        )
+    return families
 
 
 def _overridden(
     scope: Scope, overrides: Overrides, needed: list[str]
-) -> tuple[Parameters, dict[str, Value]]:
+) -> tuple[Parameters, dict[str, Value], frozenset[str]]:
     """Each value is worked out among those outside its block. What is defined through it follows."""
     parameters, settings = scope.in_force, dict[str, Value]()
     for level, values in enumerate(overrides or ((),), 1):
         given = {name: _value(scope, parameters, name, text) for name, text in values}
+        inverted = frozenset(name for name, text in values if parameters.is_inverse(name, text))
         # A time for a bare parameter makes it one, as it would on the command line.
         times = [
             name
@@ -95,7 +128,7 @@ def _overridden(
             )
         } | given
         scope = Scope(parameters, settings)
-    return parameters, settings
+    return parameters, settings, inverted
 
 
 def _value(scope: Scope, parameters: Parameters, name: str, text: str) -> Value:
@@ -107,21 +140,23 @@ def _value(scope: Scope, parameters: Parameters, name: str, text: str) -> Value:
     return scope.evaluate(fitted)
 
 
-def together(kinds: list[Kind], count: int) -> Iterator[tuple[list[Kind], Scope]]:
-    """Kinds that differ only in numbers, and a scope with `count` points for each in turn."""
-    groups: dict[object, list[Kind]] = defaultdict(list)
-    for kind in kinds:
-        groups[kind.model.name, id(kind.parameters), frozenset(kind.settings)].append(kind)
+def together(families: list[Family], count: int) -> Iterator[tuple[list[Family], Scope, int]]:
+    """Those that differ only in numbers; a scope with `count` points for each of their kinds in
+    turn; and how many points that makes."""
+    groups: dict[object, list[Family]] = defaultdict(list)
+    for family in families:
+        kind = family.first
+        groups[kind.model.name, id(kind.parameters), frozenset(kind.settings)].append(family)
     for group in groups.values():
-        settings: dict[str, Value] = {"": np.zeros(len(group) * count)}
-        for name in group[0].settings:
-            table = np.empty((len(group), count))
-            for place, kind in enumerate(group):
-                table[place] = as_float(kind.settings[name])
+        points = count * sum(len(family.likeness.kinds) for family in group)
+        settings: dict[str, Value] = {"": np.zeros(points)}
+        for name, value in group[0].first.settings.items():
             is_fixed = all(
-                type(kind.settings[name]) is Fraction
-                and kind.settings[name] == group[0].settings[name]
-                for kind in group
+                type(family.first.settings[name]) is Fraction
+                and family.first.settings[name] == value
+                and name not in family.likeness.ratios
+                for family in group
             )
-            settings[name] = group[0].settings[name] if is_fixed else table.ravel()
-        yield group, Scope(group[0].parameters, settings)
+            tables = (family.table(name, count) for family in group)
+            settings[name] = value if is_fixed else np.concatenate(list(tables)).ravel()
+        yield group, Scope(group[0].first.parameters, settings), points

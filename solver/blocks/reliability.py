@@ -15,9 +15,9 @@ from graph.limits import JOINT_STATES
 from graph.model.parameters import Parameters
 from graph.model.project import Model
 from graph.model.scope import Scope
+from solver.blocks.counting import Odds, at_least
 from solver.blocks.joint import Joint, joint_size
 from solver.blocks.parts import Kind
-from solver.blocks.structure import Odds, at_least
 from solver.blocks.system import NoValueError, System
 from solver.blocks.tree import Gate, Part, parts_in
 from solver.chain.prepared import prepare
@@ -45,7 +45,7 @@ class FirstFailure:
         self._system = system
         self._kinds = {part: kind for kind in system.kinds for part in kind.parts}
         self._chains = {part: prepare(part.model).chain for part in self._kinds}
-        self._is_markov = all(kind.method is Method.MARKOV for kind in system.kinds)
+        self._is_markov = system.methods == {Method.MARKOV}
 
     def pairs(self, times: Floats) -> Floats:
         """The reliability and its complement."""

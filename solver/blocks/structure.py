@@ -5,69 +5,19 @@ probabilities are carried throughout, so neither is found from the other.
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from graph.errors import SojournError
-from graph.progress import checkpoint
+from graph.lazy import lazy
+from solver.blocks.counting import Odds, at_least
+from solver.blocks.stacked import PartTable, StackedGroups
 from solver.blocks.tree import Gate, Part, parts_in
 
 _MOST_NODES = 200_000
 _DOWN, _UP = 0, 1
-
-
-class Odds(NamedTuple):
-    """Numbers, arrays that broadcast, or anything else that can be added and multiplied."""
-
-    up: Any
-    down: Any
-    frequency: Any
-
-
-_Counts = tuple[list[Any], list[Any]]
-"""For each number of hits short of a threshold, and then for all that reach it: its probability. And for
-each short of it: the sum over the members of their frequency times that probability among the others."""
-
-
-def _joined(one: _Counts, other: _Counts, threshold: int) -> _Counts:
-    chances: list[Any] = [None] * min(len(one[0]) + len(other[0]) - 1, threshold + 1)
-    flows: list[Any] = [None] * min(len(one[1]) + len(other[1]), threshold)
-
-    def gain(totals: list[Any], place: int, amount: Any) -> None:
-        totals[place] = amount if totals[place] is None else totals[place] + amount
-
-    for i, first in enumerate(one[0]):
-        for j, second in enumerate(other[0]):
-            gain(chances, min(i + j, threshold), first * second)
-    for flowing, rest in ((one[1], other[0]), (other[1], one[0])):
-        for i, flow in enumerate(flowing):
-            for j, chance in enumerate(rest[: threshold - i]):
-                gain(flows, i + j, flow * chance)
-    return chances, flows
-
-
-def at_least(needed: int, members: list[tuple[Odds, int]]) -> Odds:
-    """Of independent members, each with its number of copies. It counts whichever are fewer: those
-    that must be up, or those that must be down."""
-    failing = sum(copies for _, copies in members) - needed + 1
-    counts_ups, threshold = needed < failing, min(needed, failing)
-    total = None
-    for odds, copies in members:
-        power: _Counts = (
-            [odds.down, odds.up] if counts_ups else [odds.up, odds.down],
-            [odds.frequency],
-        )
-        while copies:
-            checkpoint()
-            if copies % 2:
-                total = power if total is None else _joined(total, power, threshold)
-            if copies := copies // 2:
-                power = _joined(power, power, threshold)
-    assert total is not None
-    short, reached = sum(total[0][1:threshold], total[0][0]), total[0][threshold]
-    up, down = (reached, short) if counts_ups else (short, reached)
-    return Odds(up, down, total[1][threshold - 1])
+_FEW_PARTS = 30
+"""More are quicker to count as stacks."""
 
 
 class Structure:
@@ -87,7 +37,10 @@ class Structure:
             raise SojournError("Too many blocks stand in groups with shared parts.") from None
 
     def odds(self, parts: Mapping[Part, Odds]) -> Odds:
-        variables = [_independent(node, parts) for node in self._variables]
+        if isinstance(parts, PartTable) and len(parts) > _FEW_PARTS:
+            variables = self._stacked.odds(parts)
+        else:
+            variables = [_independent(node, parts) for node in self._variables]
         if self._root in self._variables:
             return variables[0]
         found: dict[int, Odds] = {}
@@ -95,6 +48,10 @@ class Structure:
             variable, low, high = self._nodes[number]
             found[number] = _decided(variables[variable], found.get(low), found.get(high))
         return found[self._top]
+
+    @lazy
+    def _stacked(self) -> StackedGroups:
+        return StackedGroups(list(self._variables))
 
     def _reached(self) -> set[int]:
         reached, waiting = set(), [self._top]

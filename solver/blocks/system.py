@@ -1,7 +1,8 @@
 """A system at one set of values, or at each point of a sweep: in the long run, over time and on average."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 
@@ -9,20 +10,25 @@ from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, as_float
 from graph.lazy import lazy
 from graph.limits import PERIOD_EVENTS
+from graph.model.parameters import Parameters
 from graph.model.project import Model
 from graph.model.scope import Scope
 from graph.progress import in_steps
+from solver.blocks.counting import Odds
 from solver.blocks.integration import integrals
-from solver.blocks.parts import Kind, kinds_of, together
-from solver.blocks.structure import Odds, Structure
+from solver.blocks.likeness import Likeness, likenesses
+from solver.blocks.parts import Family, Kind, families_of, together
+from solver.blocks.stacked import PartTable
+from solver.blocks.structure import Structure
 from solver.blocks.tree import Part, Tree
 from solver.calendars.schedule import Schedule, simplest
-from solver.calendars.solution import periodic_shares
+from solver.calendars.solution import periodic_regime
 from solver.chains import chain_long_run, chain_over_time, jump_times, timed_values
 from solver.timed.layout import Method, layout_of
 from solver.timed.results import Tabled, failing_arrows
+from solver.timed.values import TimedValues
 
-Parts = dict[Part, Odds]
+Parts = Mapping[Part, Odds]
 Reader = Callable[[Parts], Floats]
 """Any rows of numbers that follow from the parts' values at the same moments."""
 
@@ -31,26 +37,54 @@ class NoValueError(SojournError):
     """These measures are undefined for this system; others may not be."""
 
 
-_trees: dict[str, tuple[object, Tree, Structure]] = {}
-_MOST_TREES = 32
+class Outline:
+    """What is known of a system before any value is."""
+
+    def __init__(self, model: Model, parameters: Parameters) -> None:
+        self.tree, self._hidden = Tree(model, parameters), parameters.hidden
+        self.structure = Structure(self.tree.root, self.tree.shared)
+
+    @lazy
+    def likenesses(self) -> list[Likeness]:
+        return likenesses(self.tree.parts, self._hidden)
+
+    @lazy
+    def rows(self) -> dict[Likeness, slice]:
+        """Where the kinds of each lie in a table of all parts."""
+        ends = accumulate((len(each.kinds) for each in self.likenesses), initial=0)
+        return dict(zip(self.likenesses, starmap(slice, pairwise(ends)), strict=True))
+
+    @lazy
+    def places(self) -> dict[Part, int]:
+        kinds = (kind for each in self.likenesses for kind in each.kinds)
+        return {part: place for place, kind in enumerate(kinds) for part in kind}
 
 
-def tree_of(model: Model, scope: Scope) -> tuple[Tree, Structure]:
-    asked = model.blocks, scope.parameters.linked, scope.parameters.definitions.keys()
-    known = _trees.get(model.name)
+_outlines: dict[str, tuple[object, Outline]] = {}
+_MOST_OUTLINES = 32
+
+
+def outline_of(model: Model, parameters: Parameters) -> Outline:
+    asked = model.blocks, parameters.linked, parameters.definitions.keys()
+    known = _outlines.get(model.name)
     if known is None or known[0] != asked:
-        if len(_trees) >= _MOST_TREES:
-            _trees.clear()
-        tree = Tree(model, scope.parameters)
-        known = _trees[model.name] = asked, tree, Structure(tree.root, tree.shared)
-    return known[1:]
+        if len(_outlines) >= _MOST_OUTLINES:
+            _outlines.clear()
+        known = _outlines[model.name] = asked, Outline(model, parameters)
+    return known[1]
 
 
 class System:
     def __init__(self, model: Model, scope: Scope, count: int = 1) -> None:
         self.model, self.scope, self.count = model, scope, count
-        self.tree, self.structure = tree_of(model, scope)
-        self.kinds = kinds_of(self.tree.parts, scope)
+        self._outline = outline = outline_of(model, scope.parameters)
+        self.tree, self.structure = outline.tree, outline.structure
+        self.families = families_of(outline.likenesses, scope)
+        self.methods = {family.first.method for family in self.families}
+
+    @lazy
+    def kinds(self) -> list[Kind]:
+        return [kind for family in self.families for kind in family.kinds()]
 
     def whole(self, parts: Parts) -> Floats:
         return np.array(np.broadcast_arrays(*self.structure.odds(parts)))
@@ -69,7 +103,12 @@ class System:
 
     @lazy
     def periodic(self) -> list[Kind]:
-        return [kind for kind in self.kinds if kind.method is Method.CALENDARS]
+        timed = (each for each in self.families if each.first.method is Method.CALENDARS)
+        return [kind for family in timed for kind in family.kinds()]
+
+    @lazy
+    def _periodic_values(self) -> list[TimedValues]:
+        return [timed_values(kind.model, kind.scope) for kind in self.periodic]
 
     @property
     def is_averaged(self) -> bool:
@@ -79,30 +118,28 @@ class System:
     def long_run(self, read: Reader) -> Floats:
         """Parts on calendars are down together more often than chance would have it, so it is the
         product that is averaged. With one such part alone, that comes to the product of averages."""
-        if any(kind.method is Method.VARYING for kind in self.kinds):
+        if Method.VARYING in self.methods:
             raise NoValueError(
                 "A part's rate changes with the time t, so long-run measures are undefined."
             )
-        return self._over_a_period(read) if self.is_averaged else read(self._steady(self.kinds))
+        return self._over_a_period(read) if self.is_averaged else read(self._steady(self.families))
 
     def at(self, times: Floats) -> Parts:
         """Many times for one set of values, or one time for each point."""
-        parts: Parts = {}
-        groups = (
-            together(self.kinds, self.count)
-            if self.count > 1
-            else (([kind], kind.scope) for kind in self.kinds)
-        )
-        for group, scope in groups:
-            with _naming(group[0]):
-                count = self.count * len(group) if self.count > 1 else 1
-                run = chain_over_time(group[0].model, scope, np.tile(times, len(group)), count)
-                rows = [
-                    *run.up_and_down,
-                    np.broadcast_to(as_float(run.failure_frequency()), len(times) * len(group)),
-                ]
-            _share_out(np.array(rows), group, parts)
-        return parts
+
+        def solve(kind: Kind, scope: Scope, count: int) -> Floats:
+            repeated = np.tile(times, max(1, count // len(times)))
+            run = chain_over_time(kind.model, scope, repeated, count)
+            failures = np.broadcast_to(as_float(run.failure_frequency()), len(repeated))
+            return np.array([*run.up_and_down, failures])
+
+        if self.count > 1:
+            return self._table(self.families, solve)
+        rows = []
+        for kind in self.kinds:
+            with _naming(kind):
+                rows.append(solve(kind, kind.scope, 1))
+        return PartTable(np.stack(rows, 1), self._outline.places)
 
     def accumulated(self, read: Reader, times: Floats) -> Floats:
         """The integrals from 0, for one set of values."""
@@ -115,10 +152,8 @@ class System:
             for kind in self.kinds
             for time in jump_times(kind.model, kind.scope, stop, kinks=True)
         ]
-        has_clocks = any(kind.method is Method.CLOCKS for kind in self.kinds)
-        return integrals(
-            values, times, np.array(breaks), self.quickest, 1e-7 if has_clocks else 1e-11
-        )
+        tolerance = 1e-7 if Method.CLOCKS in self.methods else 1e-11
+        return integrals(values, times, np.array(breaks), self.quickest, tolerance)
 
     @lazy
     def quickest(self) -> float:
@@ -128,7 +163,7 @@ class System:
     @lazy
     def fails_on_a_calendar(self) -> bool:
         """Several parts may then fail at one instant, which frequencies do not add up."""
-        layouts = (layout_of(kind.model, kind.parameters) for kind in self.kinds)
+        layouts = (layout_of(each.first.model, each.first.parameters) for each in self.families)
         return any(
             np.isin(timer.arrows, failing_arrows(each.chain)).any()
             for each in layouts
@@ -138,10 +173,9 @@ class System:
     @lazy
     def schedule(self) -> tuple[Schedule, float]:
         """Of all its parts' calendars, and its unit of time."""
-        values = [timed_values(kind.model, kind.scope) for kind in self.periodic]
         calendars = [
             (float(each.of(timer)["first"][0]), float(each.of(timer).get("interval", [0])[0]))
-            for each in values
+            for each in self._periodic_values
             for timer in each.layout.calendars
         ]
         unit = max((interval for _, interval in calendars), default=0) or 1.0
@@ -155,20 +189,31 @@ class System:
         )
         return schedule, unit
 
-    def _steady(self, kinds: list[Kind]) -> Parts:
-        parts: Parts = {}
-        for group, scope in together(kinds, self.count):
-            with _naming(group[0]):
-                rows = chain_long_run(group[0].model, scope, self.count * len(group))
-            _share_out(rows, group, parts)
-        return parts
+    def _steady(self, families: list[Family]) -> PartTable:
+        return self._table(families, lambda kind, *sweep: chain_long_run(kind.model, *sweep))
+
+    def _table(
+        self, families: list[Family], solve: Callable[[Kind, Scope, int], Floats]
+    ) -> PartTable:
+        """With the rows of these families filled, each group of them by one sweep."""
+        places = self._outline.rows
+        rows = np.empty((3, sum(len(each.kinds) for each in places), self.count))
+        for group, scope, points in together(families, self.count):
+            with _naming(group[0].first):
+                found = solve(group[0].first, scope, points).reshape(3, -1, self.count)
+                if scope.cancellations and points > self.count:
+                    # As in 1 − c: each kind's own values are exact, where those of a sweep are not.
+                    kinds = (kind for family in group for kind in family.kinds())
+                    found = np.stack([solve(kind, kind.scope, self.count) for kind in kinds], 1)
+            for family in group:
+                count = len(family.likeness.kinds)
+                rows[:, places[family.likeness]], found = found[:, :count], found[:, count:]
+        return PartTable(rows, self._outline.places)
 
     def _over_a_period(self, read: Reader) -> Floats:
-        steady = self._steady([kind for kind in self.kinds if kind not in self.periodic])
-        values = [timed_values(kind.model, kind.scope) for kind in self.periodic]
         schedule, unit = self.schedule
         if not schedule.repeats:
-            return read(self._steady(self.kinds))
+            return read(self._steady(self.families))
         if schedule.period is None:
             raise NoValueError(
                 f"Its parts' intervals have no common period of up to {PERIOD_EVENTS:,} events, so long-run "
@@ -180,16 +225,20 @@ class System:
             for time, _ in schedule.events(start + schedule.period, start)
         ]
 
+        steady = self._steady(
+            [each for each in self.families if each.first.method is not Method.CALENDARS]
+        )
+        regimes = [periodic_regime(each) for each in self._periodic_values]
+
         def in_regime(times: Floats) -> Floats:
-            parts = dict(steady)
-            for kind, each in zip(self.periodic, values, strict=True):
-                shares = periodic_shares(each, times + float(start) * unit)
+            parts = PartTable(np.repeat(steady.rows, len(times), 2), steady.places)
+            for kind, each, regime in zip(
+                self.periodic, self._periodic_values, regimes, strict=True
+            ):
+                shares = regime(times + float(start) * unit)
                 moment = Tabled(each.chain, shares, shares[each.chain.sources] * each.rates.T)
-                _share_out(
-                    np.array([*moment.pair(), moment.frequency(failing_arrows(each.chain))]),
-                    [kind],
-                    parts,
-                )
+                failures = moment.frequency(failing_arrows(each.chain))
+                parts.rows[:, parts.places[kind.parts[0]]] = *moment.pair(), failures
             return read(parts)
 
         return (
@@ -204,8 +253,3 @@ def _naming(kind: Kind) -> Iterator[None]:
         yield
     except SojournError as error:
         raise SojournError(f"In “{kind.model.name}”: {error}") from None
-
-
-def _share_out(rows: Floats, group: list[Kind], parts: Parts) -> None:
-    for kind, own in zip(group, rows.reshape(3, len(group), -1).transpose(1, 0, 2), strict=True):
-        parts.update(dict.fromkeys(kind.parts, Odds(*own)))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from graph.errors import SojournError
 from graph.limits import BLOCK_COPIES, BLOCK_NESTING, SYSTEM_BLOCKS
@@ -90,19 +91,18 @@ class Tree:
                 else f"“{block.model}” is still empty"
             )
         values = tuple((name, str(text)) for name, text in block.values.items())
-        within = replace(
-            within, overrides=(*within.overrides, values) if values else within.overrides
+        within = within._replace(
+            overrides=(*within.overrides, values) if values else within.overrides
         )
         if block.same:
-            within = replace(
-                within,
+            within = within._replace(
                 key=(() if block.same in self._global else within.instance, block.same),
                 is_same=True,
             )
         is_lumped = model is not None and model.blocks is None and not within.is_same
         found: list[Part | Gate] = []
         for copy in range(1 if is_lumped else block.copies):
-            own = replace(within, key=(*within.key, copy))
+            own = within._replace(key=(*within.key, copy))
             if model is None:
                 found.append(self._gate(block, own, depth))
             elif model.blocks is None:
@@ -112,7 +112,7 @@ class Tree:
                     f"systems contain each other in a circle: {' → '.join([*own.models, model.name])}"
                 )
             else:
-                inner = replace(own, models=(*own.models, model.name), instance=own.key)
+                inner = own._replace(models=(*own.models, model.name), instance=own.key)
                 found.append(
                     Gate(model.blocks.copies, self._members(model.blocks, inner, depth + 1))
                 )
@@ -129,7 +129,7 @@ class Tree:
         for place, member in enumerate(block.of):
             path = (*within.path, place) if len(within.models) == 1 else within.path
             members += self._members(
-                member, replace(within, key=(*within.key, place), path=path), depth + 1
+                member, within._replace(key=(*within.key, place), path=path), depth + 1
             )
         return Gate(block.threshold, members)
 
@@ -145,8 +145,7 @@ class Tree:
         return part
 
 
-@dataclass(frozen=True)
-class _Context:
+class _Context(NamedTuple):
     key: tuple[object, ...]
     """Equal for blocks that are the same physical thing."""
     instance: tuple[object, ...]

@@ -1,5 +1,6 @@
 """The long run of a model with calendars, as the mean over one period once it repeats; and its course in time."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -112,11 +113,12 @@ def follow(
     return found[0], found[1], found[2], found[3]
 
 
-def periodic_shares(values: TimedValues, times: Floats) -> Floats:
-    """Of each state in the periodic regime, at the same places in the calendar as these times."""
+def periodic_regime(values: TimedValues) -> Callable[[Floats], Floats]:
+    """For one set of values: from times, the share of each state at those places in the calendar."""
     ((points, units, schedule),) = schedules(values)
-    stepper = Stepper(values, points, units, schedule, absorbing=False)
-    if schedule.period is None:
-        return np.repeat(solve_long_run(values).probabilities()[:, None], len(times), 1)
-    regime = _limit(stepper.one_period(schedule.period)[0], stepper.settled()[0])
-    return np.transpose(stepper.in_regime(regime, times[None], schedule.period)[0])
+    stepper, period = Stepper(values, points, units, schedule, absorbing=False), schedule.period
+    if period is None:
+        shares = solve_long_run(values).probabilities()[:, None]
+        return lambda times: np.repeat(shares, len(times), 1)
+    regime = _limit(stepper.one_period(period)[0], stepper.settled()[0])
+    return lambda times: np.transpose(stepper.in_regime(regime, times[None], period)[0])

@@ -9,12 +9,13 @@ from graph.expressions.evaluate import Floats
 from graph.model.chain import Indices
 from graph.progress import checkpoint
 from solver.calendars.schedule import AT_THE_INSTANT, Event, Schedule
-from solver.over_time.batched import doubled, step_matrices
+from solver.over_time.batched import after_short_spans, doubled, jump_matrices, step_matrices
 from solver.timed.values import TimedValues
 
 Tally = list[Floats]
 """The probabilities; the time spent in each state; and for each calendar, the sum of the probabilities
 just before its moves. Each is by point, row and state."""
+_FEW_ROWS = 8
 
 
 class Stepper:
@@ -150,18 +151,19 @@ class Stepper:
 def advanced(rows: Floats, moves: Floats, spans: Floats) -> tuple[Floats, Floats]:
     """Each row of probabilities after its own span, and the time that it spent in each state."""
     size = moves.shape[1]
-    if spans.shape[1] * size <= 2000 or not spans.any():
+    if spans.shape[1] <= _FEW_ROWS or not spans.any():
         step, spent = step_matrices(moves, spans, np.eye(size))
         return (rows[..., None, :] @ step)[..., 0, :], (rows[..., None, :] @ spent)[..., 0, :]
-    # Many rows share the matrices for the binary digits of their spans.
-    digits, spent = 53 + int(np.log2(spans.max() / spans[spans > 0].min())), np.zeros_like(rows)
-    least = 2.0 ** (np.frexp(spans.max())[1] - digits)
-    step, stay = (
-        part[:, 0] for part in step_matrices(moves, np.full((len(moves), 1), least), np.eye(size))
-    )
-    counts = np.round(spans / least)
+    # Many rows share the matrices for the binary digits of their spans. What is left of each span
+    # is shorter than a jump.
+    clock, jumps = jump_matrices(moves, spans.max(1))
+    least = 2.0 ** -np.frexp(clock)[1][:, None]
+    counts, remainders = np.divmod(spans, least)
+    rows, spent = after_short_spans(rows, clock, jumps, remainders)
+    step, stay = (part[:, 0] for part in step_matrices(moves, least, np.eye(size)))
     while counts.any():
-        is_odd = (counts % 2 == 1)[..., None]
+        halves = np.floor(counts / 2)
+        is_odd = (counts != 2 * halves)[..., None]
         rows, spent = np.where(is_odd, rows @ step, rows), spent + is_odd * (rows @ stay)
-        counts, (step, stay) = counts // 2, doubled(step, stay)
+        counts, (step, stay) = halves, doubled(step, stay)
     return rows, spent

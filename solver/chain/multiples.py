@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from graph.errors import SojournError
@@ -55,6 +56,7 @@ def is_multiple(text: str) -> bool:
     return _multiple(text) is not None
 
 
+@lru_cache(maxsize=65_536)
 def _multiple(text: str) -> tuple[str, int, int, float] | None:
     match None if reading_error(text) else parse(text):
         case Symbol(name):

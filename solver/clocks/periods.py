@@ -8,7 +8,7 @@ import numpy as np
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats
 from solver.clocks.laws import Fixed, Law, Smooth, Uniform
-from solver.over_time.batched import doubled, step_matrices
+from solver.over_time.batched import step_matrices, summed_steps
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 _HALVINGS = np.array(
@@ -70,26 +70,13 @@ def _trapezoids(
     moves: Floats, rewards: Floats, law: Smooth, start: Floats, count: int
 ) -> tuple[list[Floats], list[Floats]]:
     """With `count` nodes an octave, and with every other one."""
-    times = start * 2.0 ** (np.arange(count) / count)
-    step, earned = step_matrices(moves, times, rewards)
-    rules = np.array([np.ones(count), 2.0 * (np.arange(count) % 2)]) * math.log(2) / count
-    sums = [np.zeros((len(moves), 2, part[0, 0].size)) for part in (step, earned)]
-    bulk = law.quantile(np.array([1e-13]), upper=True)
-    while True:
-        weights = np.nan_to_num(law.density(times) * times)[:, None] * rules
-        added = [weights @ part.reshape(*times.shape, -1) for part in (step, earned)]
-        sums = [total + more for total, more in zip(sums, added, strict=True)]
-        if (times[:, -1:] > bulk).all() and all(
-            (more <= 1e-13 * total).all() for total, more in zip(sums, added, strict=True)
-        ):
-            break
-        times = 2 * times
-        step, earned = doubled(step, earned)
-    whole, half = (
-        [total[:, rule].reshape(len(moves), moves.shape[1], -1) for total in sums]
-        for rule in (0, 1)
-    )
-    return whole, half
+    spans = start * 2.0 ** (np.arange(count) / count)
+    ends = np.minimum(law.quantile(np.array([1e-13, 1e-300]), upper=True), 1e300)
+    bulk, octaves = np.ceil(np.log2(ends) - np.log2(start)).max(0).astype(int).tolist()
+    times = np.ldexp(spans, np.arange(octaves + 2)[:, None, None])
+    weights = np.nan_to_num(law.density(times) * times) * math.log(2) / count
+    sums = summed_steps(moves, spans, rewards, weights, bulk)
+    return [part.sum(1) for part in sums], [2 * part[:, 1::2].sum(1) for part in sums]
 
 
 def race(leak: Floats, laws: Sequence[Law]) -> tuple[Floats, list[Floats]]:

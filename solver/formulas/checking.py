@@ -20,7 +20,7 @@ from solver.formulas.process import ask
 from solver.function import MeasureFunction
 from solver.studies.curves import POINTS
 from solver.studies.study import axis_points
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 
 _LEFT_SIDE = re.compile(r"^[^=]{1,40}=")
 

@@ -13,10 +13,9 @@ from graph.expressions.typeset import unmistakable_text
 from graph.model.diagram import Diagram, State
 from graph.model.parameters import Parameters
 from graph.model.project import Model, OwnMeasure
-from graph.model.scope import Scope
 from graph.model.uses import needed_parameters
-from solver.blocks.structure import Odds
-from solver.blocks.system import tree_of
+from solver.blocks.counting import Odds
+from solver.blocks.system import outline_of
 from solver.blocks.tree import Overrides
 
 _KEYS = ("availability", "unavailability", "failure_frequency")
@@ -47,7 +46,7 @@ def as_expressions(
         def __mul__(self, other: Step) -> Step:
             return Step(f"{self.name}*{other.name}")
 
-    tree, structure = tree_of(system, Scope(parameters))
+    outline = outline_of(system, parameters)
     part_formula = cache(lambda name, each: formula_of(parameters.linked[name], each))
     parts = {
         part: Odds(
@@ -60,9 +59,9 @@ def as_expressions(
                 for each in _KEYS
             )
         )
-        for part in tree.parts
+        for part in outline.tree.parts
     }
-    up, down, frequency = (step.name for step in structure.odds(parts))
+    up, down, frequency = (step.name for step in outline.structure.odds(parts))
     texts = dict(zip(_KEYS, (up, down, frequency), strict=True))
     texts |= {
         "mean_up_time": f"{up}/{frequency}",

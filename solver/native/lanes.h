@@ -1,14 +1,18 @@
 /* Eight points of a sweep side by side, so that each step of a method is one vector instruction. */
 
 #include <fenv.h>
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
 
 #define LANES 8
 #define TILE 4 /* A tile of so many rows and columns fills half of the vector registers. */
+#define TILED(count) (((count) + TILE - 1) / TILE * TILE)
+#define LEAST 1e-290 /* Smaller numbers have too few digits to be judged. */
 
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
+typedef int64_t truths __attribute__((vector_size(LANES * sizeof(double))));
 typedef intptr_t index_t; /* NumPy's intp. */
 
 /* Compiled once for each width of vector. The loader picks the one that the processor has. */
@@ -18,6 +22,35 @@ typedef intptr_t index_t; /* NumPy's intp. */
 #define VECTORISED __attribute__((noinline))
 #endif
 #define INLINE static inline __attribute__((always_inline))
+
+/* Numbers below 1e-308 take some processors a hundred times as long, so they become zero. */
+#ifdef __SSE2__
+#include <xmmintrin.h>
+static inline unsigned flush_tiny_numbers(void) {
+  unsigned mode = _mm_getcsr();
+  _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
+  return mode;
+}
+static inline void restore_mode(unsigned mode) { _mm_setcsr(mode); }
+#else
+static inline unsigned flush_tiny_numbers(void) { return 0; }
+static inline void restore_mode(unsigned mode) { (void)mode; }
+#endif
+
+/* Whether any lane is other than zero. */
+INLINE int any_lane(const void *vector) {
+  uint64_t bits[LANES], any = 0;
+  memcpy(bits, vector, sizeof bits);
+  for (int lane = 0; lane < LANES; lane++) any |= bits[lane];
+  return any != 0;
+}
+
+/* Whether any of the values, times the factor, is above its counterpart. */
+INLINE int any_above(const lanes *factor, const lanes *values, const lanes *others, index_t count) {
+  truths above = {0};
+  for (index_t at = 0; at < count; at++) above |= *factor * values[at] > others[at] + LEAST;
+  return any_lane(&above);
+}
 
 /* Takes points from `first` on out of a table with a column for each. The last one fills the lanes
    that are left over. */

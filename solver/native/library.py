@@ -13,8 +13,7 @@ import numpy as np
 
 LANES = 8
 """The points of a sweep that the kernel solves side by side."""
-TILE = 4
-"""Dense matrices are padded to a multiple of this."""
+_TILE = 4
 _INTERFACE_VERSION = 1
 _ALIGNMENT = 8 * LANES
 _KEPT_LANES = 500_000
@@ -24,6 +23,8 @@ _SIGNATURES = {
     "order_states": "n nnppippppp",
     "list_entries": "v nnppppppp",
     "stationary_weights": "i ppppnnnnpp",
+    "follow_jumps": "i npppppnnnppp",
+    "summed_steps": "v ppnn",
 }
 """The result, then the arguments: n is an index, i an int, p an address and v nothing."""
 
@@ -38,7 +39,8 @@ def _loaded() -> ctypes.CDLL | None:
         except OSError:
             continue
         if library.interface_version() == _INTERFACE_VERSION:
-            for name, (result, _, *arguments) in _SIGNATURES.items():
+            for name, signature in _SIGNATURES.items():
+                result, arguments = signature.split()
                 function = getattr(library, name)
                 function.restype, function.argtypes = _KINDS[result], [_KINDS[k] for k in arguments]
             return library
@@ -60,6 +62,16 @@ def call(name: str, *arguments: Any) -> int:
 def address(array: np.ndarray[Any, Any]) -> int:
     assert array.flags.c_contiguous
     return array.ctypes.data
+
+
+def record(*fields: int | np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+    """A C struct of indices and addresses. The caller keeps the arrays alive."""
+    return np.array([address(f) if isinstance(f, np.ndarray) else f for f in fields], np.uintp)
+
+
+def tiled(count: int) -> int:
+    """Dense matrices are padded to whole tiles."""
+    return -(-count // _TILE) * _TILE
 
 
 def room_for(lanes: int) -> np.ndarray[Any, Any]:

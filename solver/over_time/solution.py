@@ -8,8 +8,8 @@ from graph.expressions.evaluate import Floats, Mask, Value
 from graph.lazy import lazy
 from graph.model.chain import Indices
 from solver.chain.prepared import Prepared, zero_rates
-from solver.chain.structure import rate_matrices, row_totals
-from solver.over_time.batched import step_matrices
+from solver.chain.structure import row_totals
+from solver.over_time.many_points import follow_each
 from solver.over_time.uniformization import Transient, uniformize
 from solver.solved import OverTime, Solved
 
@@ -78,16 +78,13 @@ class MarkovOverTime(OverTime):
         return self.probabilities()[self.chain.sources] * self.rates
 
     def _solve(self, kept: slice | Mask, rewards: Floats | None = None) -> Transient:
-        structure, size = self.structure, self.chain.size
+        structure = self.structure
         edges = structure.sources[kept], structure.targets[kept]
         rates = self.rates[..., structure.transitions[kept]]
         rewards = self._up_and_down if rewards is None else rewards
         with np.errstate(under="ignore"):
-            if rates.ndim == 1:
-                return uniformize(self._start, *edges, rates, self.times, rewards)
-            moves = rate_matrices(*edges, rates, size)
-            step, earned = step_matrices(moves, self.times[:, None], rewards)
-            return Transient(self._start @ step[:, 0], self._start @ earned[:, 0])
+            follow = uniformize if rates.ndim == 1 else follow_each
+            return follow(self._start, *edges, rates, self.times, rewards)
 
     @property
     def mean(self) -> Solved:

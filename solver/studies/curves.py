@@ -20,6 +20,7 @@ from solver.chains import timed_values
 from solver.function import MeasureFunction, axis_name, overruled
 from solver.measures import MEASURES, complement_of, label_of
 from solver.methods import all_jump_times
+from solver.native.library import LANES, has_kernel
 from solver.simulation.estimates import Effort
 from solver.studies.intervals import in_step, other_interval, step_in_words
 from solver.studies.simulated import is_simulated, simulated_curve
@@ -32,7 +33,7 @@ from solver.studies.study import (
     in_own_unit,
     target_level,
 )
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 from solver.timed.layout import Method, method_of
 
 POINTS = 400
@@ -42,7 +43,7 @@ _SIMULATED_POINTS, _COSTLY_POINTS = 13, 40
 _ROUGH_EFFORTS = (Effort(precision=0.3, events=2e5), Effort(precision=0.1, events=1e6))
 _FINAL_EFFORT = Effort(precision=0.02, events=5e6)
 _DRAFTED_STATES = 1100
-_DRAFT_POINTS = (3, 7, 19)
+_DRAFT_POINTS, _KERNEL_DRAFT_POINTS = (3, 7, 19), (LANES, 3 * LANES)
 _QUICK_POINT_SECONDS = 0.02
 """At this speed, the whole curve follows within a second or two."""
 MOST_STATE_CURVES = 40
@@ -134,7 +135,7 @@ def compute_curves(project: Project, pane: Pane) -> Curves:
         for effort in _ROUGH_EFFORTS:
             show_draft(_curves(project, pane, POINTS, effort))
     elif is_slow and wants_drafts() and pane.x.name != TIME:
-        for points in _DRAFT_POINTS:
+        for points in _KERNEL_DRAFT_POINTS if has_kernel() else _DRAFT_POINTS:
             started = time.monotonic()
             draft = _curves(project, pane, points)
             show_draft(

@@ -24,7 +24,7 @@ from solver.studies.intervals import in_step, last_before, other_interval
 from solver.studies.optimum import find_optimum
 from solver.studies.roots import Roots, find_roots
 from solver.studies.study import Table, axis_title, target_level
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 
 _REFERENCE_SEARCH = 1000
 """Our root is sought up to this many times the printed one."""

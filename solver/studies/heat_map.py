@@ -20,7 +20,7 @@ from solver.studies.study import (
     in_own_unit,
     target_level,
 )
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 
 _CELLS, _COSTLY_CELLS = 81, 11
 """Along each side. Odd, so that the middle of the range is among them."""

@@ -14,7 +14,7 @@ from graph.model.scope import Scope
 from solver.blocks.system import System
 from solver.chains import timed_values
 from solver.function import MeasureFunction
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 from solver.timed.layout import Method, method_of
 
 _MOST_TIMES = 600

@@ -9,7 +9,7 @@ from graph.errors import SojournError
 from solver.function import MeasureFunction
 from solver.measures import complement_of
 from solver.studies.search import Difference, first_look, lowest_point
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 
 _MOST_CANDIDATES = 8
 """Of the dips on the grid, so many of the deepest are refined."""

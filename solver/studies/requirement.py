@@ -12,7 +12,7 @@ from graph.numbers import rounded
 from solver.function import MeasureFunction
 from solver.studies.intervals import in_step, last_before, other_interval
 from solver.studies.roots import find_roots
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 
 _REACHES = (10.0, 1e3, 1e9)
 """Factors to either side of the present value, tried in turn."""

@@ -9,7 +9,7 @@ import numpy as np
 from graph.expressions.evaluate import Floats
 from solver.function import MeasureFunction
 from solver.studies.search import ZOOM_POINTS, Difference, first_look, lowest_point, solve_between
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 
 _CROSSING_ZOOMS = 2
 """Separates roots that are a thousandth of a cell apart."""

@@ -13,7 +13,7 @@ from graph.lazy import lazy
 from solver.function import MeasureFunction, spaced
 from solver.measures import complement_of
 from solver.point import number
-from solver.sweep import Gaps
+from solver.sweeps.points import Gaps
 
 ZOOM_POINTS = 33
 """Each zoom magnifies a cell 32 times."""

@@ -27,7 +27,8 @@ from solver.point import precise_value
 from solver.snapshots import long_run_snapshot
 from solver.studies.differences import slopes_in_doubles
 from solver.studies.study import StudyKind, Table, fixed_settings
-from solver.sweep import Gaps, sweep_at_time, sweep_long_run
+from solver.sweeps.points import Gaps
+from solver.sweeps.sweep import sweep
 from solver.timed.layout import Method, method_of
 
 _DIGITS = (60, 180, 700)
@@ -127,11 +128,7 @@ def _suits_decimals(model: Model) -> bool:
 
 def _in_doubles(model: Model, scope: Scope, measure: str, at: float | None) -> Sensitivity:
     def solve(key: str, settings: Settings, gaps: Gaps | None = None) -> Floats:
-        if at is None:
-            rows = sweep_long_run(model, scope.parameters, settings, [key], gaps)
-        else:
-            rows = sweep_at_time(model, scope.parameters, settings, [key], at, gaps)
-        return np.asarray(rows[0])
+        return np.asarray(sweep(model, scope.parameters, settings, [key], at, gaps)[0])
 
     definitions = scope.parameters.definitions
     names = [name for name in _involved(model, scope) if name in definitions]

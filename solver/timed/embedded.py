@@ -38,9 +38,10 @@ def _by_pattern(
 ) -> Floats:
     """Points at which the same entries are zero share their classes and their plan."""
     joined = (rates > 1e-300) & ~np.eye(len(initial), dtype=bool)
-    groups: dict[bytes, list[int]] = {}
-    for point, pattern in enumerate(joined):
-        groups.setdefault(pattern.tobytes(), []).append(point)
+    is_usual = (joined == joined[0]).all((1, 2))
+    groups = {joined[0].tobytes(): np.flatnonzero(is_usual).tolist()}
+    for point in np.flatnonzero(~is_usual).tolist():
+        groups.setdefault(joined[point].tobytes(), []).append(point)
     found = []
     for key, points in groups.items():
         prepared = _prepared(key, initial.tobytes(), up.tobytes())

@@ -81,6 +81,16 @@ class Layout:
             sum((clock.states.astype(int) for clock in self.clocks), np.zeros(self.chain.size)) > 1
         )
 
+    @lazy
+    def has_sharp_race(self) -> bool:
+        """Whether a state has two clocks whose laws have a sharp end."""
+        sharp = [
+            clock.states
+            for clock in self.clocks
+            if isinstance(clock.label, Clock) and clock.label.law in ("after", "uniform")
+        ]
+        return bool(np.any(np.sum(sharp, 0) > 1))
+
     def _may_stay_beside(self, clock: Timer) -> bool:
         """Whether another clock can run out and leave the state as it is, with this one running on."""
         for other in (each for each in self.clocks if each is not clock):

@@ -16,6 +16,8 @@ from solver.timed.layout import Layout, Timer
 
 Arguments = dict[str, Floats]
 _SHARE_ROUNDING = 1e-14
+_SUBJECTS = {"rate": "it", "first": "its time", "low": "its lower end", "high": "its upper end"}
+_MAY_BE_ZERO = ("rate", "first", "low", "share", "edge")
 
 
 class PointsError(SojournError):
@@ -52,31 +54,25 @@ def label_values(label: Label, scope: Scope, count: int = 1) -> Arguments:
     if not isinstance(label, Rate):
         values["share"] = np.ones(count) if label.share is None else number(label.share)
     for is_bad, cause in _faults(values):
-        if is_bad.any():
-            raise PointsError(cause, is_bad)
+        raise PointsError(cause, is_bad)
     return values
 
 
 def _faults(values: Arguments) -> Iterator[tuple[Mask, str]]:
+    """The points that have each fault, of which there are some."""
     for name, value in values.items():
-        what = {
-            "rate": "it",
-            "first": "its time",
-            "low": "its lower end",
-            "high": "its upper end",
-        }.get(name, f"its {name}")
-        yield ~np.isfinite(value), f"{what} is not a finite number"
-        if name.split()[0] in ("rate", "first", "low", "share", "edge"):
-            yield value < 0, f"{what} is negative ({value.min():.6g})"
-        else:
-            yield (
-                value <= (name == "ef"),
-                f"{what} must be above {int(name == 'ef')}, and is {value.min():.6g}",
-            )
-    if "share" in values:
-        yield values["share"] > 1, f"its share is over 1 ({values['share'].max():.6g})"
-    if "low" in values:
-        yield values["low"] >= values["high"], "its lower end is not below its upper end"
+        what, least = _SUBJECTS.get(name, f"its {name}"), value.min()
+        if not -np.inf < least <= value.max() < np.inf:
+            yield ~np.isfinite(value), f"{what} is not a finite number"
+        if name.split()[0] in _MAY_BE_ZERO:
+            if least < 0:
+                yield value < 0, f"{what} is negative ({least:.6g})"
+        elif least <= (floor := int(name == "ef")):
+            yield value <= floor, f"{what} must be above {floor}, and is {least:.6g}"
+    if "share" in values and (most := values["share"].max()) > 1:
+        yield values["share"] > 1, f"its share is over 1 ({most:.6g})"
+    if "low" in values and (is_bad := values["low"] >= values["high"]).any():
+        yield is_bad, "its lower end is not below its upper end"
 
 
 class TimedValues:
@@ -84,17 +80,17 @@ class TimedValues:
 
     def __init__(self, layout: Layout, scope: Scope, count: int) -> None:
         self.layout, self.chain, self.scope, self.count = layout, layout.chain, scope, count
-        chain, self._of_labels = layout.chain, []
+        chain, self.of_labels = layout.chain, []
         for place, label in enumerate(layout.labels):
             try:
-                self._of_labels.append(label_values(label, scope, count))
+                self.of_labels.append(label_values(label, scope, count))
             except SojournError as error:
                 points = (
                     error.points if isinstance(error, PointsError) else np.ones(count, dtype=bool)
                 )
                 raise PointsError(rate_error(chain, place, str(error)), points) from None
         self.rates, self.shares = (
-            np.array([values.get(name, np.zeros(count)) for values in self._of_labels])
+            np.array([values.get(name, np.zeros(count)) for values in self.of_labels])
             .reshape(-1, count)
             .T[:, chain.rate_ids]
             for name in ("rate", "share")
@@ -104,11 +100,11 @@ class TimedValues:
             self._check_outcomes(timer)
 
     def of(self, timer: Timer) -> Arguments:
-        return self._of_labels[int(self.chain.rate_ids[timer.arrows[0]])]
+        return self.of_labels[int(self.chain.rate_ids[timer.arrows[0]])]
 
     def table(self) -> Floats:
         """A row for each number that differs between the points."""
-        rows = [row for values in self._of_labels for row in values.values() if np.ptp(row)]
+        rows = [row for values in self.of_labels for row in values.values() if np.ptp(row)]
         return np.array(rows).reshape(-1, self.count)
 
     def staying(self, timer: Timer) -> Floats:

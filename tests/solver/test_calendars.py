@@ -11,6 +11,8 @@ from graph.model.panes import Axis, Pane
 from solver.studies.curves import compute_curves
 from tests.support import arrows, close
 
+pytestmark = pytest.mark.usefixtures("either_way")
+
 
 def inspected(rate="λ", test="every T", **values):
     return arrows(f"ok > x: {rate}", f"x > ok: {test}", down=["x"], values=values)

@@ -9,6 +9,8 @@ import sojourn
 from graph.edits.time_unit import change_time_unit
 from tests.support import arrows, close
 
+pytestmark = pytest.mark.usefixtures("either_way")
+
 mpmath.mp.dps = 40
 DENSITIES = {
     "weibull(0.5, 3)": lambda t: mpmath.exp(-mpmath.sqrt(t / 3)) / (2 * mpmath.sqrt(3 * t)),

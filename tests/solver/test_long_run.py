@@ -9,6 +9,8 @@ from solver.chain.prepared import prepare
 from solver.long_run.elimination.plan import plan_for
 from tests.support import Exact, chain, close, ladder, random_chain
 
+pytestmark = pytest.mark.usefixtures("either_way")
+
 SMALLEST = 2.3e-308
 
 

@@ -15,6 +15,8 @@ from graph.progress import watched
 from solver.snapshots import time_snapshot
 from tests.support import Exact, chain, close, document, ladder, random_chain
 
+pytestmark = pytest.mark.usefixtures("either_way")
+
 
 @pytest.mark.parametrize("seed", range(18))
 def test_stiff_random_chains_at_any_time(seed):

@@ -11,6 +11,8 @@ from solver.long_run.elimination.plan import plan_for
 from solver.studies.curves import compute_curves
 from tests.support import close
 
+pytestmark = pytest.mark.usefixtures("either_way")
+
 RHO = np.geomspace(1, 1000, 400)
 
 
@@ -52,11 +54,11 @@ def test_a_measure_at_one_time_against_a_parameter(units, points, t):
 
 
 def test_a_new_label_needs_no_new_plan():
-    def rounds(project):
+    def plan(project):
         prepared = prepare(project.models[0])
-        return plan_for(prepared.chain, prepared.structure().closed_classes[0]).rounds
+        return plan_for(prepared.chain, prepared.structure().closed_classes[0]).plan
 
-    assert rounds(independent(7)) is rounds(independent(7, failure="λ"))
+    assert plan(independent(7)) is plan(independent(7, failure="λ"))
 
 
 def test_elasticities_of_a_chain_that_fills_in():

@@ -1,7 +1,6 @@
 """Elimination in the compiled kernel, in doubles. The plan depends on which states are joined, and
 not on the labels."""
 
-import ctypes
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from graph.model.chain import Indices
 from graph.progress import checkpoint
 from solver.long_run.elimination.arithmetic import DOUBLES, Arithmetic, Number
 from solver.long_run.elimination.wide import Wide
-from solver.native.library import LANES, TILE, address, call, room_for
+from solver.native.library import LANES, call, record, room_for, tiled
 
 MOST_STATES = 8192
 """Planning takes a bit for each pair of states."""
@@ -21,18 +20,6 @@ MOST_REGISTERS = 10_000_000
 _RULES = 3
 _PRODUCTS_A_CALL = 2e7
 """Some tens of milliseconds, after which the work can be cancelled."""
-
-
-class _Layout(ctypes.Structure):
-    """`Plan` in elimination.c."""
-
-    _fields_ = (
-        *((name, ctypes.c_ssize_t) for name in ("size", "sparse", "stride")),
-        *(
-            (name, ctypes.c_void_p)
-            for name in ("order", "starts", "pivots", "columns", "edge_starts", "edge_columns")
-        ),
-    )
 
 
 class CompiledPlan:
@@ -51,9 +38,16 @@ class CompiledPlan:
         """The edges in the order in which `weights` wants their inputs."""
         edge_starts = np.searchsorted(rows[self.by_row], np.arange(size + 1))
         # One more than whole tiles, so that the rows do not compete for one place in the cache.
-        stride = -(-(size - sparse) // TILE) * TILE + 1
-        self._arrays = order, starts, pivots, columns, edge_starts, places[targets[self.by_row]]
-        self._layout = _Layout(size, sparse, stride, *map(address, self._arrays))
+        stride = tiled(size - sparse) + 1
+        self._arrays: list[Any] = [
+            order,
+            starts,
+            pivots,
+            columns,
+            edge_starts,
+            places[targets[self.by_row]],
+        ]
+        self._layout = record(size, sparse, stride, *self._arrays)  # `Plan` in elimination.c.
         self.registers = int(starts[-1]) + stride**2 + 2 * size
 
     def weights(self, rates: Floats, inputs: Indices, *, wide: bool) -> Number:
@@ -64,7 +58,7 @@ class CompiledPlan:
         count, points = rates.shape
         weights = np.zeros((self.size, points))
         powers = np.zeros(weights.shape, np.int32) if wide else None
-        given = ctypes.byref(self._layout), room_for(self.registers + count), inputs, rates, count
+        given = self._layout, room_for(self.registers + count), inputs, rates, count
         batch = LANES * max(1, int(_PRODUCTS_A_CALL / self.products))
         for first in range(0, points, batch):
             checkpoint(first / points)

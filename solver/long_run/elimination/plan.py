@@ -14,12 +14,17 @@ import numpy as np
 from graph.model.chain import Chain, Indices
 from graph.progress import checkpoint
 from solver.chain.structure import Subchain
+from solver.long_run.elimination.compiled import (
+    MOST_REGISTERS,
+    MOST_STATES,
+    CompiledPlan,
+    LabelledCompiled,
+)
 from solver.long_run.elimination.ordering import Edge, elimination_order
 from solver.long_run.elimination.program import FIRST_INPUT, ONE, Program, Term
 from solver.long_run.elimination.rounds import LabelledRounds, Rounds
 from solver.long_run.elimination.stages import Stages
 from solver.long_run.elimination.tape import Tape
-from solver.long_run.elimination.compiled import MOST_REGISTERS, MOST_STATES, CompiledPlan, LabelledCompiled
 from solver.native.library import has_kernel
 
 Plan = Tape | Stages | LabelledRounds | LabelledCompiled
@@ -127,7 +132,9 @@ def plan_for(chain: Chain, subchain: Subchain, *, exact: bool = False) -> Plan:
         rates = np.append(chain.rate_ids[subchain.transitions], np.arange(len(chain.rates), inputs))
         size, ends = subchain.size, (subchain.sources.tobytes(), subchain.targets.tobytes())
         general = partial(_general_plan, size, ends, rates, inputs, exact=exact)
-        compiled = None if exact or size > MOST_STATES or not has_kernel() else _compiled(size, *ends)
+        compiled = (
+            None if exact or size > MOST_STATES or not has_kernel() else _compiled(size, *ends)
+        )
         if compiled and compiled.registers <= MOST_REGISTERS:
             plans[exact] = LabelledCompiled(compiled, rates, cache(general))
         else:
@@ -142,7 +149,9 @@ def _general_plan(
     is_small = size <= _RECORDED_STATES and len(rates) <= _RECORDED_EDGES
     if is_small or (exact and size <= _RECORDED_EXACT_STATES):
         sources, targets = (np.frombuffer(each, np.intp).tolist() for each in ends)
-        return _recorded_plan(size, tuple(zip(sources, targets, rates.tolist(), strict=True)), inputs)
+        return _recorded_plan(
+            size, tuple(zip(sources, targets, rates.tolist(), strict=True)), inputs
+        )
     return LabelledRounds(_rounds(size, *ends), rates)
 
 

@@ -177,11 +177,11 @@ class LabelledRounds:
     """Rounds, and which input is the rate of each edge."""
 
     def __init__(self, rounds: Rounds, inputs: Indices) -> None:
-        self.rounds, self._inputs = rounds, inputs
+        self.plan, self._inputs = rounds, inputs
         self.operations, self.registers = rounds.operations, rounds.registers
 
     def weights(self, rates: Sequence[Number], arithmetic: Arithmetic) -> Number:
-        weights = self.rounds.weights(arithmetic.table(rates).take(self._inputs, 0), arithmetic)
+        weights = self.plan.weights(arithmetic.table(rates).take(self._inputs, 0), arithmetic)
         return weights[:, 0] if weights.shape[1] == 1 else weights
 
 

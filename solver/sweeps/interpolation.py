@@ -9,7 +9,6 @@ does not, every point is solved.
 from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from graph.expressions.evaluate import Floats
 
@@ -68,7 +67,14 @@ def _fitted(values: Floats, x: Floats, tolerance: float) -> Floats | None:
     series[:, [0, -1]] /= 2
     if np.abs(series[:, -_TAIL:]).max(initial=0) > tolerance:
         return None
-    found[varies] = centres * np.exp(series @ chebyshev.chebvander(x, degree).T)
+    found[varies] = centres * np.exp(series @ _chebyshev(x, degree))
     # Rounding must not carry a probability past 1.
     found[(found > 1) & (found < 1 + 100 * tolerance) & (values <= 1).all(1, keepdims=True)] = 1
     return found
+
+
+def _chebyshev(x: Floats, degree: int) -> Floats:
+    """A row for each polynomial: Tₖ(x) is the real part of (x + i√(1 − x²))ᵏ."""
+    powers = np.ones((degree + 1, len(x)), complex)
+    powers[1:] = np.exp(1j * np.arccos(np.clip(x, -1, 1)))
+    return np.asarray(np.cumprod(powers, 0).real, float)

@@ -1,0 +1,69 @@
+"""A chain at one time for each of many sets of rates, by whichever method is quickest for each."""
+
+import math
+
+import numpy as np
+
+from graph.expressions.evaluate import Floats, Mask
+from graph.model.chain import Indices
+from graph.progress import checkpoint
+from solver.chain.structure import rate_matrices
+from solver.native.library import LANES, call, has_kernel, room_for
+from solver.over_time.batched import step_matrices
+from solver.over_time.uniformization import Transient, uniformize
+
+_DENSE_STATES = 256
+_CACHED_NUMBERS = 120_000
+"""Matrices of so many entries in all are multiplied in the cache."""
+_TERMS_A_SEGMENT = 750
+_PRODUCTS_A_SQUARING = 30
+"""About so many matrix products cover any span."""
+_MOST_OPERATIONS = 5e8
+"""Of one call to the kernel, which cannot be cancelled: a few tenths of a second."""
+
+
+def follow_each(
+    start: Floats, sources: Indices, targets: Indices, rates: Floats, times: Floats, rewards: Floats
+) -> Transient:
+    """`rates` have a row for each point, and `rewards` may have a first axis of points."""
+    size, points = len(start), len(times)
+    rewards = np.broadcast_to(rewards, (points, *rewards.shape[-2:]))
+    probabilities, spent, solved = _by_jumps(start, sources, targets, rates, times)
+    earned = (spent[:, None] @ rewards)[:, 0]
+    left = np.flatnonzero(~solved)
+    if size > _DENSE_STATES:
+        for point in left:
+            found = uniformize(
+                start, sources, targets, rates[point], times[[point]], rewards[point]
+            )
+            probabilities[point], earned[point] = found.probabilities[0], found.accumulated[0]
+    else:
+        batch = max(1, _CACHED_NUMBERS // size**2)
+        for some in (left[first : first + batch] for first in range(0, len(left), batch)):
+            moves = rate_matrices(sources, targets, rates[some], size)
+            step, gains = step_matrices(moves, times[some, None], rewards[some])
+            probabilities[some], earned[some] = start @ step[:, 0], start @ gains[:, 0]
+    return Transient(probabilities, earned)
+
+
+def _by_jumps(
+    start: Floats, sources: Indices, targets: Indices, rates: Floats, times: Floats
+) -> tuple[Floats, Floats, Mask]:
+    """In the kernel: the probabilities, the time spent in each state, and which points have them.
+    It gives up on those that would take longer than squaring matrices."""
+    size, points = len(start), len(times)
+    probabilities, spent = np.zeros((2, size, points))
+    solved = np.zeros(points, dtype=bool)
+    if has_kernel():
+        order = np.argsort(targets, kind="stable")
+        edges = np.searchsorted(targets[order], np.arange(size + 1)), sources[order]
+        given = np.ascontiguousarray(rates.T[order]), start, np.ascontiguousarray(times, float)
+        budget = min(_PRODUCTS_A_SQUARING * (size + 12) ** 3, _MOST_OPERATIONS)
+        segments = math.ceil(budget / (_TERMS_A_SEGMENT * (len(sources) + 5 * size)))
+        room = room_for(len(sources) + 8 * size)
+        for first in range(0, points, LANES):
+            checkpoint(first / points)
+            solved[first : first + LANES] = call(
+                "follow_jumps", size, *edges, *given, points, first, segments, room, probabilities, spent
+            )  # fmt: skip
+    return probabilities.T, spent.T, solved

@@ -1,0 +1,1 @@
+"""Measures at many points at once."""
