@@ -99,7 +99,8 @@ class Scope:
         def lookup(name: str) -> Value:
             return time if name == NOW and label.varies else self.value(name)
 
-        return evaluate(_plain(label.node, self.parameters.time_unit), lookup)
+        cancellations = None if label.varies else self.cancellations
+        return evaluate(_plain(label.node, self.parameters.time_unit), lookup, cancellations)
 
     def quantity(self, text: str, power: Fraction | int | None, what: str) -> Fraction:
         """A single value. If it has a unit, that must be of this power of time."""

@@ -194,7 +194,8 @@ def _curves(project: Project, pane: Pane, points: int, effort: Effort = _FINAL_E
     if functions[0].is_over_time:
         x, remarks = _with_edges(x, functions)
         faults |= dict.fromkeys(remarks)
-    has_teeth = len(x) > len(plain_x) and f"mean_{pane.measure}" in MEASURES
+    mean_key = f"mean_{pane.measure}"
+    has_teeth = len(x) > len(plain_x) and mean_key in MEASURES
 
     def solve(group: list[Series]) -> None:
         function, gaps = group[0].function, Gaps()
@@ -216,10 +217,13 @@ def _curves(project: Project, pane: Pane, points: int, effort: Effort = _FINAL_E
                     "Gaps are where too few failures were seen."
                 ] = None
                 return
-            rows = function.rows(x, keys + [f"mean_{pane.measure}"] * has_teeth, gaps)
-            if has_teeth:
-                means.append(float(rows[-1, -1]))
-                rows = rows[:-1]
+            if has_teeth and not function.model.blocks:  # A chain's means come with its values.
+                *found, mean = function.rows(x, [*keys, mean_key], gaps)
+                rows = np.array(found)
+            else:
+                rows = function.rows(x, keys, gaps)
+                mean = function.rows(x[-1:], [mean_key], gaps)[0] if has_teeth else x[:0]
+            means.extend(mean[-1:].tolist())
         except SojournError as error:
             fault = str(error)
         else:

@@ -223,3 +223,48 @@ def test_a_circle_of_results_is_refused_by_name():
     second = {"name": "B", "arrows": ['ok > x: 1/mttf("A")'], "down": ["x"]}
     with pytest.raises(sojourn.SojournError, match="circle: B → A → B"):
         sojourn.solve(system(group(1, {"model": "m"}), first, second), "A")
+
+
+def _plant(rng, depth=0):
+    """Many unlike blocks, and the chance that they are down at a repair rate, by convolution."""
+    if depth == 3 or (depth and rng.random() < 0.2):
+        number, copies = rng.randint(1, 999), rng.choice([1, 1, 2, 5])
+        text, rate = rng.choice(
+            [
+                (f"{number}e-3 λ", number * 1e-5), (f"{number}/year", number / 8760),
+                (f"1/({number} d)", 1 / 24 / number), (f"{number} FIT", number * 1e-9),
+                (f"{number} d", 1 / 24 / number), (f"λ/{number} + λ", 0.01 + 0.01 / number),
+            ]
+        )  # fmt: skip
+        block = {"model": "m", "values": {"λ": text}, "copies": copies}
+        return block, lambda mu: [(mu / (rate + mu), rate / (rate + mu))] * copies
+    members = [_plant(rng, depth + 1) for _ in range(rng.randint(4, 9))]
+    count = sum(block.get("copies", 1) for block, _ in members)
+    needed = rng.choice([1, count, count - 1, count // 2])
+
+    def odds(mu):
+        ups = np.ones(1)
+        for _, member in members:
+            for up, down in member(mu):
+                ups = np.convolve(ups, [down, up])
+        return [(ups[needed:].sum(), ups[:needed].sum())]
+
+    return group(needed, *(block for block, _ in members)), odds
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_large_plants_at_every_point_of_a_curve(seed):
+    blocks, odds = _plant(random.Random(seed))
+    project = system(blocks, parameters={"λ": "0.01/h", "μ": "0.5/h", "T": "10"})
+    mu = np.geomspace(0.05, 5, 200)
+    found = sojourn.sweep(project, "μ", mu, "unavailability", "S")
+    assert found[::7] == close([odds(each)[0][1] for each in mu[::7]], 1e-12)
+
+
+def test_a_coverage_near_one_keeps_its_digits_in_each_block():
+    missed = {"name": "c", "arrows": ["ok > x: 1 - c", "x > ok: 1"], "down": ["x"]}
+    nines = ["0.999999999", "0.9999999997"]
+    blocks = group(1, *({"model": "c", "values": {"c": each}} for each in nines))
+    project = system(blocks, missed, parameters={"λ": "1", "μ": "1", "T": "1", "c": "0.5"})
+    expected = 1e-9 / (1 + 1e-9) * 3e-10 / (1 + 3e-10)
+    assert sojourn.solve(project, "S").unavailability == close(expected, 1e-13)

@@ -175,3 +175,41 @@ def test_a_safety_function_is_saved_with_its_description(tmp_path):
     )
     sojourn.save(found.project, tmp_path / "a.sojourn")
     assert sojourn.load(tmp_path / "a.sojourn").models[0].safety == found.project.models[0].safety
+
+
+@pytest.mark.parametrize(
+    ("rate", "hazard"),
+    [
+        ("k t", lambda k: k * 50),
+        ("k (1 + 9 during(2, 3))", lambda k: k * 19),
+        ("during(0, 1000 k)", lambda k: np.minimum(1000 * k, 10)),
+        ("k exp(-t) + during(4, 5)", lambda k: 1 - k * np.expm1(-10)),
+    ],
+)
+def test_rates_in_t_against_a_parameter(rate, hazard):
+    k = np.geomspace(1e-12, 0.1, 12)
+    project = arrows(f"ok > x: {rate}", down=["x"], values={"k": 1e-3})
+    found = sojourn.sweep(project, "k", k, "unreliability", at=10)
+    assert found == close(-np.expm1(-hazard(k)), 1e-9)
+
+
+def test_a_stiff_rate_in_t_beside_a_calendar_against_a_parameter():
+    mu = np.geomspace(1, 1e4, 5)
+    project = arrows(
+        "ok > x: t/100", "x > ok: μ", "ok > off: at 9 with 0.25", down=["x", "off"], values={"μ": 1}
+    )
+
+    def by_quadrature(mu):
+        def inflow(s):
+            return s / 100 * mpmath.exp(-mu * (9 - s) - (81 - s * s) / 200)
+
+        return 0.25 + 0.75 * float(mpmath.quad(inflow, [0, 9 - 5 / mu, 9 - 1 / mu, 9]))
+
+    found = sojourn.sweep(project, "μ", mu, "unavailability", at=9)
+    assert found == close([by_quadrature(each) for each in mu], 1e-8)
+
+
+def test_a_rate_in_t_that_turns_negative_at_some_points_names_one():
+    project = arrows("ok > x: k - t", down=["x"], values={"k": 20})
+    with pytest.raises(sojourn.SojournError, match=r"At k = 5: .*negative"):
+        sojourn.sweep(project, "k", [20, 5, 30], "unreliability", at=10)

@@ -183,3 +183,24 @@ def test_the_builder_says_where_a_clock_is_not_exact():
         sojourn.build(sojourn.Subsystem(units=3, crews=2, repair="after 8 h"))
     with pytest.raises(sojourn.SojournError, match="several units age"):
         sojourn.build(sojourn.Subsystem(hot=1, failure="weibull(2, 100)"))
+
+
+def test_the_age_of_replacement_is_right_at_every_point_of_a_curve():
+    ages = np.geomspace(10, 5000, 400)
+    project = arrows(
+        "ok > x: weibull(2, 1000)", "ok > pm: after T", "x > ok: 1/50", "pm > ok: 1/5",
+        down=["x", "pm"], values={"T": 100},
+    )  # fmt: skip
+    up = 500 * math.sqrt(math.pi) * np.array([math.erf(age / 1000) for age in ages])
+    down = 5 - 45 * np.expm1(-((ages / 1000) ** 2))
+    assert sojourn.sweep(project, "T", ages, "unavailability") == close(down / (up + down), 1e-10)
+
+
+def test_a_race_of_fixed_times_keeps_its_step():
+    times = np.linspace(1.003, 3, 400)
+    project = arrows(
+        "ok > x: after T", "ok > spare: after 2", "x > ok: 1", "spare > ok: 1",
+        down=["x"], values={"T": 1},
+    )  # fmt: skip
+    expected = np.where(times < 2, 1 / (1 + times), 0)
+    assert sojourn.sweep(project, "T", times, "unavailability") == close(expected, 1e-12)
