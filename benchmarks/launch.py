@@ -1,5 +1,6 @@
 """Run as a program: starts as the editor does, and reports once the first curve is painted."""
 
+import gc
 import signal
 import sys
 from typing import Any
@@ -26,6 +27,10 @@ def peer() -> None:
 
 
 def editor() -> None:
+    from gui.startup import load_qt
+
+    gc.disable()  # As `main` would, before any of these imports.
+    load_qt()
     from PySide6.QtCore import QTimer
 
     from gui.panes.plotting.line import Line

@@ -44,7 +44,7 @@ def load_source(source: str | Path) -> Project:
 
 def import_source(source: str | Path, options: ImportOptions) -> tuple[Project, list[str]]:
     """Anything that can be read, and what was assumed in reading it."""
-    from exchange.catalogue import read_chain
+    from exchange.catalogue.readers import read_chain
 
     path = Path(source)
     with opening(source):
@@ -70,7 +70,7 @@ def import_source(source: str | Path, options: ImportOptions) -> tuple[Project, 
 def is_project(source: str | Path) -> bool:
     if isinstance(source, str) and source.startswith(TEMPLATE_PREFIX):
         return True
-    from exchange.catalogue import reader_of_file
+    from exchange.catalogue.readers import reader_of_file
 
     return reader_of_file(Path(source)) is None
 

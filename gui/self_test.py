@@ -12,7 +12,8 @@ from PySide6.QtCore import QEventLoop, QSettings
 from PySide6.QtGui import QColor, QFontDatabase, QImage
 from PySide6.QtWidgets import QApplication
 
-from exchange.catalogue import FORMATS, Source
+from exchange.catalogue.export import Source
+from exchange.catalogue.writers import FORMATS
 from exchange.formats.imported import ImportOptions
 from exchange.sources import import_source
 from gui.application import make_application, tune_interpreter
@@ -21,6 +22,7 @@ from gui.icons import icon_pixmap
 from gui.printing.artist import QtArtist
 from gui.theme import theme
 from gui.window.main_window import MainWindow
+from solver.native.library import has_kernel
 
 _PATIENCE_SECONDS = 90
 """Ample for a first start on a slow disk."""
@@ -48,6 +50,8 @@ def run_self_test() -> int:
                 passed &= holds
         finally:
             window.close()
+    kernel = "in use" if has_kernel() else "absent, so large models are solved more slowly"
+    print(f"The compiled kernel is {kernel}.")
     for crash in crashes:
         traceback.print_exception(crash)
     return 0 if passed and not crashes else 1

@@ -16,6 +16,7 @@ ICON = str(
 analysis = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
+    binaries=[(str(path), "solver/native") for path in (ROOT / "solver/native").glob("_kernel.so")],
     datas=[
         *(
             (str(ROOT / "resources" / name), f"resources/{name}")
@@ -26,6 +27,11 @@ analysis = Analysis(
     hiddenimports=[
         "PySide6.QtOpenGL",  # pyqtgraph imports these two by name.
         "PySide6.QtOpenGLWidgets",
+        *(
+            ".".join(path.relative_to(ROOT).with_suffix("").parts)
+            for path in (ROOT / "sojourn").rglob("[!_]*.py")  # The commands are imported by name.
+        ),
+        "sojourn._api",
         *collect_submodules("flint", lambda name: ".test" not in name),
     ],
     # readline is under the GPL. The rest come in only through optional imports.

@@ -6,65 +6,25 @@
 0.978838
 """
 
-from graph.errors import SojournError
-from graph.model.project import Project
-from graph.model.recipe import Subsystem
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from resources import VERSION
-from sojourn._building import build, designs
-from sojourn._exporting import export
-from sojourn._files import Template, load, save, templates
-from sojourn._formulas import check, formula
-from sojourn._objects import from_matrix, from_networkx, generator, to_networkx
-from sojourn._results import Solution, Values
-from sojourn._safety import safety
-from sojourn._solving import simulate, solve, sweep
-from sojourn._studies import best, causes, roots, sensitivity, uncertainty
-from solver.formulas.checking import Check
-from solver.formulas.formula import Formula
-from solver.studies.causes import Cause, Causes
-from solver.studies.designs import Design, Designs
-from solver.studies.optimum import Optimum
-from solver.studies.safety import Safety
-from solver.studies.sensitivity import Sensitivity
-from solver.studies.uncertainty import Uncertainty
 
 __version__ = VERSION
-__all__ = [
-    "Cause",
-    "Causes",
-    "Check",
-    "Design",
-    "Designs",
-    "Formula",
-    "Optimum",
-    "Project",
-    "Safety",
-    "Sensitivity",
-    "SojournError",
-    "Solution",
-    "Subsystem",
-    "Template",
-    "Uncertainty",
-    "Values",
-    "best",
-    "build",
-    "causes",
-    "check",
-    "designs",
-    "export",
-    "formula",
-    "from_matrix",
-    "from_networkx",
-    "generator",
-    "load",
-    "roots",
-    "safety",
-    "save",
-    "sensitivity",
-    "simulate",
-    "solve",
-    "sweep",
-    "templates",
-    "to_networkx",
-    "uncertainty",
-]
+
+if TYPE_CHECKING:
+    from sojourn._api import *  # noqa: F403
+else:
+    # The editor starts through this package, and needs little of the API.
+    def __getattr__(name):
+        if name == "__all__" or not name.startswith("_"):
+            api = import_module("sojourn._api")
+            globals().update({each: getattr(api, each) for each in ("__all__", *api.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module 'sojourn' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__():
+        __getattr__("__all__")
+        return list(globals())

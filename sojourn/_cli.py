@@ -13,7 +13,7 @@ from typing import NoReturn
 import sojourn
 from exchange.sources import TEMPLATE_PREFIX, load_source
 from graph.errors import SojournError
-from sojourn._commands import COMMANDS
+from sojourn._commands import COMMANDS, command_named
 from solver.formulas.process import SERVER_ARGUMENT
 
 _EXAMPLES = """examples:
@@ -65,7 +65,7 @@ def _run(options: argparse.Namespace) -> int | None:
     logger, remarks = logging.getLogger("sojourn"), io.StringIO()
     logger.addHandler(handler := logging.StreamHandler(remarks))
     try:
-        status: int | None = COMMANDS[options.command].run(options)
+        status: int | None = command_named(options.command).run(options)
     finally:
         logger.removeHandler(handler)
     for remark in dict.fromkeys(remarks.getvalue().splitlines()):
@@ -86,7 +86,8 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(
         dest="command", required=True, metavar="COMMAND", prog="sojourn"
     )
-    for name, command in COMMANDS.items():
+    for name in COMMANDS:
+        command = command_named(name)
         examples = "".join(f"\n  sojourn {name} {example}".rstrip() for example in command.EXAMPLES)
         command.add_arguments(
             commands.add_parser(
@@ -121,9 +122,11 @@ def _open_editor(words: list[str]) -> int:
     if len(words) > 1:
         raise SojournError("The editor takes one file and no options. See “sojourn --help”.")
     gc.disable()  # Imports leave little garbage, and the editor collects its own.
+    from gui.startup import load_qt
     from gui.system_check import require_desktop
 
     require_desktop()
+    load_qt()
     from gui.application import run_editor
 
     return run_editor(source)

@@ -22,7 +22,7 @@ from sojourn._progress_bar import progress_bar
 from solver.function import apply_values, overruled
 
 if TYPE_CHECKING:
-    from exchange.catalogue import Artist
+    from exchange.catalogue.export import Artist
 
 
 class _ArtistOnDemand:
@@ -135,7 +135,8 @@ def export(
     ['This format carries no measures, bends or panes.']
     >>> folder.cleanup()
     """
-    from exchange.catalogue import Source, format_for  # Slow to import.
+    from exchange.catalogue.export import Source  # Slow to import.
+    from exchange.catalogue.writers import format_for  # Slow to import.
 
     chosen = format_for(Path(path), what or (None if pane is None else "plot"))
     project = _with_report_options(with_values(project, values), appendices, author)

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import sojourn
-from exchange.catalogue import FORMATS
+from exchange.catalogue.writers import FORMATS
 from exchange.project.reader import project_from_text
-from sojourn._commands import COMMANDS
+from sojourn._commands import COMMANDS, command_named
 from solver.measures import MEASURES
 
 ROOT = Path(__file__).parents[1]
@@ -39,7 +39,7 @@ def test_commands_run(page, command, tmp_path, monkeypatch, qapp):
 @pytest.mark.parametrize("name", [name for name in COMMANDS if name != "self-test"])
 def test_the_examples_in_help_run(name, command, tmp_path, monkeypatch, qapp):
     monkeypatch.chdir(tmp_path)
-    for example in COMMANDS[name].EXAMPLES:
+    for example in command_named(name).EXAMPLES:
         assert command(name, *shlex.split(example))[0] == 0, example
 
 

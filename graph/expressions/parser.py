@@ -74,6 +74,8 @@ def parse(text: str, hidden: Hidden = NOTHING_HIDDEN) -> Node:
     tokens = tokenize(text, hidden)
     if not tokens:
         raise SojournError("it is empty")
+    if simple := _simple(tokens):
+        return simple
     _check_nesting(tokens)
     if flat := flattened_power(text, tokens):
         raise SojournError(f"it is ambiguous: write {flat.raised} or {flat.bracketed(text)}")
@@ -114,6 +116,17 @@ def symbol_name(text: str) -> str:
     if not isinstance(node, Symbol) or result_of(node.name):
         raise SojournError(f"“{text}” is not a single symbol such as λ1, C0 or repair_rate")
     return node.name
+
+
+def _simple(tokens: list[Token]) -> Node | None:
+    """λ, 3λ or 8 h. Most labels are no more, and making the parser would add 50 ms to the launch."""
+    match tokens:
+        case [Token("SYMBOL", name)]:
+            return Symbol(name)
+        case [Token("NUMBER", number), Token("SYMBOL" | "UNIT" as kind, name)]:
+            last = Symbol(name) if kind == "SYMBOL" else Unit(name)
+            return Product(((False, Number(Fraction(number), number)), (False, last)))
+    return None
 
 
 def _check_nesting(tokens: list[Token]) -> None:

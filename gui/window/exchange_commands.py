@@ -35,7 +35,7 @@ from gui.window.commands import Commands
 from gui.window.workspace import Workspace
 
 if TYPE_CHECKING:
-    from exchange.catalogue import Format
+    from exchange.catalogue.export import Format
 
 _DESTINATIONS = {"new": "Open it as a new project", "add": "Add it to this project"}
 
@@ -84,7 +84,7 @@ class ExchangeCommands:
             self._preview(split_name(path)[0], path, _DESTINATIONS)
 
     def _choose_import(self) -> None:
-        from exchange.catalogue import READERS
+        from exchange.catalogue.readers import READERS
 
         patterns = {r.description: " ".join(f"*{e} *{e}.gz" for e in r.extensions) for r in READERS}
         filters = {
@@ -102,7 +102,7 @@ class ExchangeCommands:
         self._preview("Pasted", pasted, {"paste": "Paste it into this model", **_DESTINATIONS})
 
     def _preview(self, name: str, source: Path | bytes, destinations: dict[str, str]) -> None:
-        from exchange.catalogue import read_chain
+        from exchange.catalogue.readers import read_chain
         from gui.dialogs.import_preview import ImportPreview
 
         read = partial(read_chain, source)
@@ -173,7 +173,8 @@ class ExchangeCommands:
         )
 
     def _export(self, title: str, subjects: tuple[str, ...], pane: int = 0) -> None:
-        from exchange.catalogue import FORMATS, Source, format_for
+        from exchange.catalogue.export import Source
+        from exchange.catalogue.writers import FORMATS, format_for
 
         project, model = self._document.project, self._document.model
         formats = [each for each in FORMATS if each.subject in subjects]

@@ -1,37 +1,14 @@
 """One module a command: its docstring, EXAMPLES, add_arguments(parser) and run(options)."""
 
-from sojourn._commands import (
-    best,
-    build,
-    causes,
-    design,
-    export,
-    formula,
-    root,
-    safety,
-    self_test,
-    sensitivity,
-    simulate,
-    solve,
-    sweep,
-    templates,
-    uncertainty,
-)
+from importlib import import_module
+from types import ModuleType
 
-COMMANDS = {
-    "solve": solve,
-    "simulate": simulate,
-    "sweep": sweep,
-    "root": root,
-    "best": best,
-    "sensitivity": sensitivity,
-    "causes": causes,
-    "uncertainty": uncertainty,
-    "formula": formula,
-    "build": build,
-    "safety": safety,
-    "design": design,
-    "export": export,
-    "templates": templates,
-    "self-test": self_test,
-}
+COMMANDS = (
+    "solve", "simulate", "sweep", "root", "best", "sensitivity", "causes", "uncertainty", "formula",
+    "build", "safety", "design", "export", "templates", "self-test",
+)  # fmt: skip
+
+
+def command_named(name: str) -> ModuleType:
+    """Loaded only now, since the editor needs none of them."""
+    return import_module(f"{__name__}.{name.replace('-', '_')}")

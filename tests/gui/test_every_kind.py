@@ -7,7 +7,7 @@ import pytest
 from msgspec.structs import replace as replace_record
 
 import sojourn
-from exchange.catalogue import FORMATS
+from exchange.catalogue.writers import FORMATS
 from exchange.project.writer import project_to_bytes
 from graph.edits.parameters import set_law
 from graph.model.blocks import Block

@@ -1,0 +1,12 @@
+"""Loads Qt for the editor."""
+
+import builtins
+
+
+def load_qt() -> None:
+    """PySide hooks every later import, and reads each module's source to see if it wants names in
+    snake case. None of ours does, and the hook takes a tenth of the launch."""
+    plain_import = builtins.__import__
+    import PySide6.QtCore  # noqa: F401
+
+    builtins.__import__ = plain_import
