@@ -11,7 +11,8 @@ from sojourn._remedies import remedies_as_options
 from solver.draws import law_values
 from solver.function import MeasureFunction, apply_values, setting
 from solver.measures import level_of, mission_time, time_for
-from solver.studies.causes import Causes, find_causes
+from solver.studies.causes.find import find_causes
+from solver.studies.causes.ranking import Causes
 from solver.studies.optimum import Optimum, find_optimum
 from solver.studies.roots import Roots, find_roots
 from solver.studies.sensitivity import Sensitivity, find_sensitivity
@@ -103,7 +104,10 @@ def search(
             measure, level, Scope(asked.project.parameters, asked.settings), "The level"
         )
     assert isinstance(level, Fraction)
-    return find_roots(asked, level, low, high)
+    found = find_roots(asked, level, low, high)
+    if found.roots and found.remark:
+        tell([f"It is {found.remark}; the level is passed in the step after it."])
+    return found
 
 
 def best(

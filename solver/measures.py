@@ -8,13 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from graph.expressions.amounts import OwnUnit, unit_of_power
 from graph.expressions.evaluate import Value, as_float
-from graph.expressions.tokens import NOTHING_HIDDEN
 from graph.expressions.units import HOURS, HOURS_A_YEAR, TimeUnit
 from graph.model.measure_keys import MEASURE_POWERS
 from graph.model.panes import ALL_STATES, state_of
-from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
 from solver.solved import INFINITE, LongRun, OverTime
@@ -160,12 +157,6 @@ def level_of(key: str, text: str, scope: Scope, what: str = "The target") -> Fra
         if found.has_unit
         else value
     )
-
-
-def unit_of_measure(key: str, parameters: Parameters) -> OwnUnit:
-    if key == "downtime_per_year":
-        return OwnUnit("h")
-    return unit_of_power(MEASURE_POWERS.get(key, 0), parameters.time_unit, NOTHING_HIDDEN)
 
 
 def mission_time(project: Project, settings: Settings | None = None) -> float | None:

@@ -23,8 +23,9 @@ from graph.layout.arrange import arranged, with_positions
 from graph.model.panes import Axis, Family, FrozenCurve, Pane, Reference
 from graph.model.project import OwnMeasure
 from graph.model.recipe import system_from
-from solver.studies.curves import compute_curves, frozen_curves
+from solver.studies.curves import compute_curves
 from solver.studies.findings import compare_references
+from solver.studies.scales import frozen_curves
 from tests.support import close
 
 

@@ -24,7 +24,8 @@ from solver.formulas.derivation import set_up_equations
 from solver.measures import LONG_RUN_KEYS, complement_of, label_of, mission_time
 from solver.slips import cautions
 from solver.snapshots import Snapshot, long_run_snapshot
-from solver.studies.causes import GROUP_TITLES, causes_table, find_causes
+from solver.studies.causes.find import find_causes
+from solver.studies.causes.ranking import GROUP_TITLES, causes_table
 from solver.studies.curves import current_value
 from solver.studies.kinds import pane_conditions, pane_title, study_kind
 from solver.studies.safety import NO_CLAIM, assess, safety_table

@@ -11,11 +11,12 @@ from graph.expressions.latex import latex_math, latex_text
 from graph.expressions.tree import Symbol
 from graph.model.panes import Axis, PaneKind, axis_symbol
 from solver.measures import label_of
-from solver.studies.curves import Curves, curve_style, frozen_curves
 from solver.studies.findings import reference_points
 from solver.studies.heat_map import HeatMap, contour_lines
 from solver.studies.safety import SIL_BANDS
+from solver.studies.scales import frozen_curves
 from solver.studies.sensitivity import Bars
+from solver.studies.series import Curves, curve_style
 from solver.studies.study import in_own_unit
 from solver.studies.uncertainty import Spread
 

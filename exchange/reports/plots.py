@@ -6,7 +6,6 @@ from exchange.files.spreadsheet import Rows
 from graph.model.panes import Pane
 from graph.model.project import Model, Project
 from solver.studies.bands import has_bands, with_bands
-from solver.studies.curves import Curves
 from solver.studies.findings import (
     Finding,
     compare_references,
@@ -15,6 +14,7 @@ from solver.studies.findings import (
     findings_table,
 )
 from solver.studies.kinds import compute_pane, pane_table
+from solver.studies.series import Curves
 from solver.studies.study import PaneResult, Table
 from solver.studies.uncertainty import Spread
 

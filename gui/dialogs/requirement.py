@@ -1,7 +1,6 @@
 """What would it take? The value that a parameter needs for a measure to reach a target."""
 
 import math
-from contextlib import suppress
 from functools import partial
 
 from PySide6.QtWidgets import QFormLayout, QWidget
@@ -11,7 +10,6 @@ from graph.edits.parameters import set_value
 from graph.errors import SojournError
 from graph.expressions.evaluate import as_float
 from graph.model.panes import RHO
-from graph.model.project import Model, Project
 from graph.model.safety import SAFETY
 from graph.model.scope import Scope
 from graph.model.uses import parameters_behind
@@ -23,8 +21,7 @@ from gui.widgets.form import FormDialog, choice, line
 from solver.calendars.schedule import simplest
 from solver.function import MeasureFunction
 from solver.measures import MEASURES, label_of, level_of, own_keys
-from solver.studies.intervals import other_interval, step_in_words
-from solver.studies.requirement import UnreachableError, required_value
+from solver.studies.requirement import UnreachableError, alternatives, required_value
 
 _TARGETS = {
     "availability": "0.99999",
@@ -35,39 +32,24 @@ _TARGETS = {
 }
 
 
-_MOST_ALTERNATIVES = 12
-
-
-def _answer(
-    project: Project, model: Model, key: str, target: str, name: str, names: list[str]
-) -> tuple[str, str]:
+def _answer(function: MeasureFunction, target: str, names: list[str]) -> tuple[str, str]:
     """In words, and as the parameter's new definition."""
-    parameters, scope = project.parameters, Scope(project.parameters)
-    level = level_of(key, target, scope)
-
-    def needed(parameter: str) -> float:
-        return required_value(MeasureFunction(project, model, key, parameter), level)
-
+    name, parameters = function.over, function.project.parameters
+    scope, unit = Scope(parameters), parameters.own_unit(name)
+    level = level_of(function.measure, target, scope)
     try:
-        value = needed(name)
+        value, remark = required_value(function, level)
     except UnreachableError as error:
-        able = []
-        for other in (
-            names if len(names) <= _MOST_ALTERNATIVES and project.headline != SAFETY else []
-        ):
-            with suppress(SojournError):
-                able.append(f"{other} = {parameters.own_unit(other).shown(needed(other), 4)}")
-        advice = f" Any of these would: {'; '.join(able)}." if able else ""
-        raise SojournError(f"{error}{advice}") from None
-    unit = parameters.own_unit(name)
+        able = "; ".join(
+            f"{other} = {parameters.own_unit(other).shown(needed, 4)}"
+            for other, needed in alternatives(function, level, names).items()
+        )
+        raise SojournError(f"{error} Any of these would: {able}." if able else str(error)) from None
     digits = 4 + (max(0, -math.floor(math.log10(1 - value))) if 0.9 < value < 1 else 0)
-    words = f"{name} = {unit.shown(value, digits)}\u2003(now {unit.shown(as_float(scope.value(name)), digits)})"
-    function = MeasureFunction(project, model, key, name)
-    if step := other_interval(function):
-        words += f"\nThe longest at which {step_in_words(function, step)}"
-        return words, parameters.text_for(
-            name, simplest(value)
-        )  # Rounded, it would be out of step.
+    now = unit.shown(as_float(scope.value(name)), digits)
+    words = f"{name} = {unit.shown(value, digits)}\u2003(now {now})"
+    if remark:
+        return f"{words}\nIt is {remark}", parameters.text_for(name, simplest(value))
     return words, parameters.text_for(name, value, 12)
 
 
@@ -136,17 +118,9 @@ class Requirement(FormDialog):
         self.job.cancel()
         if name and self.target.text().strip():
             self._show("…", "")
-            self.job.start(
-                partial(
-                    _answer,
-                    document.project,
-                    document.model,
-                    self.measure.currentData(),
-                    self.target.text(),
-                    name,
-                    self._names,
-                )
-            )
+            key = self.measure.currentData()
+            function = MeasureFunction(document.project, document.model, key, name)
+            self.job.start(partial(_answer, function, self.target.text(), self._names))
         else:
             self._show("", "", "" if name else "This model has no parameter to change.")
 

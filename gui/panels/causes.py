@@ -12,7 +12,8 @@ from gui.widgets.basics import column, label, row
 from gui.widgets.form import choice
 from gui.widgets.tables import Index, Rows, Table
 from solver.measures import mission_time
-from solver.studies.causes import GROUP_TITLES, Cause, Causes, causes_table, find_causes
+from solver.studies.causes.find import find_causes
+from solver.studies.causes.ranking import GROUP_TITLES, Cause, Causes, causes_table
 
 
 class CausesPanel(QWidget):

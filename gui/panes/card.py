@@ -41,8 +41,8 @@ from gui.widgets.basics import (
 from gui.widgets.menu import Menu
 from gui.widgets.tables import Rows, Table
 from solver.measures import label_of
-from solver.studies.curves import AVAILABILITY_SCALES, with_scale
 from solver.studies.kinds import pane_conditions, pane_table, pane_title, study_kind
+from solver.studies.scales import AVAILABILITY_SCALES, with_scale
 
 _SCALE_NAMES = dict(zip(AVAILABILITY_SCALES, ("A", "U", "9s"), strict=True))
 

@@ -21,8 +21,10 @@ from gui.panes.plotting.line import Line
 from gui.panes.plotting.plot_view import PlotView, describe_axis
 from gui.theme import Theme, blend, text_font
 from solver.measures import is_probability, label_of
-from solver.studies.curves import Curves, curve_style, frozen_curves, is_adjustable
+from solver.studies.curves import is_adjustable
 from solver.studies.findings import Finding, reference_points
+from solver.studies.scales import frozen_curves
+from solver.studies.series import Curves, curve_style
 
 _DASHES: tuple[list[float], ...] = ([], [4, 2], [1, 1.5], [5, 2, 1, 2])
 _MOST_READ = 12

@@ -18,8 +18,8 @@ from gui.widgets.basics import label, named, row, tick_box
 from gui.widgets.form import FormDialog, choice, line
 from solver.function import parameter_name
 from solver.measures import MEASURES, own_keys
-from solver.studies.curves import MOST_STATE_CURVES
 from solver.studies.kinds import STUDY_KINDS, study_kind
+from solver.studies.series import MOST_STATE_CURVES
 from solver.studies.study import axis_points, target_level
 
 _FIVE_NINES = {"availability": "0.99999", "unavailability": "1e-5", "nines": "5"}

@@ -15,7 +15,8 @@ from gui.document.worker import Worker
 from gui.panes.card import PaneCard
 from gui.panes.settings import PaneSettings
 from gui.widgets.basics import button, column, discard, holding, label, row, scrolling
-from solver.studies.curves import Curves, freeze
+from solver.studies.scales import freeze
+from solver.studies.series import Curves
 
 _REVEAL_MILLISECONDS = 400
 

@@ -12,7 +12,7 @@ from gui.document.live_results import STALE_MILLISECONDS, solving_inputs
 from gui.document.worker import Job, Priority, Worker
 from gui.widgets.basics import single_shot
 from solver.studies.bands import has_bands, with_bands
-from solver.studies.curves import Curves, methods_of
+from solver.studies.curves import methods_of
 from solver.studies.findings import (
     Comparison,
     Finding,
@@ -21,6 +21,7 @@ from solver.studies.findings import (
     wants_findings,
 )
 from solver.studies.kinds import compute_pane, pane_models, study_kind
+from solver.studies.series import Curves
 from solver.studies.study import PaneResult
 from solver.timed.layout import Method
 

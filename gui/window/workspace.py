@@ -28,7 +28,7 @@ from gui.widgets.basics import column, holding, row, tool_button
 from gui.widgets.form import line
 from gui.window.commands import Commands
 from solver.problem import Problem
-from solver.studies.causes import Cause
+from solver.studies.causes.ranking import Cause
 
 
 class Workspace(QWidget):

@@ -16,7 +16,7 @@ from graph.progress import in_steps
 from solver.draws import drawn, sobol_points, uncertain_names
 from solver.function import MeasureFunction
 from solver.measures import complement_of
-from solver.studies.curves import Curve, Curves
+from solver.studies.series import Curve, Curves
 from solver.studies.uncertainty import affordable_samples, solved_for
 
 _POINTS, _COSTLY_POINTS = 25, 7

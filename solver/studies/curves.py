@@ -2,34 +2,37 @@
 
 import time
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import replace
 
 import numpy as np
-from msgspec.structs import replace as replace_record
 
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, as_float
-from graph.expressions.parser import symbol_name
-from graph.model.panes import ALL_STATES, RHO, TIME, FrozenCurve, Pane, axis_symbol, state_key
+from graph.model.panes import ALL_STATES, RHO, TIME, Pane, axis_symbol
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
-from graph.numbers import exact_text, shortest
 from graph.progress import in_steps, show_draft, wants_drafts
 from solver.chains import timed_values
-from solver.function import MeasureFunction, axis_name, overruled
+from solver.function import MeasureFunction, overruled
 from solver.measures import MEASURES, complement_of, label_of
 from solver.methods import all_jump_times
 from solver.native.library import LANES, has_kernel
 from solver.simulation.estimates import Effort
 from solver.studies.intervals import in_step, other_interval, step_in_words
+from solver.studies.series import (
+    MOST_STATE_CURVES,
+    Curve,
+    Curves,
+    Series,
+    pane_series,
+    shown_models,
+)
 from solver.studies.simulated import is_simulated, simulated_curve
 from solver.studies.study import (
     StudyKind,
     Table,
     axis_points,
     axis_title,
-    fixed_settings,
     in_own_unit,
     target_level,
 )
@@ -46,84 +49,6 @@ _DRAFTED_STATES = 1100
 _DRAFT_POINTS, _KERNEL_DRAFT_POINTS = (3, 7, 19), (LANES, 3 * LANES)
 _QUICK_POINT_SECONDS = 0.02
 """At this speed, the whole curve follows within a second or two."""
-MOST_STATE_CURVES = 40
-"""More could not be told apart."""
-AVAILABILITY_SCALES = ("availability", "unavailability", "nines")
-
-
-@dataclass(frozen=True)
-class Series:
-    """What one curve plots."""
-
-    label: str
-    function: MeasureFunction
-    member: int
-    """Its place in the pane's family of curves."""
-
-
-@dataclass(frozen=True)
-class Curve:
-    series: Series
-    y: Floats
-    complement: Floats | None = None
-    band: Floats | None = None
-    """Its lower and upper edge."""
-
-
-@dataclass(frozen=True)
-class Curves:
-    x: Floats
-    curves: list[Curve] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
-    """Why a curve, or a part of one, is missing."""
-    current: float | None = None
-    """The project's own value of what is on the x axis."""
-    level: float | None = None
-    means: list[float] = field(default_factory=list)
-    """Of curves with saw-teeth, over the times shown."""
-
-
-def shown_models(project: Project, pane: Pane) -> list[Model]:
-    if pane.models:
-        return [project.model(name) for name in pane.models]
-    blocks = {
-        block.model for model in project.models if model.blocks for _, block in model.blocks.walk()
-    }
-    drawn = [model for model in project.models if not model.is_empty and model.name not in blocks]
-    return drawn or list(project.models[:1])
-
-
-def pane_series(project: Project, pane: Pane) -> list[Series]:
-    models, over = shown_models(project, pane), axis_name(project, pane.x.name)
-    fixed = fixed_settings(project, pane)
-    series = []
-    for model in models:
-        base = MeasureFunction(project, model, pane.measure, over, fixed, pane.at)
-        measures = [("", pane.measure)]
-        if pane.measure == ALL_STATES:
-            names = [state.name for state in model.diagram.states.values()][:MOST_STATE_CURVES]
-            measures = [(name, state_key(name)) for name in names] or [("", "availability")]
-        for member, (value, function) in enumerate(_family(base, pane)):
-            for state, key in measures:
-                parts = [model.name if len(models) > 1 else "", state, value]
-                label = ", ".join(filter(None, parts)) or model.name
-                series.append(Series(label, replace(function, measure=key), member))
-    return series
-
-
-def _family(function: MeasureFunction, pane: Pane) -> list[tuple[str, MeasureFunction]]:
-    if pane.family is None:
-        return [("", function)]
-    name = axis_name(function.project, pane.family.name)
-    if name == function.over:
-        raise SojournError(f"{name} cannot be both the x axis and the family of curves.")
-    scope = Scope(function.project.parameters, function.settings)
-    return [
-        (f"t = {value}", replace(function, at=as_float(scope.quantity(value, 1, "The time"))))
-        if name == TIME
-        else (f"{name} = {value}", replace(function, settings={**function.settings, name: value}))
-        for value in pane.family.values
-    ]
 
 
 def compute_curves(project: Project, pane: Pane) -> Curves:
@@ -259,27 +184,6 @@ def is_adjustable(project: Project, pane: Pane) -> bool:
     return name == RHO and not {RHO, *(parameters.rho_pair or ())} & pane.fixed.keys()
 
 
-def with_scale(project: Project, pane: Pane, measure: str) -> Pane:
-    """The pane on another of the three scales of availability, with its target carried over."""
-    target = pane.target
-    with suppress(SojournError):
-        if (level := target_level(project, pane)) is not None and measure != pane.measure:
-            scope = Scope(project.parameters, {"x": level})
-            down = scope.evaluate(
-                {"availability": "1 - x", "nines": "10^-x"}.get(pane.measure, "x")
-            )
-            formula = {"availability": "1 - x", "nines": "-log(x)/log(10)"}.get(measure, "x")
-            value = Scope(project.parameters, {"x": down}).evaluate(formula)
-            assert isinstance(value, Fraction)
-            target = exact_text(value) if value.denominator < 10**30 else shortest(as_float(value))
-    best = pane.best
-    if (measure == "unavailability") != (pane.measure == "unavailability"):
-        best = "max" if best == "min" else "min" if best == "max" else ""
-    return replace_record(
-        pane, measure=measure, log_values=measure == "unavailability", target=target, best=best
-    )
-
-
 def _why_nothing_shows(rows: Floats, pane: Pane) -> str:
     if not np.isfinite(rows).any():
         return f"It is {'undefined' if np.isnan(rows).all() else 'infinite'} over the whole range."
@@ -293,47 +197,6 @@ def current_value(project: Project, pane: Pane, name: str) -> float | None:
         return float(as_float(Scope(project.parameters, pane.fixed).value(name)))
     except SojournError:
         return None
-
-
-def rescaled(values: Floats, source: str, target: str) -> Floats | None:
-    """Values of one measure as another's, where the two say the same thing."""
-    if source == target:
-        return values
-    if source not in AVAILABILITY_SCALES or target not in AVAILABILITY_SCALES:
-        return None
-    with np.errstate(all="ignore"):
-        down = {"availability": 1 - values, "nines": 10.0**-values}.get(source, values)
-        return {"availability": 1 - down, "nines": -np.log10(down)}.get(target, down)
-
-
-def curve_style(pane: Pane, result: Curves, index: int, colours: int) -> tuple[int, int]:
-    """Which colour and which dashes. In a family, colour tells the member and dashes the model."""
-    series = result.curves[index].series
-    if pane.family and series.function.measure == pane.measure:
-        models = list(dict.fromkeys(curve.series.function.model.name for curve in result.curves))
-        return series.member % colours, models.index(series.function.model.name)
-    return index % colours, index // colours
-
-
-def frozen_curves(pane: Pane) -> list[tuple[str, Floats, Floats]]:
-    """Label, x and y of those that belong on the pane's present axes."""
-    curves = (
-        (c, rescaled(np.array(c.y, dtype=float), c.measure, pane.measure)) for c in pane.frozen
-    )
-    return [
-        (c.label, np.array(c.x), y) for c, y in curves if y is not None and c.over == pane.x.name
-    ]
-
-
-def freeze(x: Floats, curve: Curve) -> FrozenCurve:
-    """An availability is kept as its complement, so that every scale can show it in full."""
-    function, y = curve.series.function, curve.y
-    measure = function.measure
-    if measure == "availability" and curve.complement is not None:
-        measure, y = "unavailability", curve.complement
-    values = tuple(value if np.isfinite(value) else None for value in y.tolist())
-    label = f"{curve.series.label} (frozen)"
-    return FrozenCurve(label, symbol_name(function.over), measure, tuple(x.tolist()), values)
 
 
 def _table(project: Project, pane: Pane, result: Curves) -> Table:

@@ -19,10 +19,10 @@ from graph.numbers import Cell
 from graph.progress import in_steps
 from solver.function import MeasureFunction, axis_name, parameter_name
 from solver.measures import label_of, level_of
-from solver.studies.curves import AVAILABILITY_SCALES, Series, rescaled, shown_models
-from solver.studies.intervals import in_step, last_before, other_interval
 from solver.studies.optimum import find_optimum
 from solver.studies.roots import Roots, find_roots
+from solver.studies.scales import AVAILABILITY_SCALES, rescaled
+from solver.studies.series import Series, shown_models
 from solver.studies.study import Table, axis_title, target_level
 from solver.sweeps.points import Gaps
 
@@ -96,20 +96,16 @@ def describe_stretches(found: Roots, unit: OwnUnit) -> list[str]:
 def _meetings(
     pane: Pane, function: MeasureFunction, other: MeasureFunction | Fraction
 ) -> list[Finding]:
-    if isinstance(other, Fraction) and (step := other_interval(function)):
-        last = last_before(function, as_float(other), in_step(step, pane.x.start, pane.x.stop))
-        if last is None:
-            return [Finding("", remark="nowhere in this range")]
-        height = float(function.values(np.array([last]))[0])
-        return [Finding("", last, height), Finding("", remark="in the step after that")]
     found = find_roots(function, other, pane.x.start, pane.x.stop, Gaps())
-    if isinstance(other, Fraction):
+    if isinstance(other, Fraction) and not found.remark:
         heights = [as_float(other)] * len(found.roots)
     else:
         heights = function.values(np.array(found.roots)).tolist()
     unit = function.project.parameters.own_unit(function.over)
     findings = [Finding("", x, y) for x, y in zip(found.roots, heights, strict=True)]
     findings += [Finding("", remark=remark) for remark in describe_stretches(found, unit)]
+    if found.roots and found.remark:
+        findings.append(Finding("", remark="in the step after that"))
     return findings or [Finding("", remark="nowhere in this range")]
 
 

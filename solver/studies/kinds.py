@@ -5,6 +5,7 @@ from graph.model.panes import TIME, Pane, PaneKind
 from graph.model.project import Model, Project
 from solver.measures import LONG_RUN_KEYS, TIME_KEYS
 from solver.studies import curves, heat_map, sensitivity, uncertainty
+from solver.studies.series import shown_models
 from solver.studies.study import PaneResult, StudyKind, Table
 
 STUDY_KINDS: dict[PaneKind, StudyKind] = {
@@ -21,7 +22,7 @@ def study_kind(pane: Pane) -> StudyKind:
 
 def pane_models(project: Project, pane: Pane, in_view: Model) -> list[Model]:
     if study_kind(pane).compares_models:
-        return curves.shown_models(project, pane)
+        return shown_models(project, pane)
     return [project.model(pane.models[0]) if pane.models else in_view]
 
 

@@ -1,7 +1,11 @@
 """The value that a parameter would need for a measure to reach a target."""
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,29 +14,36 @@ from graph.expressions.evaluate import as_float
 from graph.model.scope import Scope
 from graph.numbers import rounded
 from solver.function import MeasureFunction
-from solver.studies.intervals import in_step, last_before, other_interval
+from solver.studies.intervals import other_interval
 from solver.studies.roots import find_roots
 from solver.sweeps.points import Gaps
 
 _REACHES = (10.0, 1e3, 1e9)
 """Factors to either side of the present value, tried in turn."""
 _INTERVAL_REACHES = (8, 40)
+_MOST_ALTERNATIVES = 12
 
 
 class UnreachableError(SojournError):
     """No value of this parameter will do, though one of another may."""
 
 
-def required_value(function: MeasureFunction, level: Fraction) -> float:
+class Required(NamedTuple):
+    value: float
+    remark: str = ""
+    """Set where it is a whole step of another interval, and so must not be rounded."""
+
+
+def required_value(function: MeasureFunction, level: Fraction) -> Required:
     """Of several, the nearest to the present one. Of an interval beside another: the last in step."""
     present = float(
         as_float(Scope(function.project.parameters, function.settings).value(function.over))
     )
-    if other := other_interval(function):
+    if other_interval(function):
         for reach in _INTERVAL_REACHES:
-            values = in_step(other, present / reach, present * reach)
-            if last := last_before(function, as_float(level), values):
-                return last
+            found = find_roots(function, level, present / reach, present * reach)
+            if found.roots:
+                return Required(found.roots[0], found.remark)
         raise UnreachableError(
             f"No value of {function.over} within {reach} times the present one reaches that."
         )
@@ -42,7 +53,9 @@ def required_value(function: MeasureFunction, level: Fraction) -> float:
         ranges.insert(1, [0.0, 1.0])
     for low, high in ranges:
         if roots := find_roots(function, level, low, high, Gaps()).roots:
-            return min(roots, key=lambda root: abs(math.log((abs(root) or 1e-300) / size)))
+            return Required(
+                min(roots, key=lambda root: abs(math.log((abs(root) or 1e-300) / size)))
+            )
     values = function.values(
         sign * size * np.geomspace(1 / _REACHES[-1], _REACHES[-1], 181), Gaps()
     )
@@ -54,3 +67,16 @@ def required_value(function: MeasureFunction, level: Fraction) -> float:
     raise UnreachableError(
         f"No value of {function.over} alone reaches that. The nearest that it comes is {rounded(nearest, 7)}."
     )
+
+
+def alternatives(
+    function: MeasureFunction, level: Fraction, names: Sequence[str]
+) -> dict[str, float]:
+    """The other parameters that could reach the level alone. None is tried where that would take long."""
+    found = {}
+    if len(names) <= _MOST_ALTERNATIVES and not function.is_costly:
+        for name in names:
+            with suppress(SojournError):
+                if name != function.over:
+                    found[name] = required_value(replace(function, over=name), level).value
+    return found

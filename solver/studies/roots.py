@@ -6,8 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from graph.expressions.evaluate import Floats
+from graph.expressions.evaluate import Floats, as_float
 from solver.function import MeasureFunction
+from solver.studies.intervals import in_step, last_before, other_interval, step_in_words
 from solver.studies.search import ZOOM_POINTS, Difference, first_look, lowest_point, solve_between
 from solver.sweeps.points import Gaps
 
@@ -24,6 +25,8 @@ class Roots:
     roots: list[float]
     equal_over: list[tuple[float, float]]
     """Stretches where the two sides agree to rounding, so that no single root can be named."""
+    remark: str = ""
+    """Set where the root is the last whole step before the level is passed."""
 
 
 def find_roots(
@@ -38,6 +41,10 @@ def find_roots(
     That separates close roots and finds a curve that only touches. A feature that is narrower than
     the grid and leaves no trace on the samples beside it can be missed.
     """
+    if isinstance(other, Fraction) and (step := other_interval(function)):
+        last = last_before(function, as_float(other), in_step(step, start, stop))
+        remark = f"the longest at which {step_in_words(function, step)}"
+        return Roots([last] if last else [], [], remark)
     difference = Difference(function, other, (start + stop) / 2, gaps)
     x, values, noise = _towards_zero(difference, *first_look(difference, start, stop))
     level = np.isfinite(values) & (np.abs(values) <= noise)

@@ -52,7 +52,7 @@ def test_the_chillers_cause_the_down_time_and_need_a_repair_in_22_64_hours():
     assert (chillers.name, ups.name) == ("Chillers", "UPS")
     assert round(60 * (chillers.downtime_per_year + ups.downtime_per_year), 2) == 5.91
     function = MeasureFunction(project, project.models[0], "nines", "MTTR")
-    assert round(required_value(function, Fraction(5)), 2) == 22.64
+    assert round(required_value(function, Fraction(5)).value, 2) == 22.64
     with pytest.raises(sojourn.SojournError, match="nearest that it comes"):
         required_value(MeasureFunction(project, project.models[0], "nines", "MTBF"), Fraction(5))
 

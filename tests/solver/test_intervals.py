@@ -1,5 +1,7 @@
 """A proof test's interval beside a partial-stroke test that stays monthly."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from msgspec.structs import replace
@@ -11,7 +13,8 @@ from solver.function import MeasureFunction
 from solver.measures import level_of
 from solver.studies.curves import compute_curves
 from solver.studies.findings import compute_findings
-from solver.studies.requirement import UnreachableError, required_value
+from solver.studies.requirement import UnreachableError, alternatives, required_value
+from tests.support import arrows, close
 
 MONTH, RATE, COVERAGE = 730, 2e-6, 0.6
 
@@ -40,7 +43,8 @@ def by_hand(months):
 
 def longest(project, target):
     function = MeasureFunction(project, project.models[0], "unavailability", "T")
-    return required_value(function, level_of("unavailability", target, Scope(project.parameters)))
+    level = level_of("unavailability", target, Scope(project.parameters))
+    return required_value(function, level).value
 
 
 @pytest.mark.parametrize(("target", "limit"), [("SIL 2", 1e-2), ("sil3", 1e-3), ("5e-3", 5e-3)])
@@ -62,3 +66,31 @@ def test_the_curve_against_the_interval_has_no_gaps_and_says_why_it_has_steps(va
     assert found.x[:3].tolist() == [MONTH, 2 * MONTH, 3 * MONTH]
     assert "keeps in step" in found.faults[0]
     assert compute_findings(valve, pane, [found.curves[0].series])[0].x == longest(valve, "SIL 2")
+
+
+def test_the_root_command_keeps_in_step_too(valve, command, tmp_path):
+    sojourn.save(valve, tmp_path / "valve.sojourn")
+    months = max(k for k in range(1, 40) if by_hand(k) < 5e-3)
+    status, output, remarks = command(
+        "root", tmp_path / "valve.sojourn", "--over", "T=1000:40000",
+        "--measure", "unavailability", "--equals", "5e-3",
+    )  # fmt: skip
+    assert (status, output.split()[-2]) == (0, str(months * MONTH))
+    assert "keeps in step" in remarks
+
+
+def test_other_parameters_that_would_reach_a_target():
+    project = arrows(
+        "ok > x: λ",
+        "x > wait: μ",
+        "wait > ok: ν",
+        down=["x", "wait"],
+        values={"λ": 1, "μ": 8, "ν": 2},
+    )
+    function = MeasureFunction(project, project.models[0], "availability", "μ")
+    with pytest.raises(UnreachableError):
+        required_value(function, Fraction(4, 5))
+    # The mean time down must be a quarter of the mean time up.
+    assert alternatives(function, Fraction(4, 5), ["λ", "μ", "ν"]) == close(
+        {"λ": 0.4, "ν": 8}, 1e-12
+    )

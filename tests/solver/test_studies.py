@@ -11,9 +11,10 @@ from exchange.reports.pgfplots import WRITERS
 from graph.model.panes import Axis, Family, Pane, PaneKind
 from graph.progress import CancelledError, watched
 from solver.problems import find_problems
-from solver.studies.curves import compute_curves, with_scale
+from solver.studies.curves import compute_curves
 from solver.studies.heat_map import compute_heat_map, contour_lines
 from solver.studies.kinds import STUDY_KINDS
+from solver.studies.scales import with_scale
 from tests.support import Exact, chain, close, ladder, random_chain, with_expression
 
 UNIT = chain("0>1 λ, 1>0 μ", [1], parameters={"λ": "0.01", "μ": "0.2"})

@@ -12,8 +12,8 @@ from graph.expressions.evaluate import Floats
 from graph.model.panes import Pane
 from gui.panes.plotting.axes import scaled
 from gui.theme import Theme, text_font
-from solver.studies.curves import Curves
 from solver.studies.safety import SIL_BANDS
+from solver.studies.series import Curves
 
 _SIL_COLOURS = {1: "#e69f00", 2: "#d8c72e", 3: "#009e73", 4: "#56b4e9"}
 

@@ -1,8 +1,7 @@
-"""Why a model is down: its down time and failures by state, arrow, subsystem and path."""
+"""A chain's down time and failures by state, arrow, subsystem and path."""
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
 import networkx as nx
@@ -12,167 +11,22 @@ from graph.builder.system import down_subsystems
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, Mask
 from graph.expressions.units import HOURS_A_YEAR
-from graph.model.blocks import Path
 from graph.model.chain import Chain
 from graph.model.drawing import Selection
 from graph.model.project import Model
 from graph.model.scope import Scope
-from graph.numbers import duration, rounded
 from graph.progress import checkpoint
-from solver.blocks.importance import cut_sets, importances
-from solver.blocks.system import System
-from solver.blocks.tree import Part
 from solver.chain.prepared import prepare
 from solver.chain.structure import totals
 from solver.long_run.elimination.dense import sojourn_times
-from solver.methods import over_time
-from solver.snapshots import Snapshot, long_run_snapshot
+from solver.snapshots import Snapshot
+from solver.studies.causes.ranking import Cause, Causes, ranked
 from solver.timed.layout import Method, method_of
 
-_MOST_PATHS, _PATHS_TRIED, _MOST_CUT_SETS = 8, 24, 30
+_MOST_PATHS, _PATHS_TRIED = 8, 24
 
 
-@dataclass(frozen=True)
-class Cause:
-    """One state, arrow, subsystem or path. NaN stands for what does not apply to it.
-
-    Attributes
-    ----------
-    name : str
-    downtime_share, failure_share : float
-        Of all down time, and of all failures. For a path, of first failures.
-    downtime_per_year : float
-        In hours.
-    birnbaum : float
-        A block's Birnbaum importance. Its share of down time is its criticality importance; both are of one copy.
-
-    Examples
-    --------
-    >>> import sojourn
-    >>> sojourn.causes(sojourn.load("template:one-unit")).states[0].downtime_share
-    1.0
-    """
-
-    name: str
-    downtime_share: float
-    failure_share: float
-    downtime_per_year: float
-    elements: Selection = field(default_factory=Selection, repr=False)
-    birnbaum: float = math.nan
-    blocks: tuple[Path, ...] = field(default=(), repr=False)
-
-    def as_dict(self) -> dict[str, object]:
-        return {
-            name: value for name, value in vars(self).items() if name not in ("elements", "blocks")
-        }
-
-
-@dataclass(frozen=True)
-class Causes:
-    """Each list is ranked, the greatest first, and is empty where it does not apply.
-
-    Attributes
-    ----------
-    states, arrows, subsystems, paths, blocks, cut_sets : list of Cause
-    remarks : list of str
-
-    Examples
-    --------
-    >>> import sojourn
-    >>> len(sojourn.causes(sojourn.load("template:one-unit")).arrows)
-    1
-    """
-
-    subsystems: list[Cause] = field(default_factory=list)
-    states: list[Cause] = field(default_factory=list)
-    arrows: list[Cause] = field(default_factory=list)
-    paths: list[Cause] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-    blocks: list[Cause] = field(default_factory=list)
-    cut_sets: list[Cause] = field(default_factory=list)
-
-    def groups(self) -> dict[str, list[Cause]]:
-        return {name: listed for name, listed in vars(self).items() if name != "remarks" and listed}
-
-
-GROUP_TITLES = {
-    "subsystems": "Subsystem",
-    "states": "State",
-    "arrows": "Arrow",
-    "paths": "Path",
-    "blocks": "Block",
-    "cut_sets": "Cut set",
-}
-
-
-def find_causes(model: Model, scope: Scope, time: float | None = None) -> Causes:
-    """In the long run; with calendars or rates in t, over a mission of that `time` if there is one."""
-    model.require_diagram("Finding the causes")
-    if model.blocks:
-        return _of_blocks(System(model, scope), time)
-    snapshot = long_run_snapshot(model, scope)
-    if time is not None and method_of(model, scope.in_force) in (Method.CALENDARS, Method.VARYING):
-        with np.errstate(all="ignore"):
-            mean = over_time(model, scope, np.array([time])).mean
-            shares, flows = mean.probabilities(), mean.flows()
-        down = {"unavailability": float(shares[~prepare(model).chain.up].sum())}
-        snapshot = replace(snapshot, built_in=down, probabilities=shares, flows=flows)
-    if math.isnan(snapshot.built_in["unavailability"]):
-        raise SojournError(" ".join(snapshot.remarks), about=model.name)
-    with np.errstate(all="ignore"):
-        return _Analysis(model, scope, snapshot).causes()
-
-
-def _of_blocks(system: System, time: float | None) -> Causes:
-    down, found = importances(system, time)
-
-    def cause(
-        name: str,
-        parts: list[Part],
-        share: float,
-        failures: float = math.nan,
-        birnbaum: float = math.nan,
-    ) -> Cause:
-        paths = tuple(path for part in parts for path in part.paths)
-        return Cause(
-            name,
-            float(share),
-            float(failures),
-            float(share * down * HOURS_A_YEAR),
-            Selection(),
-            float(birnbaum),
-            paths,
-        )
-
-    blocks = [
-        cause(
-            each.part.title + (f" (each of {each.part.copies})" if each.part.copies > 1 else ""),
-            [each.part],
-            each.criticality,
-            each.failure_share,
-            each.birnbaum,
-        )
-        for each in found
-    ]
-    cuts = [
-        cause(
-            " + ".join(
-                sorted(
-                    (f"{count} × " if part.copies > 1 else "") + part.title for part, count in cut
-                )
-            ),
-            [part for part, _ in cut],
-            chance / (down or 1),
-        )
-        for cut, chance in cut_sets(system, time, _MOST_CUT_SETS)
-    ]
-    remark = "Blocks can be down together, so shares need not add up to 100%." + (
-        " They are means over the mission." if time else ""
-    )
-    return Causes(blocks=_ranked(blocks), cut_sets=_ranked(cuts), remarks=[remark])
-
-
-class _Analysis:
+class ChainCauses:
     def __init__(self, model: Model, scope: Scope, snapshot: Snapshot) -> None:
         prepared = prepare(model)
         self._model, self._scope, self._chain = model, scope, prepared.chain
@@ -218,7 +72,7 @@ class _Analysis:
             for arrow in np.flatnonzero(failures).tolist()
         ]
         subsystems = self._subsystems(time_down, failures)
-        return Causes(_ranked(subsystems), _ranked(states), _ranked(arrows), paths, self._remarks)
+        return Causes(ranked(subsystems), ranked(states), ranked(arrows), paths, self._remarks)
 
     def _arrow_name(self, arrow: int) -> str:
         return f"{self._chain.describe(arrow)} ({self._chain.rates[self._chain.rate_ids[arrow]]})"
@@ -337,29 +191,3 @@ def _stays(chain: Chain, rates: Floats, inside: Mask) -> Floats:
 
 def _shares(values: Floats) -> Floats:
     return values / (values.sum() or 1)
-
-
-def _ranked(causes: list[Cause]) -> list[Cause]:
-    return sorted(causes, key=lambda cause: (-cause.downtime_share, -cause.failure_share))
-
-
-def causes_table(title: str, causes: list[Cause]) -> tuple[list[str], list[list[str]]]:
-    def percent(share: float) -> str:
-        return "" if math.isnan(share) else f"{rounded(100 * share, 3)}%"
-
-    if all(math.isnan(cause.downtime_share) for cause in causes):
-        return [title, "Share of first failures"], [
-            [c.name, percent(c.failure_share)] for c in causes
-        ]
-    rows = [
-        [c.name, duration(c.downtime_per_year), percent(c.downtime_share), percent(c.failure_share)]
-        for c in causes
-    ]
-    headings = [title, "Down a year", "Share of down time", "Share of failures"]
-    if causes and not math.isnan(causes[0].birnbaum):
-        headings[2] = "Criticality"
-        return [*headings, "Birnbaum"], [
-            [*row, rounded(c.birnbaum, 4)] for row, c in zip(rows, causes, strict=True)
-        ]
-    width = 3 if all(math.isnan(cause.failure_share) for cause in causes) else 4
-    return headings[:width], [row[:width] for row in rows]

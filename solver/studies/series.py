@@ -1,0 +1,100 @@
+"""What the curves of a pane are: which models and which values they show, and their results."""
+
+from dataclasses import dataclass, field, replace
+
+from graph.errors import SojournError
+from graph.expressions.evaluate import Floats, as_float
+from graph.model.panes import ALL_STATES, TIME, Pane, state_key
+from graph.model.project import Model, Project
+from graph.model.scope import Scope
+from solver.function import MeasureFunction, axis_name
+from solver.studies.study import (
+    fixed_settings,
+)
+
+MOST_STATE_CURVES = 40
+"""More could not be told apart."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """What one curve plots."""
+
+    label: str
+    function: MeasureFunction
+    member: int
+    """Its place in the pane's family of curves."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    series: Series
+    y: Floats
+    complement: Floats | None = None
+    band: Floats | None = None
+    """Its lower and upper edge."""
+
+
+@dataclass(frozen=True)
+class Curves:
+    x: Floats
+    curves: list[Curve] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    """Why a curve, or a part of one, is missing."""
+    current: float | None = None
+    """The project's own value of what is on the x axis."""
+    level: float | None = None
+    means: list[float] = field(default_factory=list)
+    """Of curves with saw-teeth, over the times shown."""
+
+
+def shown_models(project: Project, pane: Pane) -> list[Model]:
+    if pane.models:
+        return [project.model(name) for name in pane.models]
+    blocks = {
+        block.model for model in project.models if model.blocks for _, block in model.blocks.walk()
+    }
+    drawn = [model for model in project.models if not model.is_empty and model.name not in blocks]
+    return drawn or list(project.models[:1])
+
+
+def pane_series(project: Project, pane: Pane) -> list[Series]:
+    models, over = shown_models(project, pane), axis_name(project, pane.x.name)
+    fixed = fixed_settings(project, pane)
+    series = []
+    for model in models:
+        base = MeasureFunction(project, model, pane.measure, over, fixed, pane.at)
+        measures = [("", pane.measure)]
+        if pane.measure == ALL_STATES:
+            names = [state.name for state in model.diagram.states.values()][:MOST_STATE_CURVES]
+            measures = [(name, state_key(name)) for name in names] or [("", "availability")]
+        for member, (value, function) in enumerate(_family(base, pane)):
+            for state, key in measures:
+                parts = [model.name if len(models) > 1 else "", state, value]
+                label = ", ".join(filter(None, parts)) or model.name
+                series.append(Series(label, replace(function, measure=key), member))
+    return series
+
+
+def _family(function: MeasureFunction, pane: Pane) -> list[tuple[str, MeasureFunction]]:
+    if pane.family is None:
+        return [("", function)]
+    name = axis_name(function.project, pane.family.name)
+    if name == function.over:
+        raise SojournError(f"{name} cannot be both the x axis and the family of curves.")
+    scope = Scope(function.project.parameters, function.settings)
+    return [
+        (f"t = {value}", replace(function, at=as_float(scope.quantity(value, 1, "The time"))))
+        if name == TIME
+        else (f"{name} = {value}", replace(function, settings={**function.settings, name: value}))
+        for value in pane.family.values
+    ]
+
+
+def curve_style(pane: Pane, result: Curves, index: int, colours: int) -> tuple[int, int]:
+    """Which colour and which dashes. In a family, colour tells the member and dashes the model."""
+    series = result.curves[index].series
+    if pane.family and series.function.measure == pane.measure:
+        models = list(dict.fromkeys(curve.series.function.model.name for curve in result.curves))
+        return series.member % colours, models.index(series.function.model.name)
+    return index % colours, index // colours
