@@ -72,6 +72,7 @@ def _by_repyability(rho: float) -> float:
 
 
 def run() -> None:
+    sojourn.solve(sojourn.load("template:data-centre"), "Site")  # Which loads the code.
     ours = partial(sojourn.sweep, _project(), "ρ", _RHO, "unavailability", "Plant")
     first, again, values = seconds(ours), least_seconds(ours), ours()
     print_heading(
@@ -83,26 +84,19 @@ def run() -> None:
         "repeated",
     )
     print_row(["Sojourn", f"{span(first)} first, {span(again)} repeated", "", "", ""])
-    diagram = _relibmss_diagram()
+    diagram, building = _relibmss_diagram(), seconds(_relibmss_diagram)
+    solving = least_seconds(partial(_by_relibmss, diagram, _RHO))
+    one_point = seconds(partial(_by_repyability, _RHO[0]))
     peers = (
-        (
-            "relibmss, its diagram ready made",
-            least_seconds(partial(_by_relibmss, diagram, _RHO)),
-            _by_relibmss(diagram, _RHO) / values,
-        ),
+        ("relibmss", building + solving, solving, _by_relibmss(diagram, _RHO) / values),
         (
             "RePyability, one point times 400",
-            400 * seconds(partial(_by_repyability, _RHO[0])),
+            400 * one_point,
+            400 * one_point,
             _by_repyability(_RHO[0]) / values[0],
         ),
     )
-    for name, spent, ratio in peers:
-        print_row(
-            [
-                name,
-                span(spent),
-                f"{np.abs(ratio - 1).max():.0e}",
-                f"{spent / first:.1f}×",
-                f"{spent / again:.1f}×",
-            ]
-        )
+    for name, at_first, repeated, ratio in peers:
+        times = f"{span(at_first)} first, {span(repeated)} repeated"
+        leads = f"{at_first / first:.1f}×", f"{repeated / again:.1f}×"
+        print_row([name, times, f"{np.abs(ratio - 1).max():.0e}", *leads])

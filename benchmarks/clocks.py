@@ -3,6 +3,7 @@
 import random
 from collections.abc import Generator
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ import simpy
 
 import sojourn
 from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span
+from graph.model.panes import Axis
+from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from solver.chains import timed_values
 from solver.simulation.paths import Paths, Rules
-from solver.studies.curves import compute_curves
+from solver.studies.series import shown_models
 
 _HOURS = 2e6
 
@@ -51,29 +54,27 @@ def _by_sojourn() -> float:
     return float(paths.spent[:, ~values.chain.up].sum() / paths.spent.sum())
 
 
+def _print_curve(name: str, project: Project, model: Model, axis: Axis, measure: str) -> None:
+    curve = partial(sojourn.sweep, project, axis.name, np.geomspace(axis.start, axis.stop, 400))
+    times = (
+        seconds(partial(curve, measure, model.name)),
+        least_seconds(partial(curve, measure, model.name)),
+    )
+    print_row([name, *map(span, times)])
+
+
 def run() -> None:
-    print_heading("A 400-point curve with clocks, repeated", "Model", "Time")
-    for name in ("repair-laws", "age-replacement", "software-rejuvenation", "raid-6"):
+    import_module("solver.clocks.long_run")  # So that the first row does not pay for SciPy.
+    print_heading("A 400-point curve with clocks", "Model", "First", "Repeated")
+    for name in ("age-replacement", "software-rejuvenation", "raid-6", "repair-laws"):
         project = sojourn.load(f"template:{name}")
         pane = project.panes[-1]
-        print_row(
-            [
-                name,
-                span(
-                    least_seconds(partial(compute_curves, project, pane)) / max(1, len(pane.models))
-                ),
-            ]
-        )
+        for model in shown_models(project, pane):
+            _print_curve(f"{name}: {model.name}", project, model, pane.x, pane.measure)
     for repair in ("after 1/μ", "lognormal(mean=1/μ, sd=1/μ)"):
         project = sojourn.build(sojourn.Subsystem(units=49, needed=40, repair=repair))
-        print_row(
-            [
-                f"50 states, {repair}",
-                span(
-                    least_seconds(partial(sojourn.sweep, project, "ρ", np.geomspace(1, 1000, 400)))
-                ),
-            ]
-        )
+        axis = Axis("ρ", 1, 1000)
+        _print_curve(f"50 states, {repair}", project, project.models[0], axis, "unavailability")
     print_heading("Simulating two million hours of cold standby", "Sojourn", "SimPy", "Lead")
     ours, theirs = least_seconds(_by_sojourn) / 10, min(seconds(_by_simpy) for _ in range(2))
     print_row(

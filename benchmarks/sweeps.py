@@ -89,6 +89,8 @@ def run() -> None:
     )  # fmt: skip
     chains = {f"{size} states": partial(shared_repairer, units) for size, units in SHAPES.items()}
     chains |= {f"{units} units, 2 crews": partial(units_with_crews, units, 2) for units in (8, 10)}
+    chains["A ladder of 301"] = partial(shared_repairer, (300,))
+    chains["Two banks, 961"] = partial(shared_repairer, (30, 30))
     for name, make in chains.items():
         project = make()
         truth = (

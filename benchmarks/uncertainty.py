@@ -9,6 +9,7 @@ from SALib.sample import sobol as sampling
 import sojourn
 from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span
 from graph.edits.parameters import set_law
+from graph.model.panes import Pane
 from graph.model.project import Project
 from graph.model.scope import Scope
 from graph.model.uses import parameters_behind
@@ -70,7 +71,7 @@ def run() -> None:
         difference = max(
             abs(ours().total[name] - total) for name, total in zip(names, totals, strict=True)
         )
-        bands = seconds(partial(with_bands, compute_curves(project, project.panes[0])))
+        bands = seconds(partial(with_bands, compute_curves(project, Pane(models=(model.name,)))))
         print_row(
             [
                 template,

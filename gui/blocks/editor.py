@@ -56,7 +56,6 @@ class BlockEditor(QWidget):
             ("Paste", "Ctrl+V", self._paste),
             ("Duplicate", "Ctrl+D", self._duplicate),
             ("Delete", "Del", self._delete),
-            ("Fit", "F", self.view.fit),
         ):
             action = self.commands[text] = self._menu.addAction(text, run)
             action.setShortcut(QKeySequence(keys))
@@ -105,7 +104,7 @@ class BlockEditor(QWidget):
 
     def _enable(self) -> None:
         for text, action in self.commands.items():
-            action.setEnabled(bool(self.view.selected) or text.startswith(("Add", "Paste", "Fit")))
+            action.setEnabled(bool(self.view.selected) or text.startswith(("Add", "Paste")))
 
     def _change(self, text: str, change: Change, start: Project | None = None) -> None:
         index, chosen = self._document.model_index, list[Path]()

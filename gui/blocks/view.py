@@ -86,6 +86,10 @@ class BlockView(QWidget):
         self._own_camera = None
         self.update()
 
+    def zoom_by(self, factor: float) -> None:
+        self._own_camera = self.camera.zoomed(factor, complex(self.width(), self.height()) / 2)
+        self.update()
+
     def select(self, paths: list[Path]) -> None:
         self.selected = paths
         self.selection_changed.emit()

@@ -124,7 +124,7 @@ class CurvesView(PlotView):
                 else (max(y_range[0], 0), min(y_range[1], 1))
             )
         self.set_ranges((low, high), y_range)
-        self._backdrop.shade_levels(pane, (low, high), y_range)
+        self._backdrop.shade_levels(pane, result, (low, high), y_range)
         self._place_marker(project, low, high, y_range)
 
     def show_findings(self, findings: list[Finding]) -> None:

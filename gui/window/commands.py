@@ -63,6 +63,13 @@ class Commands(dict[str, QAction]):
         action.triggered.connect(lambda: run())
         return action
 
+    def confine(self, action: QAction, *widgets: QWidget) -> None:
+        """Its keys then work only in these."""
+        self.window.removeAction(action)
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        for widget in widgets:
+            widget.addAction(action)
+
     def fill(self, target: QMenu | QToolBar, entries: Iterable[str | QMenu]) -> None:
         for entry in entries:
             if isinstance(entry, QMenu):

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from graph.edits.elements import existing
 from gui.blocks.editor import BlockEditor
+from gui.blocks.view import BlockView
 from gui.canvas.canvas import Canvas
 from gui.document.document import Document
 from gui.document.live_results import LiveResults
@@ -115,6 +116,11 @@ class Workspace(QWidget):
                 self.details.currentWidget() in (self.states, self.transitions)
             )
         )
+
+    @property
+    def surface(self) -> Canvas | BlockView:
+        """What shows the model in view."""
+        return self.blocks.view if self._document.model.blocks else self.canvas
 
     def show_causes(self) -> None:
         self.details.setTabVisible(self.details.indexOf(self.causes), True)

@@ -79,6 +79,9 @@ def solved_for(
         points = np.asarray(as_float(settings[first]))  # type: ignore[arg-type]
         values = replace(function, over=first, settings=settings, measure=key).values(points)
     except SojournError as error:
+        # What fails at the project's own values is no fault of a law.
+        own = as_float(Scope(parameters, function.settings).value(first))
+        replace(function, over=first, measure=key).values(np.array([own]))
         raise SojournError(f"A draw from {laws} cannot be used. {error}") from None
     if not np.isfinite(values).all():
         raise SojournError(f"For some draws from {laws}, {label_of(key)} is undefined or infinite.")
@@ -94,13 +97,9 @@ def affordable_samples(function: MeasureFunction) -> int:
     )
     if size > 64:
         return 256
-    return (
-        8192
-        if method is Method.BLOCKS or (function.time is None and method is Method.MARKOV)
-        else 4096
-        if size <= 4
-        else 1024
-    )
+    if method is Method.BLOCKS or (function.time is None and method is Method.MARKOV):
+        return 8192
+    return 4096 if size <= 4 else 1024
 
 
 def find_uncertainty(

@@ -16,6 +16,24 @@ from solver.studies.safety import SIL_BANDS
 from solver.studies.series import Curves
 
 _SIL_COLOURS = {1: "#e69f00", 2: "#d8c72e", 3: "#009e73", 4: "#56b4e9"}
+_NAME_WIDTH, _NAME_HEIGHT = 0.14, 0.08
+"""Of a band's name, as shares of the plot."""
+Range = tuple[float, float]
+
+
+def _clearest_corner(
+    x: Floats, heights: Floats, across: Range, band: Range, upward: Range
+) -> tuple[int, int]:
+    """Of a band, where the fewest pieces of curves pass: whether at the right, and at the top."""
+    lows, highs = (f(heights[:, :-1], heights[:, 1:]) for f in (np.minimum, np.maximum))
+    width, height = _NAME_WIDTH * np.ptp(across), _NAME_HEIGHT * np.ptp(upward)
+
+    def crossings(corner: tuple[int, int]) -> int:
+        bottom = band[1] - height if corner[1] else band[0]
+        beside = np.abs(x[1:] - across[corner[0]]) < width
+        return int((beside & (lows < bottom + height) & (highs > bottom)).sum())
+
+    return min([(0, 1), (1, 1), (1, 0), (0, 0)], key=crossings)
 
 
 def mean_pen(colour: QColor) -> QPen:
@@ -28,6 +46,7 @@ class Backdrop:
         self._plot, self._colours = plot, colours
         self.items: list[Any] = []
         self._levels: list[Any] = []
+        self._names: list[tuple[Any, Range]] = []
         self._shaded: object = None
 
     def draw(self, pane: Pane, result: Curves, colours: list[QColor]) -> list[Floats]:
@@ -53,23 +72,30 @@ class Backdrop:
                 self._add(pg.InfiniteLine(float(mean), angle=0, pen=mean_pen(colour)), self.items)
         return heights
 
-    def shade_levels(
-        self, pane: Pane, across: tuple[float, float], upward: tuple[float, float]
-    ) -> None:
+    def shade_levels(self, pane: Pane, result: Curves, across: Range, upward: Range) -> None:
         wanted = (pane.log_values, across, upward) if pane.sil_bands else None
-        if wanted == self._shaded:
-            return
-        self._shaded = wanted
-        self._clear(self._levels)
-        for level, ends in SIL_BANDS.items() if wanted else ():
-            low, high = np.clip(scaled(ends, log=pane.log_values), *upward)
-            if high - low > (upward[1] - upward[0]) / 25:
-                area = QGraphicsRectItem(QRectF(across[0], low, across[1] - across[0], high - low))
-                self._fill(area, QColor(_SIL_COLOURS[level]), 0.14, self._levels)
-                text = pg.TextItem(f"SIL {level}", self._colours.muted, anchor=(0, 0))
-                text.setFont(text_font(11))
-                text.setPos(across[0], high)
-                self._add(text, self._levels)
+        if wanted != self._shaded:
+            self._shaded = wanted
+            self._clear(self._levels)
+            self._names.clear()
+            for level, ends in SIL_BANDS.items() if wanted else ():
+                low, high = np.clip(scaled(ends, log=pane.log_values), *upward)
+                if high - low > _NAME_HEIGHT * (upward[1] - upward[0]):
+                    area = QGraphicsRectItem(
+                        QRectF(across[0], low, across[1] - across[0], high - low)
+                    )
+                    self._fill(area, QColor(_SIL_COLOURS[level]), 0.14, self._levels)
+                    text = pg.TextItem(f"SIL {level}", self._colours.muted)
+                    text.setFont(text_font(11))
+                    self._add(text, self._levels)
+                    self._names.append((text, (low, high)))
+        x = scaled(result.x, log=pane.x.log)
+        rows = [*(curve.y for curve in result.curves), *(x * 0 + mean for mean in result.means)]
+        for text, band in self._names:
+            heights = scaled(np.array(rows), log=pane.log_values)
+            right, top = _clearest_corner(x, heights, across, band, upward)
+            text.setAnchor((right, 1 - top))
+            text.setPos(across[right], band[top])
 
     def _fill(self, item: Any, colour: QColor, opacity: float, kept: list[Any]) -> None:
         item.setPen(QPen(Qt.PenStyle.NoPen))
