@@ -92,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_arguments(
             commands.add_parser(
                 name,
-                help=command.__doc__,
+                help=str(command.__doc__).replace("%", "%%"),
                 description=command.__doc__,
                 epilog=f"examples:{examples}",
                 formatter_class=argparse.RawDescriptionHelpFormatter,

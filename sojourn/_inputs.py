@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from graph.edits.parameters import define
 from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, as_float
-from graph.expressions.parser import reading_error, symbols_in
+from graph.expressions.parser import is_plain_number, reading_error, symbols_in
 from graph.model.diagram import Diagram
 from graph.model.panes import TIME
 from graph.model.project import Model, Project
@@ -64,6 +64,7 @@ def numbers_for(scope: Scope, name: str, typed: ArrayLike | Iterable[Quantity]) 
     try:
         x = np.asarray(typed)
         if x.dtype.kind in "UO":
+            _tell_if_mixed(scope, name, np.asarray(typed, dtype=object).ravel().tolist())
             x = np.frompyfunc(number, 1, 1)(np.asarray(typed, dtype=object))
         x = np.asarray(x, dtype=float)
     except SojournError:
@@ -73,6 +74,16 @@ def numbers_for(scope: Scope, name: str, typed: ArrayLike | Iterable[Quantity]) 
     if not np.isfinite(x).all():
         raise SojournError(f"The values of {name} must be finite numbers.")
     return x
+
+
+def _tell_if_mixed(scope: Scope, name: str, typed: list[object]) -> None:
+    """In 100:1000 FIT, the unit is the second number's alone."""
+    parameters, texts = scope.parameters, [str(each) for each in typed]
+    bare = [text for text in texts if is_plain_number(text) and float(text)]
+    readable = (text for text in texts if not reading_error(text, parameters.hidden))
+    if bare and any(parameters.dimension_of(text).has_unit for text in readable):
+        unit = parameters.time_unit
+        tell([f"For {name}, {bare[0]} has no unit, and is in the project's, the {unit}."])
 
 
 def times_in(scope: Scope, typed: Iterable[Quantity]) -> Floats:

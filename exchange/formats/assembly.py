@@ -2,12 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Integral
 
 import numpy as np
 
-from exchange.formats.checks import probability_remarks, structure_remarks
+from exchange.formats.checks import probability_remarks, repeat_remarks, structure_remarks
 from exchange.formats.imported import Imported, ImportOptions, Rewards, States
 from graph.edits.new_symbols import missing_parameters
 from graph.edits.time_unit import change_time_unit, has_bare_numbers
@@ -37,6 +38,12 @@ def named_states(imported: Imported, given: States) -> Mask:
                 f"it has {imported.size:,} states, and {len(names):,} truth values are given"
             )
         return np.array(names, dtype=bool)
+    if _is_indicator(names, imported):
+        if len(names) == 2:
+            raise SojournError(
+                f"{names} may be two states, or a 0 or 1 for each. Use names, or True and False"
+            )
+        return np.array(names, dtype=bool)
     chosen: list[int] = []
     for name in map(str, names):
         if name in imported.labels:
@@ -46,6 +53,12 @@ def named_states(imported: Imported, given: States) -> Mask:
         else:
             raise SojournError(f"it has no label or state “{name}”. {_choices(imported)}")
     return imported.mask(chosen)
+
+
+def _is_indicator(given: Sequence[object], imported: Imported) -> bool:
+    """Whether it has a 0 or a 1 for each state, and both."""
+    is_whole = all(isinstance(each, Integral) for each in given)
+    return is_whole and len(given) == imported.size and set(given) == {0, 1}
 
 
 def _choices(imported: Imported) -> str:
@@ -72,6 +85,10 @@ def up_states(imported: Imported, options: ImportOptions, remarks: list[str]) ->
     cause = (
         f"whether these states are up: {listing(unsaid)}" if imported.up else "which states are up"
     )
+    if imported.unknown_statuses:
+        cause += (
+            f". These statuses are not known: {listing(dict.fromkeys(imported.unknown_statuses))}"
+        )
     raise SojournError(
         f"it does not say {cause}. {_choices(imported)}", remedy=Remedy.NAME_UP_STATES
     )
@@ -93,21 +110,12 @@ def _given_weights(imported: Imported, given: States) -> Floats:
     elif (
         isinstance(listed, list)
         and len(listed) == imported.size
-        and any(isinstance(x, float) for x in listed)
+        and (any(isinstance(x, float) for x in listed) or _is_indicator(listed, imported))
     ):
         weights = np.array(listed, dtype=float)
+        if len(listed) == 2 and _is_indicator(listed, imported):
+            imported.remark(f"The initial {listed} is taken as a weight for each state.")
     else:
-        # [1, 0, 0] is a distribution to some and a list of states to others.
-        if (
-            isinstance(listed, list)
-            and len(listed) == imported.size
-            and sorted(map(str, listed))[-2:] == ["0", "1"]
-        ):
-            if len(listed) > 2:
-                return np.array(listed, dtype=float)
-            imported.remark(
-                "The initial states are taken as a list of states; write weights as 1.0 and 0.0."
-            )
         weights = named_states(imported, listed).astype(float)
     if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.any()):
         raise SojournError("some state must be initial, and no weight can be negative")
@@ -162,7 +170,11 @@ def assemble(imported: Imported, name: str, options: ImportOptions) -> tuple[Pro
             else "Its values have their own units, and results are given in hours."
         )
     project = change_time_unit(project, options.time_unit or project.time_unit)
-    checks = [*probability_remarks(imported), *structure_remarks(project.models[0])]
+    checks = [
+        *probability_remarks(imported),
+        *repeat_remarks(imported),
+        *structure_remarks(project.models[0]),
+    ]
     return project, [*imported.remarks, *imported.unread(), *remarks, *checks]
 
 

@@ -1,5 +1,6 @@
 """What every imported chain is checked for, whatever its format."""
 
+from collections import Counter
 from fractions import Fraction
 from functools import lru_cache
 
@@ -10,6 +11,7 @@ from graph.errors import SojournError, listing
 from graph.expressions.build import without_units
 from graph.expressions.evaluate import Value, as_float, evaluate
 from graph.expressions.parser import is_plain_number, parse
+from graph.limits import EDITOR_STATES
 from graph.model.project import Model
 from solver.chain.prepared import prepare
 
@@ -49,6 +51,18 @@ def probability_remarks(imported: Imported) -> list[str]:
             "discrete-time chain. They are taken as rates, which gives other results."
         ]
     return []
+
+
+def repeat_remarks(imported: Imported) -> list[str]:
+    """A row that was pasted twice doubles its rate."""
+    if imported.size > EDITOR_STATES:
+        return []
+    counts = Counter(zip(imported.sources, imported.targets, imported.rate_ids, strict=True))
+    names = imported.names
+    repeated = [f"{names[a]} → {names[b]}" for (a, b, _), count in counts.items() if count > 1]
+    return (
+        [f"Listed more than once, so their rates add up: {listing(repeated)}."] if repeated else []
+    )
 
 
 def structure_remarks(model: Model) -> list[str]:

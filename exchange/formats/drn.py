@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from exchange.files.text import Lines
 from exchange.formats.imported import Imported, ImportOptions, checked, without_words
 from exchange.formats.numeric import entries, lines_as_bytes, numeric_chain
-from exchange.formats.stated_units import unit_of_title
+from exchange.formats.titles import unit_of_title
 from graph.errors import SojournError
 from graph.expressions.code import STORM
 from graph.expressions.tree import symbols

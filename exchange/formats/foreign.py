@@ -28,6 +28,16 @@ _BINARY = (
 )
 _TEXT = (
     (
+        r"\A\s*ctmc\s*\n\s*\d+ \d+ [\d.]",
+        "one of Storm's explicit files",
+        "put the numbers of its states and of its transitions in place of the first line, to make it PRISM's",
+    ),
+    (
+        r"\A%%MatrixMarket",
+        "a Matrix Market file",
+        "read it with scipy.io.mmread, and use sojourn.from_matrix",
+    ),
+    (
         r"(?ms)^\s*module\s+\w+\s*(?://[^\n]*)?$.*\bendmodule\b|\A(?:\s|//[^\n]*\n)*(?:ctmc|dtmc|mdp|stochastic)\s*$",
         "a model in the PRISM language",
         _BY_PRISM,

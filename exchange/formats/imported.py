@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -23,7 +24,7 @@ from graph.expressions.typeset import plain_text, unmistakable_text
 from graph.expressions.units import TimeUnit
 from graph.limits import IMPORTED_STATES
 from graph.model.drawing import Point
-from graph.model.parameters import Parameters
+from graph.model.parameters import Parameters, names_a_time
 from graph.model.scope import Scope
 from graph.numbers import exact_text
 from solver.chain.multiples import is_multiple
@@ -114,6 +115,10 @@ class Rewards:
     transitions: dict[int, str] = field(default_factory=dict)
 
 
+_FOOTNOTED = re.compile(
+    r"[\d.]+(?:[eE][-+]?\d+)?(?:\s+\(\d{1,3}\)|\s*\[\d{1,3}\])|\d*\.\d+[¹²³⁴⁵⁶⁷⁸⁹]"
+)
+_RANGE = re.compile(r"(?!1\D|10\D)\d+\s*[-–]\s*\d+")
 _MOST_FAULTS = 200
 """After so many, the file is of another kind than it was taken for."""
 
@@ -134,6 +139,7 @@ class Imported:
         self.rates: dict[str, int] = {}
         self.labels: dict[str, list[int]] = defaultdict(list)
         self.up: dict[int, bool] = {}
+        self.unknown_statuses: list[str] = []
         self.initial: dict[int, float] = {}
         self.notes: dict[int, str] = {}
         self.positions: dict[int, Point] = {}
@@ -207,6 +213,9 @@ class Imported:
         if len(names) != 1 or not is_multiple(label) or symbols(node):
             self.skip("symbols, in place of which their values stand,", label)
             return value
+        if names_a_time(names[0]) and not Parameters().dimension_of(value).has_unit:
+            self.define(names[0], value)
+            return f"mean {label}"
         multiple = Scope(Parameters({names[0]: "1"})).evaluate(label)
         assert isinstance(multiple, Fraction)
         if multiple != 1:
@@ -223,12 +232,16 @@ class Imported:
             return plain_text(node)
         return label
 
-    def state_unit(self, unit: StatedUnit | None, where: str) -> StatedUnit:
+    def state_unit(
+        self, unit: StatedUnit | None, where: str, *, is_title: bool = False
+    ) -> StatedUnit:
         """The first unit of rates that is stated becomes the project's."""
         if unit and unit.power < 0 and self.time_unit is None:
             self.time_unit = unit.unit
             says = "" if where == unit.unit else f", as “{where}” says"
             self.remark(f"Its rates are per {unit.unit}{says}.")
+        if unit and unit.power > 0 and is_title:
+            self.remark(f"“{where}”: those numbers are mean times, in {unit.unit}s.")
         if unit and unit.scale != 1:
             self.remark(f"“{where}”: those values are multiplied by {exact_text(unit.scale)}.")
         return unit or StatedUnit()
@@ -300,6 +313,17 @@ def checked(text: str, what: str, hidden: Hidden = NOTHING_HIDDEN) -> str:
         raise SojournError(f"{what} is missing")
     if not is_plain_number(text) and (cause := reading_error(text, hidden)):
         raise SojournError(f"{what} “{text[:60]}” cannot be read: {cause}")
+    return text
+
+
+def require_no_footnote(text: str) -> str:
+    """Prose that would pass for arithmetic."""
+    if _FOOTNOTED.fullmatch(text):
+        raise SojournError(
+            f"“{text}” may be a number with a footnote. Take it off, or write · for a product"
+        )
+    if _RANGE.fullmatch(text):
+        raise SojournError(f"“{text}” looks like a range. Give one value")
     return text
 
 

@@ -28,6 +28,11 @@ class StatedUnit:
         scale = "" if self.scale == 1 else f"{exact_text(self.scale)} "
         return f"{scale}{'per ' if self.power < 0 else ''}{self.unit or ''}".strip()
 
+    @property
+    def for_rates(self) -> "StatedUnit":
+        """For numbers that are surely rates: “Rate (years)” can only mean per year."""
+        return StatedUnit(1 / self.scale, self.unit, -1) if self.power > 0 else self
+
     def applied(
         self, text: str, time_unit: TimeUnit | None = None, hidden: Hidden = NOTHING_HIDDEN
     ) -> str:
@@ -64,37 +69,40 @@ _ADVERBS: dict[str, TimeUnit] = {
     "yearly": "year", "annual": "year", "annualized": "year", "annualised": "year", "p.a.": "year",
 }  # fmt: skip
 _COUNTS = {"hundred": 2, "thousand": 3, "million": 6, "mio": 6, "billion": 9}
+_SHARES = {"%": 2, "percent": 2, "‰": 3, "ppm": 6, "ppb": 9}
 _PREFIXES = {"k": 3, "m": 6, "g": 9}
 
-_TIME = "|".join(sorted(_WORDS, key=len, reverse=True))
+TIME = "|".join(sorted(_WORDS, key=len, reverse=True))
 _POWER_OF_TEN = (
     r"(?:10\s*(?:\^|\*\*)\s*[({]?[-+]?\d+[)}]?|10\s*-\s*\d+|(?:1(?:\.0*)?|(?<![\w.]))e[-+]?\d+)"
 )
 _COUNT = rf"{_POWER_OF_TEN}|\d[\d,. ]*\d|\d|{'|'.join(_COUNTS)}"
 _PER = re.compile(
     rf"(?:(?<![a-z])(?:per|pro|par|por)(?![a-z])|(?:(?<![\w.^-])1\s*)?/)\s*\(?(?P<count>{_COUNT})?\s*"
-    rf"(?:(?:operating|calendar|running|flight|unit|device)[\s-]+)?(?:(?P<word>{_TIME})|(?P<prefix>[kmg])hr?s?)(?![a-z])"
+    rf"(?:(?:operating|calendar|running|flight|unit|device)[\s-]+)?(?:(?P<word>{TIME})|(?P<prefix>[kmg])hr?s?)(?![a-z])"
 )
-_INVERSE = re.compile(rf"(?<![a-z])(?P<word>{_TIME})\s*\^?\s*[({{]?-1(?![\d.])")
+_INVERSE = re.compile(rf"(?<![a-z])(?P<word>{TIME})\s*\^?\s*[({{]?-1(?![\d.])")
 _NAMED_RATE = re.compile(r"(?<![a-z])(fits?|fpmh)(?![a-z])")
-_ADVERB = re.compile(rf"(?<![a-z])({'|'.join(map(re.escape, _ADVERBS))})(?![a-z])")
+ADVERB = re.compile(rf"(?<![a-z])({'|'.join(map(re.escape, _ADVERBS))})(?![a-z])")
 _DURATION = re.compile(
-    rf"(?:^|[(\[,:=]|(?<![a-z])in )\s*(?P<word>{_TIME})\s*(?:[)\]]|$)|\s(?P<last>{_TIME})$"
+    rf"(?:^|[(\[,:=]|(?<![a-z])in )\s*(?:(?P<count>10+|10\^\d|thousand|million)s? (?:of )?)?"
+    rf"(?P<word>{TIME})\s*(?:[)\]]|$)|\s(?P<last>{TIME})$"
 )
 _SCALE = re.compile(
-    rf"(?<![\w.]){_POWER_OF_TEN}|(?<=[x*]){_POWER_OF_TEN}|(?<![\d])(?<!\d )(?:%|percent(?![a-z]))"
+    rf"(?<![\w.]){_POWER_OF_TEN}|(?<=[x*]){_POWER_OF_TEN}"
+    r"|(?<![\d])(?<!\d )(?:%|‰|(?<![a-z])(?:percent|ppm|ppb)(?![a-z]))"
 )
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     text = re.sub("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda raised: f"^{raised[0]}", text)
     text = unicodedata.normalize("NFKC", text).casefold().translate(str.maketrans("−–×·_", "--x* "))
     return " ".join(text.split())
 
 
 def _number(text: str) -> Fraction:
-    if text in ("%", "percent"):
-        return Fraction(1, 100)
+    if text in _SHARES:
+        return Fraction(1, 10 ** _SHARES[text])
     if text in _COUNTS:
         return Fraction(10) ** _COUNTS[text]
     if re.fullmatch(_POWER_OF_TEN, text):
@@ -116,7 +124,7 @@ def stated_unit(text: str) -> StatedUnit | None:
     >>> [str(stated_unit(text)) for text in ("Rates (1/yr)", "λ ×10⁻⁶ h⁻¹", "MTTR [h]", "%/year", "Pumps")]
     ['per year', '1e-6 per hour', 'hour', '0.01 per year', 'None']
     """
-    text, scale = _folded(text), Fraction(1)
+    text, scale = folded(text), Fraction(1)
     unit: TimeUnit | None = None
     power = -1
     if found := _NAMED_RATE.search(text):
@@ -129,10 +137,13 @@ def stated_unit(text: str) -> StatedUnit | None:
         scale /= 10 ** _PREFIXES.get(found["prefix"], 0)
     elif found := _INVERSE.search(text):
         unit = _WORDS[found["word"]]
-    elif found := _ADVERB.search(text):
+    elif found := re.search(r"(?<![a-z])hz(?![a-z])", text):
+        unit = "second"
+    elif found := ADVERB.search(text):
         unit = _ADVERBS[found[1]]
     elif (found := _DURATION.search(text)) and found["last"] not in ("a", "an", "s", "d", "y"):
         unit, power = _WORDS[found["word"] or found["last"]], 1
+        scale = _number(found["count"]) if found["count"] else scale
     rest = f"{text[: found.start()]} {text[found.end() :]}" if found and unit else text
     if factor := _SCALE.search(rest):
         scale *= _number(factor[0])
@@ -141,7 +152,7 @@ def stated_unit(text: str) -> StatedUnit | None:
 
 def unit_of_cell(cell: str) -> StatedUnit:
     """In a column of units, where what is not known must not pass for none."""
-    if _folded(cell) in (
+    if folded(cell) in (
         "",
         "-",
         "—",
@@ -161,6 +172,13 @@ def unit_of_cell(cell: str) -> StatedUnit:
     raise SojournError(f"the unit “{cell}” is not known")
 
 
+def is_unit_alone(cell: str) -> bool:
+    """Such as “[1/yr]”, “hours” or “per 10^6 h”, with no other word or value."""
+    text = folded(cell).strip("()[] ")
+    rest = _SCALE.sub("", _INVERSE.sub("", _NAMED_RATE.sub("", _PER.sub("", text))))
+    return text in _WORDS or (rest != text and rest.strip(" x*") in ("", "failures", "f"))
+
+
 def with_unit(
     text: str, unit: StatedUnit, time_unit: TimeUnit | None = None, hidden: Hidden = NOTHING_HIDDEN
 ) -> str:
@@ -171,29 +189,3 @@ def with_unit(
     if text.rstrip().endswith("%") and unit.scale == Fraction(1, 100):
         unit = replace(unit, scale=Fraction(1))
     return unit.applied(text, time_unit, hidden)
-
-
-def unit_of_title(text: str) -> StatedUnit | None:
-    """That of the rates, where a line of prose states one.
-
-    "Annual report", "8760 h per year" and "90% coverage" state none.
-
-    >>> [str(unit_of_title(text)) for text in ("All times in days", "Q (×10⁻³)", "Annual report")]
-    ['per day', '0.001', 'None']
-    """
-    folded = _folded(text)
-    if not re.search(r"rate|frequenc|intensit|unit", folded):
-        folded = _ADVERB.sub("", folded)
-    if not re.search(r"(in |[(\[]\s*)fit|^fit$", folded):
-        folded = re.sub(r"\bfits?\b", "", folded)
-    # A figure before the unit makes it a remark about one value.
-    if re.search(
-        rf"(?<![\w^.-])(?!1\s*/|10\s*[\^-]|1(\.0*)?e)\d[\d.,]*\s*(%|[a-z]*\s*(per |/)\s*({_TIME})\b|fit\b)",
-        folded,
-    ):
-        return None
-    unit = stated_unit(folded)
-    if unit and unit.power > 0:
-        is_meant = re.search(r"\b(times?|units?|rates?)\b", folded) and not re.search(r"\d", folded)
-        return replace(unit, power=-1) if is_meant else None
-    return unit

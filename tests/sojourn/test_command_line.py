@@ -166,3 +166,15 @@ def test_a_missing_qt_library_gets_the_command_that_installs_it(command, monkeyp
     monkeypatch.setattr("shutil.which", lambda name: name == "apt-get")
     status, _, errors = command()
     assert (status, errors.splitlines()[-1]) == (2, "  sudo apt-get install libxcb-cursor0")
+
+
+def test_the_help_lists_every_command(command, capsys):
+    with pytest.raises(SystemExit):
+        command("--help")
+    listed = capsys.readouterr().out
+    assert all(f"    {name}" in listed for name in COMMANDS)
+
+
+def test_a_range_with_a_unit_at_one_end_only_says_so(command):
+    *_, remarks = command("sweep", "template:one-unit", "--over", "λ=100:1000 FIT:3")
+    assert "100 has no unit" in remarks

@@ -21,7 +21,14 @@ _WRAPPER = re.compile(
     r"|N|MatrixForm|SparseArray|ContinuousMarkovProcess|t|transpose|Transpose|rbind|cbind)\s*(?=[(\[])"
 )
 _TURNING = ("t", "transpose", "Transpose", "cbind")
-_SUFFIX = re.compile(r"\s*(?:(\.?'|\.T\b|\.transpose\(\))|//\s*\w+)")
+_SUFFIX = re.compile(
+    r"\s*(?:(\.?'|\.T\b|\.transpose\(\)|//\s*Transpose\b|\|>\s*t\(\))"
+    r"|//\s*(?:N|MatrixForm|TableForm|Simplify|FullSimplify|Normal)\b|\.astype\(float\))"
+)
+_RULES = re.compile(r"\s*/\.\s*\{([^{}]*)\}")
+_RESHAPED = re.compile(r"(?:\w+\.)?array\(\[([^\[\]]*)\]\)\.reshape\(\(?(\d+), ?(?:\2|-1)\)?\)")
+_ANY_VECTOR = re.compile(r"(c\s*\(|(?:\w+\.)?array\(\[|[\[{(])([^\[\]{}]*?)[\])}]\)?")
+_ELEMENT = re.compile(r"(?<![\w.])([^\W\d]\w*)(\(|\[\[?)(\d+)(?:\)|\]\]?)")
 _KEYWORD = re.compile(r"""\s*["']?([\w.]+)["']?\s*=(?!=)(.*)""", re.DOTALL)
 _VECTOR = re.compile(r"\s*c\s*\((.*)\)\s*", re.DOTALL)
 
@@ -32,6 +39,10 @@ class MatrixLiteral:
     names: list[str] | None = None
     factors: tuple[str, ...] = ()
     first_index: int = 0
+    start: str = ""
+    """As Mathematica gives it: a state's number, or a weight for each."""
+    rules: tuple[tuple[str, str], ...] = ()
+    """Values that Mathematica puts into it."""
 
     def turned(self) -> "MatrixLiteral":
         return replace(self, rows=[list(column) for column in zip(*self.rows, strict=True)])
@@ -43,7 +54,34 @@ class Variables:
     def __init__(self) -> None:
         self.matrices: dict[str, MatrixLiteral] = {}
         self.texts: dict[str, str] = {}
-        """Of all else, as written."""
+        """Of all else, as written. Each assignment makes a new dict, so an old one can be kept."""
+        self.indexed: set[str] = set()
+
+    def assign(self, name: str, text: str) -> None:
+        """What spoke of its old value, as x = 2*x does, keeps that."""
+        self.texts, old = dict(self.texts), self.texts.get(name)
+        self.texts[name] = self.with_elements(text)
+        if old is not None:
+            word = re.compile(rf"(?<![\w.]){re.escape(name)}\b")
+            self.texts = {
+                each: f"({old})".join(word.split(own)) for each, own in self.texts.items()
+            }
+
+    def with_elements(self, text: str) -> str:
+        """With its value in the place of each lam(1) or lam[0]."""
+
+        def element(found: re.Match[str]) -> str:
+            vector = _ANY_VECTOR.fullmatch(self.texts.get(found[1], ""))
+            cells = elements(vector[2].replace(";", ","), spaces_divide=True) if vector else []
+            if not vector or len(cells) < 2:
+                return found[0]
+            place = int(found[3]) - (found[2] != "[" or vector[1][0] == "c")
+            if not 0 <= place < len(cells):
+                raise SojournError(f"{found[0]} is past the ends of {found[1]}")
+            self.indexed.add(found[1])
+            return f"({cells[place]})"
+
+        return _ELEMENT.sub(element, text)
 
     def resolved(self, text: str) -> str:
         return self.texts.get(text.strip(), text).strip()
@@ -54,8 +92,15 @@ def read_literal(text: str, known: Variables) -> MatrixLiteral | None:
     text = text.strip()
     if found := _atom(text, known):
         literal, rest = found
-        while suffix := _SUFFIX.match(rest):
-            literal, rest = literal.turned() if suffix[1] else literal, rest[suffix.end() :]
+        while suffix := _SUFFIX.match(rest) or _RULES.match(rest):
+            if suffix.re is _RULES:
+                rules = (rule.partition("->") for rule in elements(suffix[1], spaces_divide=False))
+                literal = replace(
+                    literal, rules=(*((a.strip(), b) for a, _, b in rules), *literal.rules)
+                )
+            elif suffix[1]:
+                literal = literal.turned()
+            rest = rest[suffix.end() :]
         rest = rest.strip()
         if not rest:
             return literal
@@ -88,7 +133,10 @@ def _is_factor(text: str, known: Variables) -> bool:
 
 def _atom(text: str, known: Variables) -> tuple[MatrixLiteral, str] | None:
     """The matrix with which the text begins, and the text after it."""
-    if wrapper := _WRAPPER.match(text):
+    if flat := _RESHAPED.match(text):
+        cells, end = elements(flat[1], spaces_divide=False), flat.end()
+        literal = _filled(cells, [], {"nrow": flat[2], "byrow": "T"}, known)
+    elif wrapper := _WRAPPER.match(text):
         end = closing(text, wrapper.end())
         literal = _called(wrapper[1], text[wrapper.end() + 1 : end - 1], known)
         if literal and wrapper[1] in _TURNING:
@@ -150,7 +198,8 @@ def _called(function: str, inside: str, known: Variables) -> MatrixLiteral | Non
             [elements(v[1], spaces_divide=False) for v in vectors if v], 1, list(keywords) or None
         )
     if function == "ContinuousMarkovProcess":
-        plain = plain[1:2] if len(plain) == 2 else []
+        generator = read_literal(plain[1], known) if len(plain) == 2 else None
+        return generator and replace(generator, start=known.resolved(plain[0]))
     data = keywords.get("data") or (plain.pop(0) if plain else "")
     if vector := _VECTOR.fullmatch(known.resolved(data)):
         return _filled(elements(vector[1], spaces_divide=False), plain, keywords, known)

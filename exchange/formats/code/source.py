@@ -9,6 +9,7 @@ from graph.expressions.symbols import GREEK
 
 _STRING = r"""(?<![\w\])}.'])'[^'\n]*'|"[^"\n]*\""""
 _PIECE = re.compile(
+    r"(?P<block>\"\"\".*?\"\"\"|\'\'\'.*?\'\'\'|%\{[ \t]*\n.*?%\})|"
     rf"(?P<string>{_STRING})|(?P<comment>\(\*.*?\*\)|[%#][^\n]*)|(?P<more>\.\.\.[^\n\],]*\n|\\\n)",
     re.DOTALL,
 )
@@ -49,8 +50,8 @@ def statements(text: str) -> list[Statement]:
     comments: list[str] = []
 
     def without_comment(found: re.Match[str]) -> str:
-        if found["comment"]:
-            comments.append(found["comment"].strip("%#(*) \t"))
+        if comment := found["comment"] or found["block"]:
+            comments.append(" ".join(comment.strip("%#(*){}\"' \t").split()))
             return f"\0{len(comments) - 1}\0"
         return " " if found["more"] else found[0]
 
@@ -97,6 +98,7 @@ def expression(text: str) -> str:
     text = re.sub(r"\b(?:np|numpy|math|sp|sympy)\.", "", " ".join(text.split()))
     text = re.sub(r"\.([*/^])(?!\^)", r"\1", text.replace("*^", "e").replace(".e", "e"))
     text = re.sub(r"\b(Exp|Log|Sqrt|Min|Max)\[", lambda found: f"{found[1].lower()}[", text)
+    text = re.sub(r"\b(?:Rational|Fraction)\((\d+), ?(\d+)\)", r"(\1/\2)", text)
     text = re.sub(r"Subscript\[(\w+), ?(\w+)\]", r"\1_\2", text)
     text = re.sub(
         r"(?<=\d)[`L](?!\w)|(?<=\d)_(?=\d{3}\b)|(?<=[^\W_])_+\b|(?<=\d)\.(?![\de])", "", text

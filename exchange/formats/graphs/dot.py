@@ -19,7 +19,7 @@ from exchange.formats.graphs.attributed import (
     graph_attributes,
     state_attributes,
 )
-from exchange.formats.graphs.meaning import read_graph
+from exchange.formats.graphs.meaning import read_graph, take_comment
 from exchange.formats.imported import Imported, ImportOptions
 from graph.errors import SojournError
 from graph.model.parameters import Parameters
@@ -34,6 +34,7 @@ _BLANK = r"\s+|\/\/[^\n]*|\/\*.*?\*\/|(?<![^\n])#[^\n]*"
 _GAP = rf"(?:{_BLANK})*+"
 _ID = rf"(?>{_NAME}|{_NUMERAL}|{_HTML}|{_STRING}(?:{_GAP}\+{_GAP}{_STRING})*)"
 _ATTRIBUTE = re.compile(rf"{_GAP}({_ID}){_GAP}(?:={_GAP}({_ID}){_GAP})?[,;]?", re.DOTALL)
+_COMMENT = re.compile(rf"{_STRING}|(//[^\n]*|/\*.*?\*/|(?<![^\n])#[^\n]*)", re.DOTALL)
 # A list of attributes is one token, which makes the parser four times as fast.
 _GRAMMAR = rf"""
 start: graph+
@@ -195,9 +196,10 @@ def _named(attributes: Mapping[str, str], node: str) -> dict[str, str]:
 
 
 def read_dot(data: bytes, options: ImportOptions, imported: Imported) -> None:
+    text = decode_any(data, options.encoding, imported.remarks)
     try:
         with _without_collection():
-            tree: Any = _parser().parse(decode_any(data, options.encoding, imported.remarks))
+            tree: Any = _parser().parse(text)
         first, *others = tree.children
         strict, kind, _, body = first.children
         walker = _Walker(strict=strict is not None, directed=kind.type == "DIGRAPH")
@@ -210,6 +212,9 @@ def read_dot(data: bytes, options: ImportOptions, imported: Imported) -> None:
         raise SojournError("its subgraphs are nested too deeply") from None
     for number, other in enumerate(others, 2):
         imported.skip("further graphs", str(other.children[2] or f"number {number}"))
+    for comment in dict.fromkeys(filter(None, _COMMENT.findall(text))):
+        for line in comment.splitlines():
+            take_comment(line.strip("/*# \t"), walker.graph, imported)
     read_graph(walker.graph, imported)
 
 

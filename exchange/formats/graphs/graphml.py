@@ -15,7 +15,7 @@ from exchange.formats.graphs.attributed import (
     state_attributes,
 )
 from exchange.formats.graphs.dot import html_as_text
-from exchange.formats.graphs.meaning import read_graph
+from exchange.formats.graphs.meaning import read_graph, take_comment
 from exchange.formats.imported import Imported, ImportOptions
 from graph.errors import SojournError
 from graph.model.parameters import Parameters
@@ -117,6 +117,10 @@ def read_graphml(data: bytes, _options: ImportOptions, imported: Imported) -> No
         raise SojournError("it is not readable GraphML (it holds no graph)") from None
     graph = document.graph
     graph.about.update(document.attributes(root) | document.attributes(first))
+    for each in (*_within(root, "desc"), *_within(first, "desc")):
+        take_comment(" ".join((each.text or "").split()), graph, imported)
+    for comment in re.findall(rb"(?s)<!--(.*?)-->", data):
+        take_comment(" ".join(comment.decode(errors="replace").split()), graph, imported)
     for number, other in enumerate(others, 2):
         imported.skip("further graphs", other.get("id", f"number {number}"))
     for source, target, _ in graph.edges:

@@ -9,8 +9,10 @@ from functools import partial
 
 from exchange.formats.conditions import initial_weight, is_condition, set_condition
 from exchange.formats.graphs.attributed import AttributedGraph, Attributes, Edge
-from exchange.formats.imported import Imported, checked
-from exchange.formats.stated_units import StatedUnit, unit_of_cell, unit_of_title
+from exchange.formats.imported import Imported, checked, require_no_footnote
+from exchange.formats.stated_units import StatedUnit, stated_unit, unit_of_cell
+from exchange.formats.tables.headings import RATE_COLUMNS, meaning_of
+from exchange.formats.titles import read_title
 from graph.errors import SojournError
 from graph.expressions.lists import split_assignments, split_values
 from graph.expressions.parser import reading_error, symbol_name, symbols_in
@@ -78,15 +80,22 @@ def _read_parameters(about: Attributes, imported: Imported) -> None:
 def _general_unit(about: Attributes, imported: Imported) -> StatedUnit:
     if stated := about.take("time_unit", "unit", "units"):
         unit = unit_of_cell(stated)
-        return imported.state_unit(replace(unit, power=-abs(unit.power)), stated)
-    for name in ("label", "title", "description", "comment"):
+        return imported.state_unit(unit.for_rates, stated)
+    for name in ("label", "title", "description", "comment", "name"):
         title = about.take(name)
-        if found := unit_of_title(title):
-            return imported.state_unit(found, title)
-        if title:
+        if found := read_title(title).of("all"):
+            return imported.state_unit(found, title, is_title=True)
+        if title and name != "name":
             imported.skip("titles", f"“{title}”")
-    about.take("name")
     return StatedUnit()
+
+
+def take_comment(comment: str, graph: AttributedGraph, imported: Imported) -> None:
+    """One that may bear on the numbers is used or reported."""
+    if read_title(comment) and not graph.about.peek("comment"):
+        graph.about.update({"comment": comment})
+    elif stated_unit(comment):
+        imported.skip("comments", f"“{comment}”")
 
 
 def _directed(graph: AttributedGraph, imported: Imported) -> list[Edge]:
@@ -124,7 +133,7 @@ def _directed(graph: AttributedGraph, imported: Imported) -> list[Edge]:
 
 
 def _has_rate(attributes: Attributes) -> bool:
-    return any(map(attributes.peek, (*_RATES, *_TIMES, *_LABELS)))
+    return any(map(attributes.peek, (*_RATES, *_TIMES, *_LABELS))) or bool(_named_rate(attributes))
 
 
 def _weights_are_rates(graph: AttributedGraph, edges: list[Edge]) -> bool:
@@ -226,7 +235,15 @@ def _rate(
 ) -> str:
     stated = attributes.take("unit", "units")
     unit = unit_of_cell(stated) if stated else general
+    if not any(map(attributes.peek, (*_RATES, *_TIMES))) and (named := _named_rate(attributes)):
+        name, is_time = named
+        own, text = stated_unit(name), checked(attributes.take(name), "the rate")
+        imported.remark(f"The rates are taken from the edges' “{name}”.")
+        if is_time:
+            return imported.with_unit(text, own) if own else f"mean {text}"
+        return imported.with_unit(text, imported.state_unit(own.for_rates, name) if own else unit)
     if text := attributes.take(*_RATES):
+        unit = unit if stated else unit.for_rates
         attributes.take(*(name for name in _LABELS if attributes.peek(name) == text))
     elif text := attributes.take(*_TIMES):
         text = (
@@ -251,10 +268,22 @@ def _rate(
     )
 
 
+def _named_rate(attributes: Attributes) -> tuple[str, bool] | None:
+    """The one attribute that is named as a column of rates would be, such as “MTTR (h)”, and whether
+    it is a time."""
+    meanings = {name: (meaning_of(name) or ("",))[0] for name in attributes.untaken()}
+    names = [
+        name
+        for name, meaning in meanings.items()
+        if meaning in RATE_COLUMNS and name not in (*_LABELS, "weight", "time")
+    ]
+    return (names[0], meanings[names[0]].endswith("time")) if len(names) == 1 else None
+
+
 def _label_rate(text: str, imported: Imported, with_unit: Callable[[str], str]) -> str:
     """A label may name its rate, or the event: "λ = 0.01", "0.5:mend", "repair (0.5)"."""
     hidden = imported.parameters.hidden
-    one_line = " ".join(text.split())
+    one_line = require_no_footnote(" ".join(text.split()))
     named = re.fullmatch(r"([^\W\d]{3,}[\w ]*?) \((.*\d.*)\)", one_line)
     if not reading_error(text, hidden) and "\n" not in text and not named:
         return with_unit(text)

@@ -7,9 +7,9 @@ from exchange.files.text import decode_any
 from exchange.formats.conditions import is_condition
 from exchange.formats.graphs.attributed import AttributedGraph, Attributes, Edge, graph_attributes
 from exchange.formats.graphs.dot import html_as_text
-from exchange.formats.graphs.meaning import read_graph
+from exchange.formats.graphs.meaning import read_graph, take_comment
 from exchange.formats.imported import Imported, ImportOptions
-from exchange.formats.stated_units import stated_unit, unit_of_title
+from exchange.formats.titles import read_title
 from graph.errors import SojournError
 from graph.expressions.parser import reading_error, symbols_in
 from graph.model.parameters import Parameters
@@ -83,6 +83,10 @@ def read_mermaid(data: bytes, options: ImportOptions, imported: Imported) -> Non
                         _classify(graph.node(node.strip()), classes[2])
                 elif statement and not _IGNORED.match(statement):
                     read(statement, graph)
+    # In Markdown, prose stands round the diagram.
+    for line in f"{text[: opening.start()]}\n{after.partition('```')[0]}".splitlines():
+        if not line.startswith(("title:", "```")):
+            take_comment(line.strip("%#*_ "), graph, imported)
     _settle_conditions(graph, imported)
     read_graph(graph, imported)
 
@@ -93,10 +97,10 @@ def _take_comment(comment: str, graph: AttributedGraph, imported: Imported) -> N
         graph.about.update({name: value})
     elif name == "initial" and (weight := re.fullmatch(r"\s*(\w+) = (\S+)", value)):
         graph.node(weight[1]).update({"initial": weight[2]})
-    elif unit_of_title(comment) and not graph.about.peek("comment"):
-        graph.about.update({"comment": comment})
-    elif stated_unit(comment) or "=" in comment:
+    elif "=" in comment and not read_title(comment):
         imported.skip("comments", f"“{comment}”")
+    else:
+        take_comment(comment, graph, imported)
 
 
 def _classify(node: Attributes, names: str | None) -> None:

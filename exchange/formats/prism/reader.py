@@ -9,7 +9,8 @@ from pathlib import Path
 from exchange.files.reading import read_bytes
 from exchange.files.text import Lines, at
 from exchange.formats.imported import Imported, ImportOptions, checked
-from exchange.formats.stated_units import StatedUnit, unit_of_title
+from exchange.formats.stated_units import StatedUnit
+from exchange.formats.titles import unit_of_title
 from graph.errors import SojournError
 from graph.expressions.units import TIME_WORDS
 from graph.limits import EDITOR_STATES

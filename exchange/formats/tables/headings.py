@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from exchange.formats.imported import Imported
 from exchange.formats.stated_units import StatedUnit, stated_unit
@@ -33,7 +34,7 @@ _WORDS = {
     "note": "note notes description comment comments meaning remark remarks",
     "parameter": "parameter parameters symbol param variable constant",
     "value": "value values wert valeur valor",
-    "unit": "unit units einheit unité unidad",
+    "unit": "unit units uom timeunit per einheit unité unidad",
     "role": "role",
     "source": "reference sources datasource",
 }
@@ -56,7 +57,9 @@ _UNIT_PART = re.compile(
 )
 
 
-def _meaning(heading: str) -> tuple[str, int] | None:
+@lru_cache(maxsize=4096)
+def meaning_of(heading: str) -> tuple[str, int] | None:
+    """And its rank."""
     bare = _UNIT_PART.sub("", unicodedata.normalize("NFKC", heading).casefold())
     words = re.sub(r"[\W_]", "", bare)
     known = _KNOWN.get(words) or _KNOWN.get(re.sub("state|node|transition|name", "", words))
@@ -75,7 +78,7 @@ def may_begin_headings(cell: str) -> bool:
 
 def columns_of(cells: Sequence[str]) -> Columns | None:
     """None unless the row heads a list of transitions, of states or of parameters."""
-    found = {index: each for index, cell in enumerate(cells) if (each := _meaning(cell))}
+    found = {index: each for index, cell in enumerate(cells) if (each := meaning_of(cell))}
     columns: Columns = {}
     for index in sorted(found, key=lambda index: found[index][1]):
         meaning = found[index][0]
@@ -171,5 +174,5 @@ def is_state_column(heading: str) -> bool:
 
 def state_column(heading: str) -> str | None:
     """What a column beside a matrix says of its states, if anything."""
-    meaning, _ = _meaning(heading) or ("", 0)
-    return meaning if meaning in ("up", "down", "initial", "note") else None
+    meaning, _ = meaning_of(heading) or ("", 0)
+    return meaning if meaning in ("up", "down", "initial", "note", "unit") else None

@@ -2,18 +2,27 @@
 the other."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, zip_longest
 
 from exchange.files.text import at
-from exchange.formats.conditions import initial_weight, set_condition
+from exchange.formats.conditions import initial_weight, is_mark, set_condition
 from exchange.formats.imported import Imported
-from exchange.formats.tables.headings import Columns, columns_of, heading_unit, may_begin_headings
-from exchange.formats.tables.parameter_rows import parameter_row, unknown_unit_remark
+from exchange.formats.stated_units import is_unit_alone, stated_unit
+from exchange.formats.tables.headings import (
+    RATE_COLUMNS,
+    Columns,
+    columns_of,
+    heading_unit,
+    may_begin_headings,
+)
+from exchange.formats.tables.parameter_rows import parameter_row
 from exchange.formats.tables.sheets import Region, Row, Sheet
+from exchange.formats.titles import read_title
 from graph.errors import SojournError
 from graph.expressions.parser import is_plain_number
 
@@ -55,6 +64,29 @@ class Listing:
             elif any(record):
                 yield number, record
 
+    def add_units(self, number: int, cells: list[str]) -> None:
+        """From a row of their own, right under the headings."""
+        self.sheet.claims.append(Region(self.first, self.first, range(len(self.titles))))
+        units = (cell.strip("[]()") if is_unit_alone(cell) else "" for cell in cells)
+        pairs = zip_longest(self.titles, units, fillvalue="")
+        self.first, self.titles = number, [f"{a} ({b})" if b else a for a, b in pairs]
+
+    def add_upper_headings(self, number: int, cells: list[str]) -> None:
+        """Where headings take two rows, and the lower one names no rate."""
+        named = set(self.columns.values())
+        pairs = enumerate(zip_longest(cells, self.titles, fillvalue=""))
+        titles = [
+            lower if i in named else f"{upper} {lower}".strip() for i, (upper, lower) in pairs
+        ]
+        if (columns := columns_of(titles)) and columns.keys() & RATE_COLUMNS:
+            self.sheet.claims.append(Region(number, number, range(len(cells))))
+            self.titles, self.columns = titles, columns
+
+    def column(self, index: int) -> list[str]:
+        """Its first cells, without claiming them."""
+        rows = (cells for number, cells in self.sheet.top if self.first < number <= self.last)
+        return ["".join(cells[index : index + 1]) for cells in rows if cells != self.titles]
+
     def noting(self, imported: Imported, number: int, meaning: str) -> AbstractContextManager[None]:
         return imported.noting(self.sheet.place(number), self.cell(number, meaning))
 
@@ -66,10 +98,16 @@ class Listing:
         return self.units.get(index) or (self.titles[index] if index < len(self.titles) else "")
 
 
+def _holds_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip("[]()-–— ")]
+    return len(filled) < len(cells) and bool(filled) and all(map(is_unit_alone, filled))
+
+
 def find_listings(sheet: Sheet) -> list[Listing]:
     """A list ends where another begins, or at lines of text that no further row of it follows."""
     listings: list[Listing] = []
     previous, last_record = 0, 0
+    above: list[str] = []
     for count, (number, cells) in enumerate(sheet.rows()):
         if count >= len(sheet.top) and not listings:
             break
@@ -81,7 +119,9 @@ def find_listings(sheet: Sheet) -> list[Listing]:
             or last_record < previous
             or may_begin_headings(first)
         )
-        if (
+        if listings and listings[-1].first == previous and _holds_units(cells):
+            listings[-1].add_units(number, cells)
+        elif (
             may_head
             and not (listings and cells == listings[-1].titles)
             and not any(map(is_plain_number, cells))
@@ -92,10 +132,16 @@ def find_listings(sheet: Sheet) -> list[Listing]:
                 if listings:
                     listings[-1].last = last_record
                 listings.append(Listing(sheet, number, cells, columns))
+                if (
+                    "from" in columns
+                    and not columns.keys() & RATE_COLUMNS
+                    and number == previous + 1
+                ):
+                    listings[-1].add_upper_headings(previous, above)
         # A lone word right under a list is a row that lacks its other cells.
         if not is_text or (listings and last_record == number - 1 and " " not in first):
             last_record = number
-        previous = number
+        previous, above = number, cells
     if listings:
         listings[-1].last = last_record
     return listings
@@ -113,9 +159,12 @@ def headless_listing(sheet: Sheet) -> Listing | None:
 
 
 def read_states(listing: Listing, imported: Imported) -> None:
-    for number, (name, up, down, initial, note) in listing.records(
-        imported, "state", "up", "down", "initial", "note"
-    ):
+    records = list(listing.records(imported, "state", "up", "down", "initial", "note"))
+    # Where one column has nothing but marks, a blank there says no.
+    marks = {cell for _, record in records for cell in record[1:3] if cell}
+    is_marked = bool(marks) and len(listing.columns.keys() & {"up", "down"}) == 1
+    is_marked = is_marked and all(map(is_mark, marks))
+    for number, (name, up, down, initial, note) in records:
         if not (name or up or down or initial):
             continue
         with listing.noting(imported, number, "state"):
@@ -125,7 +174,8 @@ def read_states(listing: Listing, imported: Imported) -> None:
                 )
             place = imported.state(name)
             imported.notes[place] = note
-            set_condition(imported, place, up or down, asks_down=not up)
+            asks_down = bool(down and not up) or "up" not in listing.columns
+            set_condition(imported, place, up or down or "no" * is_marked, asks_down=asks_down)
             with listing.noting(imported, number, "initial"):
                 imported.initial[place] = initial_weight(listing.sheet.number(initial or "0"))
 
@@ -138,11 +188,29 @@ def read_parameters(listing: Listing, imported: Imported) -> None:
             continue
         with listing.noting(imported, number, "value"):
             record = dict(zip(("name", *wanted[1:]), cells, strict=True))
-            row, unknown = parameter_row(listing.sheet, record, unit)
+            if not (unit or listing.columns.keys() & {"unit", "role"}):
+                record["unit"] = _unit_in_description(record, imported)
+            row, remark = parameter_row(listing.sheet, record, unit)
             imported.define(row.name, row.value)
             imported.parameters = row.annotating(imported.parameters)
-            if unknown:
-                imported.remark(unknown_unit_remark(row.name, unknown))
+            if remark:
+                imported.remark(remark)
+
+
+def _unit_in_description(record: Mapping[str, str], imported: Imported) -> str:
+    name, text = record["name"], record["description"]
+    if not (stated_unit(text) and is_plain_number(record["value"].replace(",", "."))):
+        return ""
+    unit = stated_unit(text) if is_unit_alone(text) else None
+    if title := read_title(text):
+        unit = title.of("all")
+        if unit and re.search(r"\btime\b", text, re.IGNORECASE) and "rate" not in text.casefold():
+            unit = stated_unit(text)
+    if unit and unit.unit and "(" not in name:
+        imported.remark(f"The unit of {name} is taken from its description, “{text}”.")
+        return text
+    imported.remark(f"The description of {name}, “{text}”, is not read for a unit.")
+    return ""
 
 
 def look_for_slips(imported: Imported) -> None:

@@ -9,11 +9,11 @@ from exchange.formats.imported import Imported, ImportOptions, scale_rates, with
 from exchange.formats.tables.reader import read_sheets
 from exchange.formats.tables.sheets import Row, Sheet, grid_sheet
 from graph.errors import SojournError
-from graph.expressions.parser import parse, reading_error, symbols_in
+from graph.expressions.parser import parse, reading_error, symbol_name, symbols_in
 from graph.expressions.tokens import RESERVED
 from graph.expressions.typeset import unmistakable_text
 
-_RULE = re.compile(r"\s*\|?(?:\s*:?-+:?\s*\|)+(?:\s*:?-+:?\s*)?")
+_RULE = re.compile(r"\s*\|?(?:\s*:?-+:?\s*\|)+(?:\s*:?-+:?)?\s*")
 _ENVIRONMENT = re.compile(
     r"\\begin\{(?P<name>[a-zA-Z]*[mM]atrix\*?|[a-zA-Z]*[aA]rray|tabular)\}(?P<body>.*?)\\end\{(?P=name)\}"
     r"|\\k?bordermatrix\s*\{(?P<bordered>(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}",
@@ -28,6 +28,11 @@ _FONT = re.compile(
 )
 _DOTS = re.compile(r"\\[cvdl]?dots|\.\.\.|[…⋯⋮⋱]")
 _BRACKETS = re.compile(r"\\(?:left|right)\s*(?:\\?[][(){}|.])|\\[][()]|\\(?:begin|end)\{[a-z*]+\}")
+_QUANTITY = re.compile(r"\\(?:SI|qty)\{([^{}]*)\}\{([^{}]*)\}")
+_DEFINITION = re.compile(
+    r"(\\?[^\W\d_]+(?:_\{?\w+\}?)?)\s*=\s*(\d[\d.]*(?:\s*\\(?:times|cdot)\s*10)?(?:\s*\^\s*\{?-?\d+\}?)?)"
+    r"(?=\s*(?:[,;]|\.(?!\d)|and\b|$))"
+)
 _TRANSPOSED = re.compile(r"\^\s*\{?\s*(?:T|\\top|\\intercal|\\prime)\s*\}?|^'")
 
 
@@ -62,10 +67,16 @@ def is_latex(text: str) -> bool:
     return _ENVIRONMENT.search(text) is not None
 
 
+def _plain_quantity(found: re.Match[str]) -> str:
+    """As siunitx writes one."""
+    return " ".join([found[1], *found[2].replace("\\", " ").split()])
+
+
 def _latex_cell(cell: str) -> str:
     if _DOTS.search(cell):
         raise SojournError("it leaves entries out with dots. Write the matrix out in full")
     cell = re.sub(r"\\multicolumn\{1\}\{[^{}]*\}\{(.*)\}", r"\1", _LAYOUT.sub(" ", cell))
+    cell = _QUANTITY.sub(_plain_quantity, cell)
     cell = re.sub(r"_\s*" + _FONT.pattern, r"_{\1}", cell)
     cell = (
         _FONT.sub(r"\1", cell).replace("{,}", ",").replace("\\%", "%").replace("\\backslash", "\\")
@@ -116,13 +127,25 @@ def read_latex(data: bytes, options: ImportOptions, imported: Imported) -> None:
         if _is_factor(before)
         else (before, "", "")
     )
+    if re.search(r"\^\s*\{?\s*(?:T|\\top|\\intercal)\s*\}?\s*$", prose):
+        options = replace(options, transpose=not options.transpose)
+    definitions, after = _DEFINITION.findall(after), _DEFINITION.sub("", after)
+    after = re.sub(r"\^\s*\{-1\}", "^-1", re.sub(r"^(?:\W|where|with|and)*$", "", after))
     factors = [factor.strip(" &").removesuffix("\\times").removesuffix("\\cdot")]
     if times := re.match(r"(?:\\times|\\cdot|×)\s*(10\s*\^\s*\{?[-+\d]+\}?|[\d.]+)", after):
         factors.append(times[1])
         after = after[times.end() :]
-    title = [" ".join(filter(None, (prose if len(prose) > 12 else "", after.strip(" .,;"))))]
+    caption = re.search(r"\\caption\{([^{}]*)\}", text)
+    prose = caption[1] if caption else prose if len(prose) > 12 else ""
+    title = ["; ".join(filter(None, (prose, after.strip(" .,;"))))]
     read_sheets([grid_sheet([title, *rows], first=0)], options, imported)
     scale_rates(imported, [_latex_cell(each) for each in factors if each.strip()])
+    used = {name for rate in imported.rates for name in symbols_in(rate)}
+    for name, value in definitions:
+        if not reading_error(name) and set(symbols_in(name)) <= used:
+            imported.define(symbol_name(name), _latex_cell(value))
+        else:
+            imported.skip("values", f"{name} = {value}")
 
 
 def _is_factor(text: str) -> bool:

@@ -28,8 +28,9 @@ _TO_BEFORE_FROM = re.compile(r"\bto\b.*\bfrom\b|\bnach\b.*\bvon\b|^to$", re.IGNO
 
 
 def read_matrix(
-    matrix: Matrix, imported: Imported, unit: StatedUnit | None, *, transpose: bool
+    matrix: Matrix, imported: Imported, units: Sequence[StatedUnit], *, transpose: bool
 ) -> None:
+    """With a unit for each row as it stands."""
     sheet = matrix.sheet
     entries: Entries = {}
     zeros = set()
@@ -67,7 +68,7 @@ def read_matrix(
         entries,
         matrix.names,
         imported,
-        unit,
+        units,
         transpose=transpose or is_turned,
         places=places,
         is_sure=says_direction,
@@ -78,7 +79,7 @@ def add_entries(
     entries: Entries,
     names: Sequence[str],
     imported: Imported,
-    unit: StatedUnit | None = None,
+    units: Sequence[StatedUnit] = (),
     *,
     transpose: bool = False,
     places: Sequence[str] = (),
@@ -100,9 +101,9 @@ def add_entries(
         raise SojournError(f"“{imported.names[listed]}” is not in the list of states")
     for (source, target), text in sorted(entries.items()):
         if source != target:
-            imported.add(
-                states[source], states[target], imported.with_unit(text, unit) if unit else text
-            )
+            if units:
+                text = imported.with_unit(text, units[target if transpose else source])
+            imported.add(states[source], states[target], text)
 
 
 def _roundings(texts: Iterable[str]) -> Floats:

@@ -10,9 +10,9 @@ from exchange.formats.tables.sheets import Region, Row, Sheet
 from graph.errors import SojournError, listing
 from graph.expressions.parser import reading_error
 
-BLANKS = ("", "-", "–", "—", "−", "*", ".", "·", "0", "0.0")
+BLANKS = ("", "-", "--", "---", "–", "—", "−", "*", ".", "·", "0", "0.0")
 _NUMBER = re.compile(r"[-−+]?[\d.,]+(?:[eE][-−+]?\d+)?")
-_TOTAL = re.compile(r"(row |column |col )?(sums?|totals?|check\w*|σ|∑|summe)\b.*", re.IGNORECASE)
+TOTAL = re.compile(r"(row |column |col )?(sums?|totals?|check\w*|σ|∑|summe)\b.*", re.IGNORECASE)
 _NUMBERED = re.compile(r"\[,?(\d+),?\]|[VX](\d+)")
 """How R heads rows and columns that have no names."""
 _MOST_TITLE_ROWS = 8
@@ -76,7 +76,7 @@ def _named(sheet: Sheet, rows: list[Row], side: int) -> Matrix | None:
     for row in body:
         name = _key(_cell(row[1], side))
         index = heads.get(name, folded.get(name.casefold()))
-        if index is None or index in order or _TOTAL.fullmatch(name):
+        if index is None or index in order or TOTAL.fullmatch(name):
             break
         order[index] = row
     names = [_cell(cells, side) for _, cells in order.values()]
@@ -96,7 +96,7 @@ def _named(sheet: Sheet, rows: list[Row], side: int) -> Matrix | None:
         top[index]
         for index in across
         if index not in order
-        and not _TOTAL.fullmatch(top[index])
+        and not TOTAL.fullmatch(top[index])
         and (
             index < last
             or (
@@ -111,7 +111,7 @@ def _named(sheet: Sheet, rows: list[Row], side: int) -> Matrix | None:
         if (
             number == entries[-1][0] + 1
             and name
-            and not _TOTAL.fullmatch(name)
+            and not TOTAL.fullmatch(name)
             and _holds_rates(_cell(cells, i) for i in order)
         ):
             odd.append(name)

@@ -48,14 +48,10 @@ class ParameterRecord(NamedTuple):
         return parameters.with_roles({name: role} if role else {})
 
 
-def unknown_unit_remark(name: str, unit: str) -> str:
-    return f"The unit “{unit}” of {name} is no time or rate that is known, so its value is taken as it stands."
-
-
 def parameter_row(
     sheet: Sheet, cells: Mapping[str, str], heading_unit: StatedUnit | None
 ) -> tuple[ParameterRecord, str]:
-    """And its unit, if that is of no time or rate and so could not be used."""
+    """And what must be said of its unit, if anything."""
     label = cells["name"]
     in_name = re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", label)
     name = symbol_name(in_name[1] if in_name else label)
@@ -70,12 +66,13 @@ def parameter_row(
         description = f"{description} [{unknown}]".strip()
     role = cells.get("role", "").casefold()
     # As a rate, a λ or μ that is given as a time means what is expected in 2λ.
-    value = (
-        Parameters({name: "1"}).fitted(name, with_unit(value, unit))
-        if unit.unit
-        else with_unit(value, unit)
-    )
-    return ParameterRecord(name, value, role, description, cells.get("source", "")), unknown
+    value, alone, remark = with_unit(value, unit), Parameters({name: "1"}), ""
+    if unknown:
+        remark = f"The unit “{unknown}” of {name} is no time or rate that is known, so its value is taken as it stands."
+    elif unit.unit and alone.is_inverse(name, value):
+        remark = f"{name} = {value} is taken as {alone.fitted(name, value)}."
+    value = alone.fitted(name, value) if unit.unit else value
+    return ParameterRecord(name, value, role, description, cells.get("source", "")), remark
 
 
 def pasted_parameters(text: str) -> tuple[list[ParameterRecord], list[str]]:
@@ -130,9 +127,9 @@ def pasted_parameters(text: str) -> tuple[list[ParameterRecord], list[str]]:
     for number, cells in rows:
         with at(sheet.place(number)):
             record = {"name": "", "value": "", **dict(zip(columns, cells, strict=False))}
-            row, unknown = parameter_row(sheet, record, heading_unit)
+            row, remark = parameter_row(sheet, record, heading_unit)
             if found.setdefault(row.name, row) is not row:
                 raise SojournError(f"{row.name} is listed twice")
-            if unknown:
-                remarks.append(unknown_unit_remark(row.name, unknown))
+            if remark:
+                remarks.append(remark)
     return list(found.values()), remarks

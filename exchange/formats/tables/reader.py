@@ -10,7 +10,7 @@ from itertools import islice
 from exchange.files.text import decode_any
 from exchange.formats.conditions import initial_weight, set_condition
 from exchange.formats.imported import Grid, Imported, ImportOptions
-from exchange.formats.stated_units import StatedUnit, stated_unit, unit_of_title
+from exchange.formats.stated_units import stated_unit, unit_of_cell
 from exchange.formats.tables.headings import (
     RATE_COLUMNS,
     columns_of,
@@ -28,9 +28,10 @@ from exchange.formats.tables.lists import (
 )
 from exchange.formats.tables.matrix import read_matrix
 from exchange.formats.tables.matrix_finding import BLANKS, Matrix, named_matrices, plain_matrix
-from exchange.formats.tables.sheets import Region, Sheet, text_sheets
+from exchange.formats.tables.sheets import Region, Row, Sheet, text_sheets
 from exchange.formats.tables.transitions import read_transitions
 from exchange.formats.tables.workbooks import workbook_sheets
+from exchange.formats.titles import NO_TITLE, Title, read_title
 from graph.errors import Remedy, SojournError, listing
 from graph.expressions.parser import is_plain_number
 
@@ -180,7 +181,12 @@ def read_sheets(sheets: list[Sheet], options: ImportOptions, imported: Imported)
             "it has neither the headings from, to and rate nor the shape of a square matrix"
         )
     rivals = [each for each in others if each.has_chain and not each.sheet.is_hidden]
-    if options.sheet is None and rivals:
+    parts = []
+    if options.sheet is None and rivals and _are_parts_of_one_chain([chosen, *rivals]):
+        parts = rivals
+        names = listing(each.sheet.name for each in (chosen, *rivals))
+        imported.remark(f"The transitions on the sheets {names} are taken as one chain.")
+    elif options.sheet is None and rivals:
         names = listing(each.sheet.name for each in (chosen, *rivals))
         if any(each.transitions for each in rivals):
             raise SojournError(
@@ -189,7 +195,20 @@ def read_sheets(sheets: list[Sheet], options: ImportOptions, imported: Imported)
         imported.remark(
             f"Several sheets hold a chain ({names}), and only the sheet “{chosen.sheet.name}” is read."
         )
-    _read(chosen, [each for each in others if not each.has_chain], options, imported)
+    _read([chosen, *parts], [each for each in others if not each.has_chain], options, imported)
+
+
+def _are_parts_of_one_chain(sheets: list[_Found]) -> bool:
+    """As when failures and repairs have a sheet each: they share states, and no transition."""
+    if any(len(each.transitions) != 1 for each in sheets):
+        return False
+    arrows = [
+        set(zip(*(table.column(table.columns[end]) for end in ("from", "to")), strict=True))
+        for table in (each.transitions[0] for each in sheets)
+    ]
+    states = [{state for arrow in each for state in arrow} for each in arrows]
+    are_apart = len(set.union(*arrows)) == sum(map(len, arrows))
+    return are_apart and all(len(each & states[0]) > 1 for each in states)
 
 
 def _grid(found: _Found, sheets: list[Sheet]) -> Grid:
@@ -202,11 +221,14 @@ def _grid(found: _Found, sheets: list[Sheet]) -> Grid:
     return grid
 
 
-def _read(chosen: _Found, others: list[_Found], options: ImportOptions, imported: Imported) -> None:
+def _read(
+    parts: list[_Found], others: list[_Found], options: ImportOptions, imported: Imported
+) -> None:
     """States first, so that their list gives the order, and parameters before the rates that use them."""
+    chosen = parts[0]
     for applies, read in ((lists_states, read_states), (lists_parameters, read_parameters)):
         lists = [
-            each for found in (chosen, *others) for each in found.listings if applies(each.columns)
+            each for found in (*parts, *others) for each in found.listings if applies(each.columns)
         ]
         for each in [
             each for each in lists if not each.sheet.is_hidden or each.sheet is chosen.sheet
@@ -214,12 +236,12 @@ def _read(chosen: _Found, others: list[_Found], options: ImportOptions, imported
             read(each, imported)
     sheet, listed = chosen.sheet, imported.size
     if chosen.transitions:
-        for each in chosen.transitions:
+        for part, each in [(found, table) for found in parts for table in found.transitions]:
             if not any(each.titles):
                 imported.remark(
                     "Its three columns have no headings, and are taken as from, to and rate."
                 )
-            read_transitions(each, imported, _title_unit(chosen, each.first, imported), listed)
+            read_transitions(each, imported, _title(part, each.first, others), listed)
         if not imported.rates and not imported.places and not imported.faults:
             raise SojournError("there is nothing under its headings")
         look_for_slips(imported)
@@ -236,30 +258,39 @@ def _read(chosen: _Found, others: list[_Found], options: ImportOptions, imported
     ):
         matrix = replace(matrix, corner="to \\ from")
     corner = stated_unit(matrix.corner)
-    unit = (
-        imported.state_unit(corner, matrix.corner)
+    title = (
+        Title(matrix.corner, {"all": corner})
         if corner
-        else _title_unit(chosen, matrix.region.first, imported)
+        else _title(chosen, matrix.region.first, others)
     )
-    read_matrix(matrix, imported, unit, transpose=options.transpose)
+    unit = imported.state_unit(title.of("all"), title.text, is_title=True)
     beside = {
         meaning: i
         for i, title in enumerate(matrix.region.titles)
         if i not in matrix.region.columns and (meaning := state_column(title))
     }
+    cells = _cells_beside(matrix, beside)
+    units = [unit_of_cell(row["unit"]).for_rates if row.get("unit") else unit for row in cells]
+    read_matrix(matrix, imported, units, transpose=options.transpose)
     if beside and not imported.faults:
-        _read_beside(matrix, beside, imported)
+        _describe_states(matrix, beside, cells, imported)
 
 
-def _read_beside(matrix: Matrix, columns: Mapping[str, int], imported: Imported) -> None:
-    """Columns such as Status or Initial, to the right of a matrix."""
-    rows = dict(islice(matrix.sheet.rows(), matrix.rows[-1][0]))
+def _cells_beside(matrix: Matrix, columns: Mapping[str, int]) -> list[dict[str, str]]:
+    """For each row, of the columns such as Status or Unit to the right of a matrix."""
+    rows = dict(islice(matrix.sheet.rows(), matrix.rows[-1][0] + 1))
     matrix.sheet.claims.append(replace(matrix.region, columns=set(columns.values())))
-    for name, (number, _) in zip(matrix.names, matrix.rows, strict=True):
+    return [
+        {meaning: "".join(rows[number][index : index + 1]) for meaning, index in columns.items()}
+        for number, _ in matrix.rows
+    ]
+
+
+def _describe_states(
+    matrix: Matrix, columns: Mapping[str, int], rows: list[dict[str, str]], imported: Imported
+) -> None:
+    for name, (number, _), cells in zip(matrix.names, matrix.rows, rows, strict=True):
         place = imported.state(name)
-        cells = {
-            meaning: "".join(rows[number][index : index + 1]) for meaning, index in columns.items()
-        }
         set_condition(
             imported, place, cells.get("up") or cells.get("down", ""), asks_down=not cells.get("up")
         )
@@ -271,12 +302,13 @@ def _read_beside(matrix: Matrix, columns: Mapping[str, int], imported: Imported)
                 imported.initial[place] = initial_weight(matrix.sheet.number(cells["initial"]))
 
 
-def _title_unit(found: _Found, first: int, imported: Imported) -> StatedUnit | None:
-    """The unit or scale that a line of text states: the nearest above the table, or else one below."""
+def _title(found: _Found, first: int, others: list[_Found]) -> Title:
+    """A line that states a unit or scale: the nearest above the table, one below, the sheet's name,
+    or a line on a sheet of notes."""
     sheet = found.sheet
     tables = [(each.first, each.last) for each in found.listings]
     tables += [(each.region.first, each.region.last) for each in found.matrices]
-    ceiling = max((last for _, last in tables if last < first), default=0)
+    ceiling = max((last for _, last in tables if last < first), default=-1)
     end = next(last for start, last in tables if start == first)
     floor = min((start for start, _ in tables if start > first), default=math.inf)
     is_headless = any(each.first == first and not any(each.titles) for each in found.listings)
@@ -284,13 +316,29 @@ def _title_unit(found: _Found, first: int, imported: Imported) -> StatedUnit | N
         row for row in sheet.top if ceiling < row[0] < first or (row[0] == first and is_headless)
     ]
     below = [] if floor < math.inf else [row for row in sheet.rows() if row[0] > end]
-    for number, cells in (*reversed(above), *below):
-        line = " ".join(filter(None, cells))
-        if unit := unit_of_title(line):
+    notes = [each.sheet for each in others if not (each.listings or each.sheet.is_hidden)]
+    return (
+        _first_title(sheet, [*reversed(above), *below])
+        or read_title(sheet.name)
+        or next(
+            filter(None, (_first_title(each, each.top, explicit=True) for each in notes)), NO_TITLE
+        )
+    )
+
+
+def _first_title(sheet: Sheet, rows: list[Row], *, explicit: bool = False) -> Title:
+    """With a further line, if one speaks of failures and the other of repairs."""
+    found = NO_TITLE
+    for number, cells in rows:
+        title = read_title(" ".join(filter(None, cells)))
+        sides = [*found.units, *title.units]
+        is_new = not found or sorted(sides) == ["failures", "repairs"]
+        if title and is_new and (title.is_explicit or not explicit):
             sheet.claims.append(Region(number, number, range(len(cells))))
-            return imported.state_unit(unit, line)
-    unit = unit_of_title(sheet.name)
-    return imported.state_unit(unit, sheet.name) if unit else None
+            found = Title(
+                "; ".join(filter(None, (title.text, found.text))), found.units | title.units
+            )
+    return found
 
 
 def has_transition_headings(text: str) -> bool:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from exchange.files.spreadsheet import unguarded
-from exchange.formats.imported import column_letters
+from exchange.formats.imported import column_letters, require_no_footnote
 from graph.errors import SojournError
 from graph.lazy import lazy
 from graph.progress import checkpoint
@@ -31,6 +31,8 @@ _DECIMAL_POINT = re.compile(
     r"[-−+]?(?:0?\.\d+|\d+\.(?:\d{1,2}|\d{4,})|\d+\.\d+[eE][-−+]?\d+|[\d,]+,\d{3}\.\d+)"
 )
 _GROUPED = re.compile(r"[-−+]?[1-9]\d{0,2}([.,' \u00a0\u202f’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_CITED = re.compile(r"(.*[\w)])\s+(\[\d{1,3}(?:\s*[,-]\s*\d{1,3})*\])")
+_FENCE = re.compile(r"(?m)^```\w*[ \t]*(?=\r?$)")
 _WITH_COMMA = re.compile(r"[-−+]?\d*,\d+(?:[eE][-−+]?\d+)?")
 
 
@@ -53,6 +55,7 @@ class Sheet:
     may_use_decimal_commas: bool = False
     is_hidden: bool = False
     claims: list[Region] = field(default_factory=list)
+    citations: list[str] = field(default_factory=list)
 
     @lazy
     def top(self) -> list[Row]:
@@ -74,6 +77,7 @@ class Sheet:
             if self.top:
                 yield "sheets", f"“{self.name}”" + (" (hidden)" if self.is_hidden else "")
             return
+        yield from (("citations", each) for each in self.citations)
         loose: dict[int, list[str]] = defaultdict(list)
         columns: dict[str, None] = {}
         for number, index, cell, table in self.leftovers():
@@ -112,7 +116,10 @@ class Sheet:
             if mark in ".," and sum(map(cell.count, ".,")) == 1:
                 return self._three_decimals(cell, mark)
             return cell.replace(mark, "").replace(",", ".")
-        return cell.replace(",", ".") if _WITH_COMMA.fullmatch(cell) else cell
+        if cited := _CITED.fullmatch(cell):
+            self.citations.append(cited[2])
+            return self.number(cited[1])
+        return cell.replace(",", ".") if _WITH_COMMA.fullmatch(cell) else require_no_footnote(cell)
 
     def _three_decimals(self, cell: str, mark: str) -> str:
         """1,250 and 1.250 are decimals only if the rest of the file leaves no doubt."""
@@ -124,7 +131,8 @@ class Sheet:
         ):
             return cell.replace(",", ".")
         whole = cell.replace(mark, "")
-        raise SojournError(f"“{cell}” is ambiguous: write {whole} or {cell}0")
+        decimal = cell.rstrip("0").rstrip(mark) if cell.endswith("0") else f"{cell}0"
+        raise SojournError(f"“{cell}” is ambiguous: write {whole} or {decimal}")
 
     @lazy
     def _decimal_marks(self) -> tuple[bool, bool]:
@@ -160,6 +168,8 @@ def _trimmed(cell: str) -> str:
 
 def text_sheets(text: str) -> list[Sheet]:
     """The text as each separator would cut it, the likeliest first."""
+    if "```" in text[:10_000]:  # As copied out of Markdown.
+        text = _FENCE.sub("", text)
     if declared := _SEPARATOR_LINE.match(text):
         return [_delimited(text[declared.end() :], declared[1])]
     lines = [line for line in text[:100_000].splitlines()[:200] if line.strip()]

@@ -1,14 +1,17 @@
 """A list of transitions, whose rates may stand in several columns and units."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
 from exchange.formats.imported import Imported, checked
-from exchange.formats.stated_units import StatedUnit, unit_of_cell
+from exchange.formats.stated_units import StatedUnit, is_unit_alone, stated_unit, unit_of_cell
 from exchange.formats.tables.headings import RATE_COLUMNS, heading_unit
 from exchange.formats.tables.lists import Listing
+from exchange.formats.tables.matrix_finding import TOTAL
 from exchange.formats.tables.sheets import DATE, FORMULA
+from exchange.formats.titles import Side, Title, read_title
 from graph.errors import SojournError
 from graph.expressions.parser import is_plain_number
 
@@ -16,32 +19,41 @@ from graph.expressions.parser import is_plain_number
 class _RateColumn:
     """Turns the cells of one column into labels."""
 
-    def __init__(
-        self, listing: Listing, meaning: str, imported: Imported, general: StatedUnit | None
-    ) -> None:
+    def __init__(self, listing: Listing, meaning: str, imported: Imported, title: Title) -> None:
         self._sheet, self._imported = listing.sheet, imported
         heading = listing.unit_text(meaning)
-        unit = heading_unit(heading, imported)
-        self._is_time = meaning.endswith("time")
-        if unit is None or (general and not unit.unit):
-            scale = unit.scale if unit else 1
-            self._unit = replace(
-                general or StatedUnit(), scale=scale * (general or StatedUnit()).scale
-            )
-            if (
-                self._is_time
-            ):  # Beside rates per year, a time is in years, but not in millionths of one.
-                self._unit = StatedUnit()
+        own, self._is_time = heading_unit(heading, imported), meaning.endswith("time")
+        is_rate = not self._is_time and bool(_SAYS_RATE.search(heading))
+        if own and own.unit:
+            self._unit = imported.state_unit(own if self._is_time else own.for_rates, heading)
         else:
-            # "Rate (years)" can only mean per year.
-            unit = unit if self._is_time or unit.power < 0 else replace(unit, power=-unit.power)
-            self._unit = imported.state_unit(unit, heading)
+            general = title.of(_side(listing, meaning))
+            if general and self._is_time and general.power <= 0:
+                # Beside rates per year, a time is in years, but not in millionths of one.
+                general = StatedUnit(unit=general.unit, power=1) if general.scale == 1 else None
+            elif general:
+                general = general.for_rates if is_rate else general
+                imported.state_unit(general, title.text, is_title=not self._is_time)
+            general = general or StatedUnit()
+            scale = imported.state_unit(own, heading).scale
+            self._unit = replace(general, scale=scale * general.scale)
+        stated = (
+            listing.column(listing.columns["rate unit"]) if "rate unit" in listing.columns else []
+        )
+        # Among units such as “per year”, a plain “h” marks a mean time. Without any, it cannot.
+        self._units_are_per = is_rate and not any(
+            (unit := stated_unit(cell)) and unit.power < 0 for cell in stated
+        )
         self.label = cache(self._label)
 
     def _label(self, cell: str, stated: str) -> str:
         imported = self._imported
         text = checked(self._sheet.number(cell), "the rate", imported.parameters.hidden)
         unit = unit_of_cell(stated) if stated else StatedUnit()
+        if unit.power > 0 and not self._is_time:
+            unit = unit.for_rates if self._units_are_per else unit
+            reading = f"per {unit.unit}" if self._units_are_per else "that of a mean time"
+            imported.remark(f"The unit “{stated}” beside a rate is taken as {reading}.")
         if unit.unit:  # Spelled out, since it may differ from row to row.
             text = imported.with_unit(text, unit, spelled_out=True)
         else:
@@ -52,13 +64,30 @@ class _RateColumn:
         return f"mean {text}" if is_bare else text
 
 
-_EMPTY = ("", "-", "–", "—")
+def _side(listing: Listing, meaning: str) -> Side:
+    if meaning.startswith("back"):
+        return "repairs"
+    return "failures" if listing.columns.keys() & RATE_COLUMNS[2:] else "all"
 
 
-def read_transitions(
-    listing: Listing, imported: Imported, general: StatedUnit | None, listed: int
-) -> None:
-    """`general` is the unit that a title states, and `listed` the number of states that have a list."""
+def _find_unit_column(listing: Listing, meaning: str) -> None:
+    """One right after the rates that holds nothing but units is theirs, whatever its heading."""
+    index = listing.columns[meaning] + 1
+    cells = list(filter(None, listing.column(index)))
+    if index not in listing.columns.values() and cells and all(map(is_unit_alone, cells)):
+        listing.columns.setdefault("rate unit", index)
+
+
+def _heads_a_section(text: str) -> bool:
+    return " " in text or text.casefold().rstrip(":") in ("failures", "repairs")
+
+
+_EMPTY = ("", "-", "–", "—", "0", "0.0")
+_SAYS_RATE = re.compile(r"(?i)rate|intensit|frequen|taux|tasa|lambda|mu\b|[λμ]")
+
+
+def read_transitions(listing: Listing, imported: Imported, title: Title, listed: int) -> None:
+    """`listed` is the number of states that have a list of their own."""
     sheet, columns = listing.sheet, listing.columns
     present = [meaning for meaning in RATE_COLUMNS if meaning in columns]
     if not present:
@@ -67,11 +96,26 @@ def read_transitions(
         raise SojournError(
             f"{sheet.place(listing.first)}: beside from and to, no column is headed “rate”{cause}"
         )
-    readers = {meaning: _RateColumn(listing, meaning, imported, general) for meaning in present}
+    if len(present) == 1:
+        _find_unit_column(listing, present[0])
+
+    def readers_under(title: Title) -> dict[str, _RateColumn]:
+        return {meaning: _RateColumn(listing, meaning, imported, title) for meaning in present}
+
+    readers = readers_under(title)
     lone, has_pairs, lone_returns = present[0] if len(present) == 1 else "", False, []
     wanted = ("from", "to", "rate unit", "rate value", *present)
     for number, (source, target, unit, value, *cells) in listing.records(imported, *wanted):
         meaning = "to" if source else "from"
+        if not target and imported.find(source) is None:
+            is_section = _heads_a_section(source) and not any(cells)
+            if is_section and (section := read_title(source)):
+                readers = readers_under(section)
+                continue
+            if is_section or TOTAL.fullmatch(source):
+                imported.skip("lines", f"“{source}”")
+                readers = readers_under(title)
+                continue
         try:  # Not `noting`, which would double the time for a million rows.
             if not (source and target) or DATE in (source, target) or FORMULA in (source, target):
                 raise SojournError("a transition needs a state in both “from” and “to”")
@@ -116,4 +160,8 @@ def _filled(listing: Listing, imported: Imported, cells: Mapping[str, str]) -> d
         filled |= {meaning: cells[meaning] for meaning in given[:1]}
         for meaning in given[1:]:
             imported.skip("columns, where a rate stands beside them,", listing.unit_text(meaning))
-    return filled or {next(iter(cells)): ""}
+    return filled or {
+        next((meaning for meaning in cells if cells[meaning]), next(iter(cells))): max(
+            cells.values()
+        )
+    }

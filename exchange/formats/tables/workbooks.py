@@ -11,7 +11,9 @@ from typing import Any
 
 from exchange.formats.imported import Imported
 from exchange.formats.stated_units import stated_unit
+from exchange.formats.tables.headings import RATE_COLUMNS, meaning_of
 from exchange.formats.tables.sheets import DATE, FORMULA, Sheet, stored_number
+from exchange.formats.titles import read_title
 from graph.errors import SojournError
 from graph.expressions.lists import read_number
 from graph.expressions.parser import is_plain_number
@@ -65,6 +67,8 @@ class _Workbook:
         for (row, column), cell in list(sheet._cells.items()):
             if cell.value is not None:
                 rows[row][column] = self._text(cell)
+                if cell.comment:
+                    rows[row][column] = self._with_comment(rows[row][column], cell)
                 if cell.font.strike or (
                     row in sheet.row_dimensions and sheet.row_dimensions[row].hidden
                 ):
@@ -84,6 +88,15 @@ class _Workbook:
             if cells
         ]
         return Sheet(sheet.title, listed.copy, is_hidden=sheet.sheet_state != "visible")
+
+    def _with_comment(self, text: str, cell: Any) -> str:
+        """One on a heading may state its unit."""
+        comment = " ".join(cell.comment.text.split())
+        meaning, _ = meaning_of(text) or ("", 0)
+        if meaning in RATE_COLUMNS and not stated_unit(text) and read_title(comment):
+            return f"{text} ({comment})"
+        self._imported.skip("comments", f"“{comment}” in {cell.coordinate}")
+        return text
 
     def _value(self, cell: Any, depth: int = 0) -> object:
         if cell.data_type != "f":

@@ -1,0 +1,72 @@
+"""A matrix as MATLAB, R or SciPy printed it."""
+
+import re
+
+from exchange.formats.code.matrix import add_matrix
+from exchange.formats.code.source import (
+    expression,
+)
+from exchange.formats.imported import (
+    Imported,
+    ImportOptions,
+    scale_rates,
+)
+from exchange.formats.titles import unit_of_title
+from graph.errors import SojournError
+
+_MOST_PRINTED_STATES = 1000
+
+
+def read_printed(text: str, options: ImportOptions, imported: Imported) -> None:
+    """MATLAB and R print a wide matrix as blocks of columns, one under the other."""
+    blocks: list[list[list[str]]] = []
+    factors, names, unit, variables = [], None, None, 0
+    listed: dict[tuple[int, int], str] = {}
+    for line in filter(
+        None, (each.strip().removeprefix("##").strip() for each in text.splitlines())
+    ):
+        cells = ["0" if cell == "." else cell for cell in line.split()]
+        if re.fullmatch(r"\w+ =(?: \d+×\d+)?", line):
+            variables += 1
+        elif variables > 1:
+            imported.skip("lines", f"“{line}”")
+        elif entry := re.fullmatch(r"\((\d+), ?(\d+)\)\s+(\S+)", line):
+            listed[int(entry[1]), int(entry[2])] = entry[3]
+        elif re.fullmatch(r"\S+ [*×]", line):
+            factors.append(cells[0])
+        elif re.fullmatch(r"Columns? \d+.*|(\[,\d+\]\s*)+|\d+ x \d+ sparse.*", line):
+            blocks += [] if blocks[-1:] == [[]] else [[]]
+        elif all(
+            re.fullmatch(r"-?[\d.]+(e[-+]?\d+)?|\[\d+,\]", cell) for cell in cells[1:]
+        ) and re.match(
+            r"-?[\d.]+(e[-+]?\d+)?$|\S+$" if len(cells) > 1 and blocks else r"-?[\d.]", cells[0]
+        ):
+            blocks = blocks or [[]]
+            blocks[-1].append(cells)
+        elif stated := unit_of_title(line):
+            unit = imported.state_unit(stated, line)
+        elif not re.fullmatch(r">+ ?(print\()?\w*\)?", line):
+            imported.skip("lines", f"“{line}”")
+    if listed and not blocks:  # A sparse matrix: MATLAB counts from 1, and SciPy from 0.
+        places = range(min(1, *map(min, listed)), max(map(max, listed)) + 1)
+        if len(places) > _MOST_PRINTED_STATES:
+            raise SojournError("a sparse matrix so large must be listed as from, to and rate")
+        blocks = [[[listed.get((row, column), "0") for column in places] for row in places]]
+    if (
+        not blocks
+        or not blocks[0]
+        or len({len(block) for block in blocks}) > 1
+        or any(len({*map(len, block)}) > 1 for block in blocks)
+    ):
+        raise SojournError(
+            "it looks like a printed matrix, but its rows or blocks differ in length"
+        )
+    if not re.match(r"-?[\d.]", blocks[0][0][0]):
+        names = [cells[0].strip("[,]") for cells in blocks[0]]
+    start = 1 if names else 0
+    rows = [
+        [expression(cell) for cells in parts for cell in cells[start:]]
+        for parts in zip(*blocks, strict=True)
+    ]
+    add_matrix(rows, names, unit, options, imported)
+    scale_rates(imported, factors)
