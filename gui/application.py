@@ -3,6 +3,7 @@
 import gc
 import signal
 import sys
+from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
@@ -55,11 +56,11 @@ def open_first_window(source: str | None) -> MainWindow:
 
 
 def _offer_recovery(window: MainWindow, *, is_free: bool) -> None:
-    """Restored work takes this window if it is free, and a new one otherwise."""
-    free = [window] if is_free else []
+    """Restored work takes this window if it is free or shows the same file, and a new one otherwise."""
 
-    def place() -> Recovery:
-        chosen = free.pop() if free else MainWindow()
+    def place(path: Path | None) -> Recovery:
+        is_same = path is not None and path == window.file.path
+        chosen = window if (is_free or is_same) and not window.file.modified else MainWindow()
         chosen.show()
         return chosen.recovery
 

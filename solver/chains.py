@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from graph.errors import SojournError
-from graph.expressions.evaluate import Floats, as_float
+from graph.expressions.evaluate import Floats, Value, as_float
 from graph.limits import TIMED_STATES
 from graph.model.project import Model
 from graph.model.scope import Scope
@@ -14,9 +14,10 @@ from graph.progress import in_steps
 from solver.calendars import solution as calendars
 from solver.calendars import varying
 from solver.chain.prepared import prepare
+from solver.evaluation import Evaluation
 from solver.over_time.solution import MarkovOverTime
 from solver.point import in_doubles
-from solver.solved import LongRun, OverTime
+from solver.solved import LongRun, OverTime, Solved
 from solver.timed.embedded import limiting_shares
 from solver.timed.layout import Method, layout_of, method_of
 from solver.timed.results import TabledLongRun, TabledOverTime, undefined_long_run
@@ -79,8 +80,9 @@ def chain_over_time(model: Model, scope: Scope, times: Floats, count: int = 1) -
         follow, name = renewal.follow, renewal.METHOD
     else:
         follow, name = varying.follow, varying.METHOD
-        if count > 1 and not np.ptp(times) and varying.shares_breaks(values):
-            return TabledOverTime(values.chain, times, partial(follow, values, times[:1]), name)
+        if count > 1 and not np.ptp(times) and varying.shares_calendars(values):
+            together = partial(varying.follow_each, values, float(times[0]))
+            return TabledOverTime(values.chain, times, together, name)
 
     def each_point(absorbing: bool) -> tuple[Floats, Floats, Floats, Floats]:
         rows = times.reshape(count, -1)
@@ -114,16 +116,25 @@ def jump_times(model: Model, scope: Scope, stop: float, *, kinks: bool = False) 
     )
 
 
-def chain_long_run(model: Model, scope: Scope, count: int) -> Floats:
-    """The availability, the unavailability and the failure frequency at each point."""
+def counted_frequency(model: Model, scope: Scope, run: Solved, counted: str) -> Value | None:
+    """The model's own frequency measure of that name, if it has one."""
+    if any((each.name, each.kind) == (counted, "frequency") for each in model.measures):
+        return Evaluation(model, scope, run).earned(counted)
+    return None
+
+
+def chain_long_run(model: Model, scope: Scope, count: int, counted: str = "") -> Floats:
+    """The availability, the unavailability and the failure frequency at each point; or in the place
+    of the last, the measure `counted`."""
 
     def read(run: LongRun) -> Floats:
-        return np.array(
-            [
-                np.broadcast_to(as_float(run.share(weight)), count)
-                for weight in (run.up, run.down, run.failures)
-            ]
+        own = counted_frequency(model, scope, run, counted)
+        values = (
+            run.share(run.up),
+            run.share(run.down),
+            run.share(run.failures) if own is None else own,
         )
+        return np.array([np.broadcast_to(as_float(value), count) for value in values])
 
     prepared = prepare(model)
     if method_of(model, scope.in_force) is not Method.MARKOV:

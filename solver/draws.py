@@ -42,7 +42,7 @@ def law_values(scope: Scope, name: str) -> tuple[str, dict[str, float]]:
             (values.get("ef", 2) <= 1, "its error factor must be above 1"),
             (
                 values.get("low", 0) >= values.get("high", 1),
-                "its lower end must be below its upper end",
+                f"its first end must be the lower value of {name}",
             ),
             (
                 "mode" in values and not values["low"] <= values["mode"] <= values["high"],

@@ -118,6 +118,9 @@ _BUILT_IN = (
 
 MEASURES = {measure.key: measure for measure in _BUILT_IN}
 LONG_RUN_KEYS = [key for key, measure in MEASURES.items() if measure.long_run]
+BETTER_HIGH = (
+    "availability", "nines", "mttf", "reliability", "mean_availability", "mean_up_time", "mean_cycle_time",
+)  # fmt: skip
 TIME_KEYS = [key for key, measure in MEASURES.items() if measure.at_time]
 
 

@@ -49,5 +49,7 @@ def is_costly(model: Model, scope: Scope, key: str, *, at_a_time: bool) -> bool:
         method = method_of(model, scope.in_force)
         if method is Method.CALENDARS:  # Each point may have a schedule of its own.
             return at_a_time and len(layout_of(model, scope.in_force).calendars) > 1
+        if method is Method.VARYING:
+            return at_a_time and bool(layout_of(model, scope.in_force).calendars)
         return at_a_time and method is not Method.MARKOV
     return False

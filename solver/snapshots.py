@@ -10,15 +10,18 @@ from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, Value, as_float
 from graph.expressions.units import HOURS_A_YEAR
 from graph.model.project import Model
+from graph.model.safety import PFH
 from graph.model.scope import Scope
 from graph.numbers import rounded
+from solver.blocks.solution import SystemOverTime, system_long_run
+from solver.blocks.system import System
 from solver.calendars.varying import NO_LONG_RUN
 from solver.chain.prepared import prepare
 from solver.chains import timed_values
 from solver.evaluation import Evaluation, MeanEvaluation, MeasureError
 from solver.measures import LONG_RUN_KEYS, MEASURES, TIME_KEYS, is_probability, own_keys
 from solver.methods import long_run, over_time
-from solver.point import in_doubles, without_cancellation
+from solver.point import in_doubles, number, without_cancellation
 from solver.simulation.estimates import (
     FEWEST_FAILURES,
     Effort,
@@ -65,16 +68,32 @@ def long_run_snapshot(model: Model, scope: Scope) -> Snapshot:
     if method is Method.SIMULATED:
         return simulated_long_run(model, scope, ON_ITS_OWN)
     with np.errstate(all="ignore"):
-        return _snapshot(Evaluation(model, scope, long_run(model, scope, 1)), LONG_RUN_KEYS)
+        found = _snapshot(Evaluation(model, scope, long_run(model, scope, 1)), LONG_RUN_KEYS)
+        if system := _system_with_pfh(model, scope):
+            found.own[PFH] = float(system_long_run(system).failures[0])
+    return found
+
+
+def _system_with_pfh(model: Model, scope: Scope) -> System | None:
+    """A system's PFH counts what its parts' do, and every failure of a part that has none."""
+    if model.blocks and PFH not in own_keys(model):
+        system = System(model, scope, counted=PFH)
+        if any(PFH in own_keys(family.first.model) for family in system.families):
+            return system
+    return None
 
 
 def time_snapshot(model: Model, scope: Scope, time: float) -> Snapshot:
     if method_of(model, scope.in_force) is Method.SIMULATED:
         return simulated_times(model, scope, np.array([time]), ON_ITS_OWN)[0]
     with np.errstate(all="ignore"):
-        return _snapshot(
-            Evaluation(model, scope, over_time(model, scope, np.array([time]))), TIME_KEYS
-        )
+        times = np.array([time])
+        found = _snapshot(Evaluation(model, scope, over_time(model, scope, times)), TIME_KEYS)
+        if system := _system_with_pfh(model, scope):
+            run = SystemOverTime(system, times)
+            found.own[PFH] = number(run.failure_frequency())
+            found.means[PFH] = number(run.mean_failure_frequency())
+    return found
 
 
 def simulated_long_run(
@@ -153,7 +172,7 @@ def _with_bounds(
     effort: Effort,
 ) -> Snapshot:
     """A measure that has only a bound has no value."""
-    remarks = [f"It is simulated, since {why}."] if why else []
+    remarks = [*([f"It is simulated, since {why}."] if why else []), *found.remarks]
     if few:
         key = next(iter(bounds.keys() & {"unavailability"}), "mttf")
         bound = (

@@ -1,7 +1,7 @@
 """What a model takes for granted, in words, and what its parameters are."""
 
 from exchange.reports.blocks import Content, Grid
-from graph.builder.safety import describe_safety
+from graph.builder.safety import describe_safety, is_as_described
 from graph.builder.system import as_built
 from graph.builder.wording import describe_system
 from graph.errors import SojournError, listing
@@ -19,15 +19,14 @@ from solver.timed.wording import timing_assumptions
 
 def assumptions(project: Project, model: Model) -> list[str]:
     if model.blocks:
-        parts = (each for each in models_behind(model, project.parameters) if not each.blocks)
-        described = (
-            f"{each.name}: {' '.join(assumptions(project, project.model(each.name)))}"
-            for each in parts
-        )
-        return [INDEPENDENCE, *described]
+        return [INDEPENDENCE, *_of_parts(project, model)]
     diagram, sentences = model.diagram, []
     if model.safety:
         sentences += describe_safety(model.safety)
+        if not is_as_described(model):
+            sentences.append(
+                "The diagram has been changed since, and it is the diagram that counts."
+            )
     if model.recipe is not None:
         built = as_built(model, project.parameters)
         sentences += describe_system(system_from(model.recipe)) if built else []
@@ -44,7 +43,28 @@ def assumptions(project: Project, model: Model) -> list[str]:
     sentences.append(
         f"Of its {len(diagram.states):,} states, it starts in {start}, and is down in {down}."
     )
+    if is_as_described(model):  # Its description has said what its calendars do.
+        return sentences
     return sentences + timing_assumptions(model, Scope(project.parameters))
+
+
+def parts_of(project: Project, system: Model) -> list[Model]:
+    behind = models_behind(system, project.parameters)
+    return [project.model(each.name) for each in behind if not each.blocks]
+
+
+def _of_parts(project: Project, system: Model) -> list[str]:
+    """What holds for every part is said once."""
+    said = {part.name: assumptions(project, part) for part in parts_of(project, system)}
+    first, *others = said.values()
+    shared = [each for each in first if others and all(each in other for other in others)]
+    return [
+        *([f"In every part: {' '.join(shared)}"] if shared else []),
+        *(
+            f"{name}: {' '.join(each for each in own if each not in shared)}"
+            for name, own in said.items()
+        ),
+    ]
 
 
 def parameter_grid(project: Project) -> Grid:

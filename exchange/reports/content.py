@@ -4,13 +4,14 @@ import datetime
 import math
 from collections.abc import Sequence
 
-from exchange.reports.assumptions import assumptions, parameter_grid
+from exchange.reports.assumptions import assumptions, parameter_grid, parts_of
 from exchange.reports.blocks import Block, Callout, Content, Grid, Heading, PageBreak, Report
 from exchange.reports.mathematics import equation_blocks, formula_blocks, matrix_blocks
 from exchange.reports.plots import Plot, gather_plot
+from graph.builder.safety import is_as_described
 from graph.errors import SojournError
 from graph.expressions.tree import Symbol
-from graph.layout.arrange import extent_of, upright
+from graph.layout.arrange import extent_of, placed, upright
 from graph.model.explicit import as_shown
 from graph.model.panes import RHO, Axis, Pane
 from graph.model.project import Model, Project
@@ -38,6 +39,7 @@ from solver.studies.summary import (
 )
 
 _MOST_CAUSES = 4
+_FLAT_BELOW = 1e-3
 _MOST_DRAWN_STATES = 100
 _COMFORTABLE_SIZE, _READABLE_SIZE = 1100, 1600
 """In pixels. Diagrams so wide have their labels printed in seven points, and in five."""
@@ -60,7 +62,8 @@ def gather_report(project: Project, models: Sequence[Model], in_view: Model) -> 
     ):
         key = main_measure(project, in_view, solved[in_view.name])
         shown.append(Pane("uncertainty", measure=complement_of(key) or key))
-    panes = in_steps(lambda pane: _pane(project, _around_rho(project, pane), in_view), shown)
+    down = solved[in_view.name].built_in["unavailability"]
+    panes = in_steps(lambda pane: _pane(project, _around_rho(project, pane, down), in_view), shown)
     main = next((each for each in panes if any(isinstance(block, Plot) for block in each)), [])
     blocks: list[Block] = [
         *(Callout(_answer(project, model, solved[model.name])) for model in models),
@@ -102,10 +105,10 @@ def gather_report(project: Project, models: Sequence[Model], in_view: Model) -> 
     return Report(title, " · ".join(filter(None, (project.report.author, date))), blocks)
 
 
-def _around_rho(project: Project, pane: Pane) -> Pane:
-    """The pane that every project starts with would not reach the ρ of a real plant."""
+def _around_rho(project: Project, pane: Pane, unavailability: float) -> Pane:
+    """The pane that every project starts with would not reach the ρ of a real plant, or be flat there."""
     rho = current_value(project, pane, RHO) if pane == Pane() else None
-    if rho is None or rho <= pane.x.stop:
+    if not rho or (rho <= pane.x.stop and not 0 < unavailability < _FLAT_BELOW):
         return pane
     decade = 10.0 ** round(math.log10(rho))
     return Pane(
@@ -175,8 +178,17 @@ def _model(project: Project, model: Model, snapshot: Snapshot) -> list[Block]:
         Heading(f"Results of {model.name}"), Grid(["Measure", "Long run", "Measure", "Long run"], rows),
         f"Computed by Sojourn {VERSION}, by {snapshot.method}. A year is 8,760 hours.",
         *(formula_blocks(project, model, short=True) if is_short_wanted else []),
-        Heading("Diagram", 2), diagram,
+        Heading("Diagram", 2), diagram, *(_part_diagrams(project, model) if model.blocks else []),
     ]  # fmt: skip
+
+
+def _part_diagrams(project: Project, system: Model) -> list[Block]:
+    """Not of parts that are described in full: those of two states, and those from a data sheet."""
+    blocks: list[Block] = []
+    for part in parts_of(project, system):
+        if len(part.diagram.states) > 2 and not is_as_described(part):
+            blocks += [Heading(part.name, 2), _readable(as_shown(placed(part), project.parameters))]
+    return blocks
 
 
 def _appendices(project: Project, model: Model, snapshot: Snapshot) -> list[Block]:

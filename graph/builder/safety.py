@@ -10,6 +10,7 @@ from msgspec.structs import replace as replace_record
 from graph.errors import SojournError
 from graph.expressions.build import times_unit
 from graph.expressions.evaluate import as_float
+from graph.expressions.labels import timing_of
 from graph.expressions.parser import parse
 from graph.expressions.typeset import unmistakable_text
 from graph.expressions.units import TimeUnit, time_word
@@ -19,10 +20,9 @@ from graph.model.diagram import Diagram, State, Transition
 from graph.model.panes import TIME, Axis, Pane
 from graph.model.parameters import Parameters
 from graph.model.project import Model, OwnMeasure, Project
-from graph.model.safety import MOST_CHANNELS, SAFETY, SHEET, SafetyFunction
+from graph.model.safety import MOST_CHANNELS, PFH, SAFETY, SHEET, SafetyFunction
 from graph.model.scope import Scope
 
-PFH = "PFH"
 Channels = tuple[str, ...]
 """What each holds. Alike channels are kept sorted, which lumps their states."""
 _WORKING, _REPAIR, _UNDETECTED, _PARTIAL, _HIDDEN = "", "R", "DU", "DP", "DH"
@@ -82,7 +82,6 @@ def safety_panes(project: Project, model: Model) -> tuple[Pane, ...]:
             measure=pfd_key(project),
             title="PFDavg",
             x=Axis(name, length / 12, length * 10, log=True),
-            target="1e-3",
         ),
     )
 
@@ -223,6 +222,16 @@ def _diagram(sheet: SafetyFunction) -> Diagram:
     return Diagram.numbered((_state(sheet, now) for now in found), transitions)
 
 
+def is_as_described(model: Model) -> bool:
+    """Whether its diagram still has the shape that its data sheet gives."""
+
+    def shape(diagram: Diagram) -> object:
+        arrows = [(t.source, t.target, timing_of(t.rate)) for t in diagram.transitions.values()]
+        return [state.up for state in diagram.states.values()], arrows
+
+    return model.safety is not None and shape(_diagram(model.safety)) == shape(model.diagram)
+
+
 def describe_safety(sheet: SafetyFunction) -> list[str]:
     optional = (
         (
@@ -252,6 +261,5 @@ def describe_safety(sheet: SafetyFunction) -> list[str]:
         f"A proof test every {sheet.test_interval} is instant, "
         "and sends undetected failures to the same repair. Each channel has its own repairer.",
         *(sentence for applies, sentence in optional if applies),
-        "PFH counts entries into a down state by an undetected failure. If the "
-        "diagram has been edited, it is the diagram that counts.",
+        "All rates are constant. PFH counts entries into a down state by an undetected failure.",
     ]

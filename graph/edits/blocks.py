@@ -7,16 +7,17 @@ from itertools import count
 
 from msgspec.structs import replace as replace_record
 
-from graph.edits.parameters import define
+from graph.edits.merging import add_with_own_values
+from graph.edits.parameters import define, use_for_rho
 from graph.errors import SojournError
 from graph.expressions.labels import timing_of
 from graph.expressions.parser import reading_error, symbol_name, symbols_in
 from graph.layout.arrange import arranged
 from graph.model.blocks import Block, Path
 from graph.model.diagram import Diagram, State, Transition
-from graph.model.project import Model, Project
+from graph.model.project import Model, Project, unused_name
 from graph.model.scope import Scope
-from graph.model.uses import models_behind
+from graph.model.uses import models_behind, parameters_behind
 
 
 def _spliced(root: Block, path: Path, new: Sequence[Block]) -> Block:
@@ -122,6 +123,28 @@ def with_blocks(project: Project, index: int, root: Block) -> Project:
     return changed
 
 
+def copy_block(project: Project, block: Block) -> Project:
+    """A project whose first model holds the block, with all the models and parameters behind it."""
+    holder = Model(unused_name("Copied", project.model_names), blocks=Block(of=(block,)))
+    whole = replace(project, models=(holder, *project.models))
+    models = tuple(whole.model(each.name) for each in models_behind(holder, whole.parameters))
+    names = parameters_behind(holder, whole.parameters)
+    names += [name for _, each in block.walk() for name in each.values]
+    return Project(models, project.parameters.only(names), panes=())
+
+
+def paste_block(project: Project, copied: Project, *, is_own: bool) -> tuple[Project, Block]:
+    """In its own project it uses the same models. Elsewhere it brings them along."""
+    holder = copied.models[0]
+    if not (is_own and set(copied.model_names[1:]) <= set(project.model_names)):
+        place = len(project.models)
+        project = add_with_own_values(project, copied)
+        holder = project.models[place]
+        project = replace(project, models=(*project.models[:place], *project.models[place + 1 :]))
+    assert holder.blocks is not None
+    return project, holder.blocks.of[0]
+
+
 def add_plain_part(project: Project, name: str, failure: str, repair: str) -> Project:
     """A model of two states. Typed values become its own parameters, so that they can be varied."""
     name = name.strip()
@@ -129,6 +152,7 @@ def add_plain_part(project: Project, name: str, failure: str, repair: str) -> Pr
         raise SojournError(
             f"Another model is already called “{name}”." if name else "The part needs a name."
         )
+    had_rho = project.parameters.has_rho
     stem, labels = re.sub(r"[^A-Za-z0-9]", "", name)[:12] or "part", []
     for text, what, as_rate, as_time in (
         (failure, "failure rate or MTBF", "λ", "MTBF"),
@@ -153,6 +177,8 @@ def add_plain_part(project: Project, name: str, failure: str, repair: str) -> Pr
         )
         project = define(project, {symbol: text.strip()})
         labels.append(symbol)
+    if not had_rho and project.parameters.rho_pair:  # So that ρ does not come to mix two parts.
+        project = use_for_rho(project, project.parameters.rho_pair[0])
     states = [
         State("ok", initial=1, note="It works."),
         State("failed", False, note="It is being repaired."),

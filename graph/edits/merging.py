@@ -17,18 +17,22 @@ def adapted_to(project: Project, other: Project) -> tuple[Project, dict[str, str
     there; and those renamings."""
     other = change_time_unit(other, project.time_unit)
     other = respell_units(other, project.parameters.hidden - other.parameters.hidden)
-    defined, renamed = project.parameters.definitions, {}
+    defined = project.parameters.definitions
     reserved = {name for model in project.models for name in model.measures_by_symbol}
     reserved |= words_in_use(project)
-    for name in list(other.parameters.definitions):
-        if name in reserved or (
-            name in defined and _meaning(project, name) != _meaning(other, name)
-        ):
-            taken = {*defined, *reserved, *other.parameters.definitions, *used_symbols(other)}
-            taken.update(name for model in other.models for name in model.measures_by_symbol)
-            stem = f"{name}_" if name[-1].isdigit() else name
-            renamed[name] = next(new for n in count(2) if (new := f"{stem}{n}") not in taken)
-            other = rename_parameter(other, name, renamed[name])
+    taken = {*defined, *reserved, *other.parameters.definitions, *used_symbols(other)}
+    taken.update(name for model in other.models for name in model.measures_by_symbol)
+    stems = {
+        name: f"{name}_" if name[-1].isdigit() else name
+        for name in other.parameters.definitions
+        if name in reserved
+        or (name in defined and _meaning(project, name) != _meaning(other, name))
+    }
+    # One number for all of them shows that they belong together.
+    number = next(n for n in count(2) if taken.isdisjoint(f"{stem}{n}" for stem in stems.values()))
+    renamed = {name: f"{stem}{number}" for name, stem in stems.items()}
+    for name, new in renamed.items():
+        other = rename_parameter(other, name, new)
     return other, renamed
 
 

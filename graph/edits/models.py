@@ -32,6 +32,11 @@ def add_models_from(project: Project, other: Project) -> Project:
         only.diagram.states or only.blocks or only.drawing.notes or only.measures
     )
     grown = replace(project, models=()) if blank else project
+    for index, name in enumerate(other.model_names):
+        if name in grown.model_names:  # Renamed first, so that its own systems follow.
+            other = rename_model(
+                other, index, unused_name(name, [*grown.model_names, *other.model_names])
+            )
     for model in other.models:
         grown = add_model(grown, model)
     if blank:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from graph.edits.renaming import rename_symbol_uses
 from graph.errors import SojournError
 from graph.expressions.laws import read_law
-from graph.expressions.parser import symbol_name, symbols_in
+from graph.expressions.parser import is_plain_number, symbol_name, symbols_in
 from graph.expressions.tokens import RESERVED
 from graph.expressions.units import UNITS
 from graph.model.measure_keys import MEASURE_KEYS
@@ -136,8 +136,9 @@ def _measures_in_expressions(project: Project) -> set[str]:
 
 
 def set_law(project: Project, name: str, text: str) -> Project:
-    """Of its uncertainty. Empty text takes it away."""
+    """Of its uncertainty. Empty text takes it away, and a plain number is an error factor."""
     parameters, text = project.parameters, text.strip()
+    text = f"lognormal(ef={text})" if is_plain_number(text) else text
     try:
         if text:
             read_law(text, parameters.hidden)

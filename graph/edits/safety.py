@@ -28,7 +28,12 @@ def sheet_of(project: Project, sheet: SafetyFunction) -> SafetyFunction:
 def add_safety_function(project: Project, built: Project, name: str = "") -> Project:
     """It shares the parameters that have the same value. The first in a project brings its panes."""
     built = rename_model(built, 0, unused_name(name or built.models[0].name, project.model_names))
-    grown = add_models_from(project, adapted_to(project, built)[0])
+    built, renamed = adapted_to(project, built)
+    described, owner = built.parameters.descriptions, built.models[0].name
+    described = {**described, **{new: f"{described[new]} ({owner})" for new in renamed.values()}}
+    grown = add_models_from(
+        project, replace(built, parameters=replace(built.parameters, descriptions=described))
+    )
     grown = replace(grown, headline=built.headline, mission=built.mission)
     if any(pane.sil_bands for pane in grown.panes):
         return grown

@@ -50,14 +50,17 @@ def with_positions(project: Project) -> Project:
 
 
 def with_clear_label(model: Model, key: int) -> Model:
-    """Moves a label that covers a state or another label, unless the user has placed it."""
+    """Moves a label that covers a state or another label, unless the user has placed it. So too
+    those of the arrows beside it, which a new arrow bends out of their places."""
     drawing = model.drawing
-    if key in drawing.label_offsets or len(model.diagram.transitions) > MOST_ROUTED_TRANSITIONS:
+    transitions = model.diagram.transitions
+    if key in drawing.label_offsets or len(transitions) > MOST_ROUTED_TRANSITIONS:
         return model
+    ends = {transitions[key].source, transitions[key].target}
     kept = {
         other: drawing.label_offsets.get(other, 0j)
-        for other in model.diagram.transitions
-        if other != key
+        for other, each in transitions.items()
+        if {each.source, each.target} != ends or other in drawing.label_offsets
     }
     offsets = Router(model.diagram, drawing.positions).label_offsets(drawing.bends, kept)
     return replace(

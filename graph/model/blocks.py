@@ -65,7 +65,4 @@ class Block(Record, frozen=True):
         return change(replace(self, of=tuple(member.mapped(change) for member in self.of)))
 
 
-INDEPENDENCE = (
-    "Blocks fail and are repaired independently. Parts that share "
-    "a crew belong in one chain, which Build draws."
-)
+INDEPENDENCE = "Blocks fail and are repaired independently. Parts that share a crew need one chain, from the builder."

@@ -8,6 +8,8 @@ from graph.model.panes import Record
 
 SAFETY = "safety"
 """In place of a measure, as the headline: PFDavg, PFH and the SIL band."""
+PFH = "PFH"
+"""The name of the frequency measure that counts dangerous failures."""
 MOST_CHANNELS = 8
 
 

@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 
-import msgspec
-from PySide6.QtCore import QByteArray, QMimeData, Qt
+from PySide6.QtCore import QMimeData, Qt
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QWidget
 
+from exchange.files.reading import decode
+from exchange.project.reader import project_from_text
+from exchange.project.writer import project_to_bytes
 from graph.edits import blocks as edits
+from graph.errors import SojournError
 from graph.model.blocks import INDEPENDENCE, Block, Path
 from graph.model.project import Project
 from gui.blocks.form import BlockForm
@@ -20,7 +23,7 @@ from gui.theme import text_font
 from gui.widgets.basics import button, column, label, row
 from gui.widgets.menu import Menu
 
-_CLIPBOARD_TYPE = "application/x-sojourn-block"
+_CLIPBOARD_TYPE, _ORIGIN = "application/x-sojourn-block", "application/x-sojourn-origin"
 Change = Callable[[Block], tuple[Block, Path]]
 
 
@@ -165,13 +168,12 @@ class BlockEditor(QWidget):
 
     def _copy(self) -> None:
         chosen = [self.view.root.at(path) for path in self.view.selected]
+        block = chosen[0] if len(chosen) == 1 else Block(of=tuple(chosen))
         data = QMimeData()
         data.setData(
-            _CLIPBOARD_TYPE,
-            QByteArray(
-                msgspec.json.encode(chosen[0] if len(chosen) == 1 else Block(of=tuple(chosen)))
-            ),
+            _CLIPBOARD_TYPE, project_to_bytes(edits.copy_block(self._document.project, block))
         )
+        data.setData(_ORIGIN, self._document.identity.encode())
         QGuiApplication.clipboard().setMimeData(data)
 
     def _cut(self) -> None:
@@ -179,16 +181,17 @@ class BlockEditor(QWidget):
         self._delete()
 
     def _paste(self) -> None:
-        data = QGuiApplication.clipboard().mimeData()
+        document, data = self._document, QGuiApplication.clipboard().mimeData()
         try:
-            new = msgspec.json.decode(
-                bytes(data.data(_CLIPBOARD_TYPE).data()) if data else b"", type=Block
-            )
-        except msgspec.MsgspecError:
-            self._document.refused.emit(
-                "There is no block to paste. States and arrows go into a model of their own."
-            )
+            if not (data and data.hasFormat(_CLIPBOARD_TYPE)):
+                raise SojournError(
+                    "There is no block to paste. States and arrows go into a model of their own."
+                )
+            copied = project_from_text(decode(bytes(data.data(_CLIPBOARD_TYPE).data())))
+            is_own = data.data(_ORIGIN).data() == document.identity.encode()
+            project, new = edits.paste_block(document.project, copied, is_own=is_own)
+        except SojournError as error:
+            document.refused.emit(str(error))
             return
-        self._change(
-            "Paste", partial(edits.insert_block, beside=self._current, new=new, parallel=False)
-        )
+        insert = partial(edits.insert_block, beside=self._current, new=new, parallel=False)
+        self._change("Paste", insert, project)

@@ -11,6 +11,7 @@ from graph.expressions.lists import split_assignments
 from graph.limits import BLOCK_COPIES
 from graph.model.blocks import Block
 from graph.model.project import Project
+from gui.widgets.basics import label
 from gui.widgets.form import FormDialog, choice, counter, line
 from solver.function import parameter_name
 
@@ -65,7 +66,10 @@ class BlockForm(FormDialog):
             self.same,
         ):
             self._form.addRow(field.accessibleName(), field)
-        self.lay_out(self._form)
+        hint = label(
+            "Its rates are in its own chain, which a double-click opens.", "muted", wrap=True
+        )
+        self.lay_out(self._form, *([hint] if block.model else []))
         self.setMinimumWidth(440)
         self.model.currentIndexChanged.connect(self._show_relevant_rows)
         self.copies.valueChanged.connect(self._show_relevant_rows)

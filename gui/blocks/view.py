@@ -28,7 +28,7 @@ from gui.document.document import Document
 from gui.document.live_results import LiveResults
 from gui.document.worker import Job, Priority, Worker
 from gui.theme import theme
-from solver.blocks.importance import block_unavailabilities, importances
+from solver.blocks.importance import Importance, block_unavailabilities, importances
 from solver.blocks.system import System
 from solver.measures import mission_time
 
@@ -44,8 +44,14 @@ _DRAG_PIXELS = 8
 def _figures(project: Project, model: Model) -> tuple[dict[Path, float], list[Path]]:
     """Each block's unavailability, and the blocks of the part that is most to blame."""
     system, time = System(model, Scope(project.parameters)), mission_time(project)
-    weakest = max(importances(system, time)[1], key=lambda each: each.criticality)
-    return block_unavailabilities(system, time), weakest.part.paths
+    values, found = block_unavailabilities(system, time), importances(system, time)[1]
+
+    def blame(each: Importance) -> tuple[float, ...]:
+        """In parallel all are equally critical, and the one that is down most is the weakest."""
+        return tuple(float(f"{x:.9g}") for x in (each.criticality, values[each.part.paths[0]]))
+
+    most = max(map(blame, found))
+    return values, [path for each in found if blame(each) == most for path in each.part.paths]
 
 
 class BlockView(QWidget):

@@ -90,13 +90,17 @@ class Reconnect(_Arrow):
         transition = canvas.scene.model.diagram.transitions[key]
         super().__init__(canvas, start, transition.target if tail else transition.source)
         self._key, self._tail = key, tail
+        self._held = transition.source if tail else transition.target
         self.hidden, self.has_left = of_transitions(key), True
 
     def paint(self, painter: QPainter) -> None:
         self.paint_arrow(painter, _tip(self.point), backwards=self._tail)
 
     def finish(self) -> None:
-        if self.over is not None:
+        if self.over == self.fixed != self._held:
+            # A new arrow's end lies on the rim from which the way back is drawn. A loop is not meant.
+            self.canvas.connect_states(self._held, self.fixed)
+        elif self.over is not None:
             ends = (self.over, self.fixed) if self._tail else (self.fixed, self.over)
             self.document.edit_model(
                 "Reconnect", lambda model: elements.reconnect(model, self._key, *ends)

@@ -21,7 +21,12 @@ from gui.widgets.form import FormDialog, choice, line
 from solver.calendars.schedule import simplest
 from solver.function import MeasureFunction
 from solver.measures import MEASURES, label_of, level_of, own_keys
-from solver.studies.requirement import UnreachableError, alternatives, required_value
+from solver.studies.requirement import (
+    UnreachableError,
+    alternatives,
+    on_the_safe_side,
+    required_value,
+)
 
 _TARGETS = {
     "availability": "0.99999",
@@ -50,7 +55,7 @@ def _answer(function: MeasureFunction, target: str, names: list[str]) -> tuple[s
     words = f"{name} = {unit.shown(value, digits)}\u2003(now {now})"
     if remark:
         return f"{words}\nIt is {remark}", parameters.text_for(name, simplest(value))
-    return words, parameters.text_for(name, value, 12)
+    return words, on_the_safe_side(function, value, digits + 1)
 
 
 class Requirement(FormDialog):
@@ -127,5 +132,5 @@ class Requirement(FormDialog):
     def _show(self, words: str, value: str, fault: str = "") -> None:
         self._value = value
         self.answer.setText(words)
-        self.fault.setText(fault)
+        self.show_fault(fault)
         self.confirm.setEnabled(bool(value))

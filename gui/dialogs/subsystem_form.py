@@ -118,6 +118,7 @@ class SubsystemForm(QWidget):
             )
         form.addRow(self.maintenance_is_up)
         self.stops = label(tone="muted", wrap=True)
+        self.stops.setMinimumHeight(2 * self.stops.fontMetrics().lineSpacing())
         form.addRow(self.stops)
         self._form = form
 
@@ -139,8 +140,6 @@ class SubsystemForm(QWidget):
             "an uncovered failure": part.coverage,
         }
         named = [what for what, applies in stops.items() if applies]
-        self.stops.setText(
-            f"Each of these counts as a failure, and so ends the MTTF: {'; '.join(named)}."
-        )
+        self.stops.setText(f"Each is a failure, and so ends the MTTF: {'; '.join(named)}.")
         self._form.setRowVisible(self.stops, bool(named))
         self.changed.emit()

@@ -80,8 +80,8 @@ class Recovery(QObject):
         if self._lock:
             self._lock.unlock()
 
-    def offer_left_behind(self, place: Callable[[], Recovery]) -> None:
-        """`place` gives the recovery of the window into which work is to be restored."""
+    def offer_left_behind(self, place: Callable[[Path | None], Recovery]) -> None:
+        """`place` gives the recovery of the window into which the work on a file is to be restored."""
         for copy in sorted(self._folder.glob(f"*{_SUFFIX}")):
             if lock := _lock(copy):
                 try:
@@ -90,7 +90,7 @@ class Recovery(QObject):
                 finally:
                     lock.unlock()
 
-    def _offer(self, copy: Path, place: Callable[[], Recovery]) -> None:
+    def _offer(self, copy: Path, place: Callable[[Path | None], Recovery]) -> None:
         try:
             heading, _, text = decode(read_bytes(copy)).partition("\n")
             origin, project = json.loads(heading), editable(project_from_text(text))
@@ -110,7 +110,7 @@ class Recovery(QObject):
         )
         answer = messages.ask(self._window, question, "Restore", "Discard", "Not Now")
         if answer == "Restore":
-            target = place()
+            target = place(path)
             target._file.adopt(project, path, on_disk, modified=True)
             target._writer.submit(copy.replace, target.copy).result()
         elif answer == "Discard":

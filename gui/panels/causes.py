@@ -50,13 +50,14 @@ class CausesPanel(QWidget):
         self._asked = asked
         self._job.cancel()
         if asked:
+            self.remarks.setText("Computing…")
             self._job.start(
                 lambda: find_causes(model, Scope(project.parameters), mission_time(project)),
                 Priority.STUDY,
             )
         else:
             self.rows.fill([], [])
-            self.remarks.setText(self._results.fault)
+            self.remarks.setText(self._results.fault or "Computing…")
 
     def _take(self, causes: Causes) -> None:
         self._causes, chosen = causes, self.group.currentData()

@@ -144,7 +144,7 @@ class FormulaPanel(QWidget):
         parameters, model = self._document.project.parameters, self._document.model
         self._list_measures()
         # In symbols alone, a formula does not depend on the values.
-        uses_values = self.in_rho.isChecked() or self.fixed
+        uses_values = self.in_rho.isChecked() or self.fixed or parameters.linked
         about = (
             parameters
             if uses_values
@@ -158,8 +158,7 @@ class FormulaPanel(QWidget):
             )
         )
         inputs = (
-            model.diagram,
-            model.measures,
+            model.essence,
             about,
             self.measure.currentData(),
             self.in_rho.isChecked(),

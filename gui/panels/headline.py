@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 from graph.edits.mission import set_mission
 from graph.edits.parameters import accept
 from graph.errors import SojournError, listing
-from graph.model.safety import SAFETY
+from graph.model.safety import PFH, SAFETY
 from graph.model.scope import Scope
 from graph.model.uses import placeholders_behind
 from graph.numbers import rounded
@@ -156,7 +156,12 @@ class Headline(QWidget):
         self.interval.setVisible(
             bool(project.parameters.laws and uncertain_names(model, Scope(project.parameters)))
         )
-        own = [*snapshot.own.items()][::-1][:2] if snapshot else []
+        shown = PFH if project.headline == SAFETY else project.headline
+        own = (
+            [each for each in snapshot.own.items() if each[0] != shown][::-1][:2]
+            if snapshot
+            else []
+        )
         parts = [
             results.moment_fault or summary.more,
             *(f"{key} {rounded(value, 4)}" for key, value in own),

@@ -29,7 +29,7 @@ from gui.widgets.basics import tooltip
 from gui.widgets.tables import EXACT, ROOT, Index, Role, Table
 
 _HEADINGS = ("Parameter", "Value", "Comes to", "Description", "Source", "Uncertainty")
-_WIDTHS = (100, 110, 110, 170, 110)
+_WIDTHS = (96, 96, 96, 150, 100)
 _NEW_ROW = "Add or paste…"
 
 

@@ -83,8 +83,12 @@ class ParametersPanel(QWidget):
         self.rho.setVisible(pair is not None)
         self._rho_meaning.setVisible(pair is not None)
         if pair:
+            free = [
+                name for name in parameters.with_role("repair") if not parameters.is_formula(name)
+            ]
+            others = "<br><small>It moves all repairs together.</small>" * (len(free) > 1)
             self._rho_meaning.setText(
-                math_html(RHO, 15) + " = " + math_html(parameters.rho_formula, 15)
+                math_html(RHO, 15) + " = " + math_html(parameters.rho_formula, 15) + others
             )
         scope = Scope(parameters)
         for each in (*self.rows.values(), *([self.rho] if pair else [])):

@@ -104,7 +104,7 @@ class CurvesView(PlotView):
         entries = [Entry(text, pen) for text, pen, _, _ in drawn]
         if result.means:
             mean = f" {rounded(result.means[0], 4)}" if len(result.means) == 1 else ""
-            entries.append(Entry(f"mean{mean}", mean_pen(drawn[0][1].color())))
+            entries.append(Entry(f"mean of this span{mean}", mean_pen(drawn[0][1].color())))
         if points:
             entries.append(Entry("printed", None))
         self.legend.list_entries(entries if len(entries) > 1 or len(project.models) > 1 else [])
@@ -192,7 +192,7 @@ class CurvesView(PlotView):
     ) -> None:
         current, pane = self._result.current, self._pane
         for item in (self.marker, self._marker_text):
-            item.setVisible(current is not None and self._interactive)
+            item.setVisible(current is not None)
         if current is None:
             return
         true_place = float(np.nan_to_num(scaled(current, log=pane.x.log), nan=-1e300))

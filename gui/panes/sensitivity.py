@@ -42,11 +42,7 @@ class BarsView(PlotView):
             text.setPos(0, place)
             self.plot.addItem(text)
         self.y_axis.setTicks([list(enumerate(names))])
-        more = (
-            f"; {hidden} more in the table"
-            if (hidden := len(result.elasticities) - len(names))
-            else ""
-        )
+        more = f"; {hidden} more" if (hidden := len(result.elasticities) - len(names)) else ""
         self.x_axis.describe(f"Elasticity (% change per %){more}")
         reach = 1.08 * float(np.abs(widths).max(initial=0)) or 1.0
         self.set_ranges((-reach, reach), (-0.6, max(len(names), 3) - 0.4))

@@ -71,6 +71,9 @@ class PaneStack(QWidget):
         """Over the whole window: one pane, or all as a grid."""
         self._set_spread(True, alone)
 
+    def toggle_grid(self) -> None:
+        self._set_spread(not self.is_spread or self._alone >= 0, -1)
+
     def gather(self) -> None:
         self._set_spread(False, -1)
 
@@ -88,7 +91,8 @@ class PaneStack(QWidget):
             if 0 <= self._alone < len(self.cards)
             else self.cards
         )
-        columns = min(3, math.ceil(math.sqrt(len(shown)))) if self.is_spread else 1
+        across = len(shown) if len(shown) < 4 else math.ceil(math.sqrt(len(shown)))
+        columns = max(1, min(3, across)) if self.is_spread else 1
         if (shown, columns) == self._placed:
             return
         self._placed = list(shown), columns

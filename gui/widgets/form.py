@@ -38,9 +38,16 @@ class FormDialog(QDialog):
         try:
             self.submit()
         except SojournError as error:
-            self.fault.setText(str(error))
+            self.show_fault(str(error))
         else:
             super().accept()
+
+    def show_fault(self, text: str) -> None:
+        """A dialog does not grow for wrapped text by itself, but squeezes its fields."""
+        self.fault.setText(text)
+        if (layout := self.layout()) and self.isVisible():
+            layout.activate()
+            self.resize(self.width(), max(self.height(), layout.totalHeightForWidth(self.width())))
 
 
 def line(name: str, text: str = "", placeholder: str = "") -> QLineEdit:

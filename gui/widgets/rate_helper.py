@@ -104,12 +104,20 @@ class RateHelper(QObject):
             ):
                 self._complete(self._list.currentItem())
                 return True
+            if key == Qt.Key.Key_Tab and count and self._begins_a_law():
+                self._complete(
+                    self._list.item(0)
+                )  # The start of a law is no symbol to move on from.
+                return True
             if key == Qt.Key.Key_Tab and (blank := _BLANK_ARGUMENT.search(self._field.text())):
                 self._field.setCursorPosition(blank.end())
                 return True
             if key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape):
                 self._close()
         return False
+
+    def _begins_a_law(self) -> bool:
+        return len(self._field.text().strip()) > 2 and "=" in self._list.item(0).text()
 
     def _known(self) -> list[str]:
         return [*(self._measures or ()), *self._parameters().definitions]
@@ -118,6 +126,7 @@ class RateHelper(QObject):
         found = completions(word[0], self._known())
         if (
             self._measures is None
+            and word[0] not in self._known()
             and len(word[0]) > 1
             and re.fullmatch(r"(?:.*:)?\s*", text[: word.start()])
         ):
@@ -136,6 +145,8 @@ class RateHelper(QObject):
         def in_colour(colour: str, words: str) -> str:
             return f"<span style='color: {colour}'>{html.escape(words)}</span>"
 
+        if _BLANK_ARGUMENT.search(text):
+            return in_colour(theme().muted, "Fill in each value. Tab goes to the next.")
         if cause := reading_error(text, parameters.hidden):
             return in_colour(theme().error, sentence(cause))
         new = [

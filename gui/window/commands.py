@@ -21,6 +21,8 @@ class Commands(dict[str, QAction]):
         super().__init__()
         self.window, self._canvas, self._document = window, canvas, document
         self._conditions: dict[str, Callable[[], object]] = {}
+        self.for_systems: dict[str, QAction] = {}
+        """What stands in for a command of the canvas while a system is in view."""
         document.changed.connect(self.refresh)
         document.selection_changed.connect(self.refresh)
 
@@ -56,12 +58,20 @@ class Commands(dict[str, QAction]):
             self._conditions[name] = when
         if on_canvas:  # A system has no canvas, and keys of its own.
             self._conditions[name] = lambda: (
-                not self._document.model.blocks and (when is None or when())
+                name in self.for_systems and self.for_systems[name].isEnabled()
+                if self._document.model.blocks
+                else when is None or when()
             )
         (self._canvas if on_canvas else self.window).addAction(action)
         action.triggered.connect(self._document.flush)
-        action.triggered.connect(lambda: run())
+        action.triggered.connect(lambda: self._run(name, run))
         return action
+
+    def _run(self, name: str, run: Callable[[], object]) -> None:
+        if self._document.model.blocks and name in self.for_systems:
+            self.for_systems[name].trigger()
+        else:
+            run()
 
     def confine(self, action: QAction, *widgets: QWidget) -> None:
         """Its keys then work only in these."""

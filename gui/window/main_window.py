@@ -134,7 +134,7 @@ class MainWindow(QMainWindow):
             "Sim&ulate…",
             lambda: Simulation(document.project, document.model, workspace.background, self).open(),
         )
-        commands.add("pane_grid", "All Panes as a Grid", workspace.panes.spread, "Ctrl+4")
+        commands.add("pane_grid", "All Panes as a Grid", workspace.panes.toggle_grid, "Ctrl+4")
         menus.add_menus(self, commands, project.recent)
         menus.add_toolbar(self, commands)
         self.canvas.menu_requested.connect(

@@ -94,6 +94,9 @@ class Workspace(QWidget):
             Inspector(self._document, commands),
             Overlays(self.canvas, commands),
         )
+        for name in ("Cut", "Copy", "Paste", "Duplicate", "Delete"):
+            commands.for_systems[name.lower()] = self.blocks.commands[name]
+        self.blocks.view.selection_changed.connect(commands.refresh)
         self.tabs.tabBarDoubleClicked.connect(lambda: commands["rename_model"].trigger())
         new_model = tool_button("add", "New model", commands["add_model"].trigger)
         drawing = column(row(self.tabs, new_model, None, spacing=0), self._surfaces, spacing=0)
@@ -131,6 +134,7 @@ class Workspace(QWidget):
         if surface is not self._surfaces.currentWidget():
             self._surfaces.setCurrentWidget(surface)
             surface.setFocus()
+            self.canvas.hinted.emit("")
             if surface is self.canvas:
                 self.canvas.fit()
         for table in (self.states, self.transitions, self.matrix):

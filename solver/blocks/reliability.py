@@ -19,7 +19,7 @@ from solver.blocks.counting import Odds, at_least
 from solver.blocks.joint import Joint, joint_size
 from solver.blocks.parts import Kind
 from solver.blocks.system import NoValueError, System
-from solver.blocks.tree import Gate, Part, parts_in
+from solver.blocks.tree import Gate, Part, parts_in, series_members
 from solver.chain.prepared import prepare
 from solver.chains import chain_over_time
 from solver.point import in_doubles, number
@@ -28,14 +28,6 @@ from solver.timed.layout import Method
 _DIRECT_STATES = 2000
 """Up to here, one joint chain is quicker than integrating a product."""
 _NEGLIGIBLE = 1e-14
-
-
-def _series_members(node: Part | Gate) -> list[Part | Gate]:
-    if isinstance(node, Gate) and node.needed == node.count:
-        return list(
-            dict.fromkeys(each for member in node.members for each in _series_members(member))
-        )
-    return [node]
 
 
 class FirstFailure:
@@ -108,7 +100,7 @@ class FirstFailure:
     def _factors(self) -> list[tuple[Model, Scope, int]]:
         """Chains whose reliabilities multiply, each with its number of copies."""
         tree = self._system.tree
-        members = _series_members(tree.root)
+        members = series_members(tree.root)
         if tree.shared and any(isinstance(member, Gate) for member in members):
             entangled = [
                 member for member in members if not tree.shared.isdisjoint(parts_in(member))
@@ -132,7 +124,7 @@ class FirstFailure:
             (part for part in parts if self._kinds[part].method is not Method.MARKOV), None
         ):
             raise NoValueError(
-                f"MTTF and reliability are undefined: “{timed.title}” has clocks or calendars, and is not in series."
+                f"MTTF and reliability are undefined: “{timed.title}” has clocks, calendars or t, and is not in series."
             )
         if joint_size(gate, self._chains) > JOINT_STATES:
             raise NoValueError(

@@ -40,7 +40,8 @@ def system_long_run(system: System) -> TabledLongRun:
             return np.full((3, each.count), np.nan)
 
     remarks: dict[str, None] = {}
-    rows = system.each_point(at_point) if system.is_averaged else at_point(system)
+    is_apart = system.is_averaged and not system.shares_a_schedule
+    rows = system.each_point(at_point) if is_apart else at_point(system)
     run = TabledLongRun(chain, *_tabled(system, rows), mttf, METHOD)
     run.remarks = (*remarks, *[_NO_FREQUENCY] * system.fails_on_a_calendar)
     return run

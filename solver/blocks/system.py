@@ -23,7 +23,14 @@ from solver.blocks.structure import Structure
 from solver.blocks.tree import Part, Tree
 from solver.calendars.schedule import Schedule, simplest
 from solver.calendars.solution import periodic_regime
-from solver.chains import chain_long_run, chain_over_time, jump_times, timed_values
+from solver.chain.prepared import prepare
+from solver.chains import (
+    chain_long_run,
+    chain_over_time,
+    counted_frequency,
+    jump_times,
+    timed_values,
+)
 from solver.timed.layout import Method, layout_of
 from solver.timed.results import Tabled, failing_arrows
 from solver.timed.values import TimedValues
@@ -75,8 +82,9 @@ def outline_of(model: Model, parameters: Parameters) -> Outline:
 
 
 class System:
-    def __init__(self, model: Model, scope: Scope, count: int = 1) -> None:
-        self.model, self.scope, self.count = model, scope, count
+    def __init__(self, model: Model, scope: Scope, count: int = 1, counted: str = "") -> None:
+        """A part that has the frequency measure `counted` has that taken for its failure frequency."""
+        self.model, self.scope, self.count, self._counted = model, scope, count, counted
         self._outline = outline = outline_of(model, scope.parameters)
         self.tree, self.structure = outline.tree, outline.structure
         self.families = families_of(outline.likenesses, scope)
@@ -97,7 +105,8 @@ class System:
             return find(self)
         return np.hstack(
             in_steps(
-                lambda point: find(System(self.model, self.scope.at(point))), range(self.count)
+                lambda point: find(System(self.model, self.scope.at(point), 1, self._counted)),
+                range(self.count),
             )
         )
 
@@ -108,11 +117,11 @@ class System:
 
     @lazy
     def _periodic_values(self) -> list[TimedValues]:
-        return [timed_values(kind.model, kind.scope) for kind in self.periodic]
+        return [timed_values(kind.model, kind.scope, self.count) for kind in self.periodic]
 
     @property
     def is_averaged(self) -> bool:
-        """Whether its long run is an integral, which is found for one set of values at a time."""
+        """Whether its long run is an integral, over the calendars' period."""
         return sum(part.copies for kind in self.periodic for part in kind.parts) > 1
 
     def long_run(self, read: Reader) -> Floats:
@@ -122,7 +131,24 @@ class System:
             raise NoValueError(
                 "A part's rate changes with the time t, so long-run measures are undefined."
             )
+        self._require_no_lockstep()
         return self._over_a_period(read) if self.is_averaged else read(self._steady(self.families))
+
+    def _require_no_lockstep(self) -> None:
+        """Parts that cycle on fixed delays are down together as their start decides, and not by chance."""
+        exact = []
+        for family in self.families:
+            kind = family.first
+            if kind.method is Method.CLOCKS:
+                lasting = prepare(kind.model).structure().class_of >= 0
+                if layout_of(kind.model, kind.parameters).keeps_time(lasting):
+                    parts = (part for each in family.likeness.kinds for part in each)
+                    exact += [part.title for part in parts for _ in range(min(part.copies, 2))]
+        if exact and len(exact) + len(self.periodic) > 1:
+            raise NoValueError(
+                f"“{exact[0]}” cycles on fixed delays alone, and so keeps in step with another part. "
+                "For the long run, write its cycle on a calendar, with “every”."
+            )
 
     def at(self, times: Floats) -> Parts:
         """Many times for one set of values, or one time for each point."""
@@ -130,7 +156,9 @@ class System:
         def solve(kind: Kind, scope: Scope, count: int) -> Floats:
             repeated = np.tile(times, max(1, count // len(times)))
             run = chain_over_time(kind.model, scope, repeated, count)
-            failures = np.broadcast_to(as_float(run.failure_frequency()), len(repeated))
+            own = counted_frequency(kind.model, scope, run, self._counted)
+            frequency = as_float(run.failure_frequency() if own is None else own)
+            failures = np.broadcast_to(frequency, len(repeated))
             return np.array([*run.up_and_down, failures])
 
         if self.count > 1:
@@ -171,26 +199,38 @@ class System:
         )
 
     @lazy
-    def schedule(self) -> tuple[Schedule, float]:
-        """Of all its parts' calendars, and its unit of time."""
-        calendars = [
-            (float(each.of(timer)["first"][0]), float(each.of(timer).get("interval", [0])[0]))
-            for each in self._periodic_values
-            for timer in each.layout.calendars
-        ]
-        unit = max((interval for _, interval in calendars), default=0) or 1.0
-        schedule = Schedule(
-            tuple(
-                {
-                    (simplest(first / unit), simplest(interval / unit))
-                    for first, interval in calendars
-                }
-            )
+    def _calendars(self) -> tuple[Floats, Floats]:
+        """The first times and the intervals of all its parts' calendars, by point and in units of the
+        longest; and those units."""
+        timings = (
+            each.of(timer) for each in self._periodic_values for timer in each.layout.calendars
         )
-        return schedule, unit
+        rows = [[each["first"], each.get("interval", 0 * each["first"])] for each in timings]
+        table = np.reshape(rows, (-1, 2, self.count))
+        longest = table[:, 1].max(0, initial=0)
+        units = np.where(longest > 0, longest, 1)
+        return table / units, units
+
+    @property
+    def shares_a_schedule(self) -> bool:
+        """Whether the calendars are in the same proportions at every point."""
+        table, _ = self._calendars
+        return np.allclose(table, table[..., :1], rtol=1e-15, atol=0)
+
+    @lazy
+    def schedule(self) -> tuple[Schedule, float]:
+        """Of all its parts' calendars at the first point, and its unit of time there."""
+        table, units = self._calendars
+        calendars = {
+            (simplest(first), simplest(interval)) for first, interval in table[..., 0].tolist()
+        }
+        return Schedule(tuple(calendars)), float(units[0])
 
     def _steady(self, families: list[Family]) -> PartTable:
-        return self._table(families, lambda kind, *sweep: chain_long_run(kind.model, *sweep))
+        return self._table(
+            families,
+            lambda kind, scope, count: chain_long_run(kind.model, scope, count, self._counted),
+        )
 
     def _table(
         self, families: list[Family], solve: Callable[[Kind, Scope, int], Floats]
@@ -211,7 +251,8 @@ class System:
         return PartTable(rows, self._outline.places)
 
     def _over_a_period(self, read: Reader) -> Floats:
-        schedule, unit = self.schedule
+        """For points that share a schedule. Times are in units of each point's longest interval."""
+        (schedule, _), (_, units) = self.schedule, self._calendars
         if not schedule.repeats:
             return read(self._steady(self.families))
         if schedule.period is None:
@@ -219,12 +260,9 @@ class System:
                 f"Its parts' intervals have no common period of up to {PERIOD_EVENTS:,} events, so long-run "
                 "measures are undefined. Set a mission time."
             )
-        start, period = schedule.settling, float(schedule.period) * unit
-        breaks = [
-            float(time - start) * unit
-            for time, _ in schedule.events(start + schedule.period, start)
-        ]
-
+        start, period = schedule.settling, float(schedule.period)
+        events = schedule.events(start + schedule.period, start)
+        breaks = np.array([float(time - start) for time, _ in events])
         steady = self._steady(
             [each for each in self.families if each.first.method is not Method.CALENDARS]
         )
@@ -235,16 +273,22 @@ class System:
             for kind, each, regime in zip(
                 self.periodic, self._periodic_values, regimes, strict=True
             ):
-                shares = regime(times + float(start) * unit)
-                moment = Tabled(each.chain, shares, shares[each.chain.sources] * each.rates.T)
-                failures = moment.frequency(failing_arrows(each.chain))
-                parts.rows[:, parts.places[kind.parts[0]]] = *moment.pair(), failures
-            return read(parts)
+                shares = regime(np.outer(units, times + float(start)))
+                parts.rows[:, parts.places[kind.parts[0]]] = self._moment(kind, each, shares)
+            return read(parts).reshape(-1, len(times))
 
-        return (
-            integrals(in_regime, np.array([period]), np.array(breaks), self.quickest, 1e-11)
-            / period
-        )
+        fastest = max((each.moves().sum(2).max(1) * units).max() for each in self._periodic_values)
+        found = integrals(in_regime, np.array([period]), breaks, 1 / (fastest or 1), 1e-11)
+        return found.reshape(-1, self.count) / period
+
+    def _moment(self, kind: Kind, values: TimedValues, shares: Floats) -> Floats:
+        """A part's odds from its states' shares, which are by state, time and point."""
+        chain = values.chain
+        moment = Tabled(chain, shares, shares[chain.sources] * values.rates.T[:, None])
+        own = counted_frequency(kind.model, values.scope, moment, self._counted)
+        failures = moment.frequency(failing_arrows(chain)) if own is None else as_float(own)
+        odds = np.array(np.broadcast_arrays(*moment.pair(), failures))
+        return odds.transpose(0, 2, 1).reshape(3, -1)
 
 
 @contextmanager

@@ -161,3 +161,11 @@ def parts_in(node: Part | Gate) -> list[Part]:
         if isinstance(node, Part)
         else [part for member in node.members for part in parts_in(member)]
     )
+
+
+def series_members(node: Part | Gate) -> list[Part | Gate]:
+    if isinstance(node, Gate) and node.needed == node.count:
+        return list(
+            dict.fromkeys(each for member in node.members for each in series_members(member))
+        )
+    return [node]

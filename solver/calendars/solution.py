@@ -114,11 +114,21 @@ def follow(
 
 
 def periodic_regime(values: TimedValues) -> Callable[[Floats], Floats]:
-    """For one set of values: from times, the share of each state at those places in the calendar."""
-    ((points, units, schedule),) = schedules(values)
-    stepper, period = Stepper(values, points, units, schedule, absorbing=False), schedule.period
-    if period is None:
-        shares = solve_long_run(values).probabilities()[:, None]
-        return lambda times: np.repeat(shares, len(times), 1)
-    regime = _limit(stepper.one_period(period)[0], stepper.settled()[0])
-    return lambda times: np.transpose(stepper.in_regime(regime, times[None], period)[0])
+    """From times, with a row for each point: the shares at those places in the calendar, by state,
+    time and point."""
+    regimes = []
+    for points, units, schedule in schedules(values):
+        stepper = Stepper(values, points, units, schedule, absorbing=False)
+        moves = (
+            stepper.one_period(schedule.period)[0] if schedule.period else values.moves()[points]
+        )
+        regimes.append((points, stepper, _limit(moves, stepper.settled()[0])))
+
+    def shares_at(times: Floats) -> Floats:
+        shares = np.empty((*times.shape, values.chain.size))
+        for points, stepper, start in regimes:
+            period = stepper.schedule.period
+            shares[points] = stepper.in_regime(start, times[points], period) if period else start
+        return shares.T
+
+    return shares_at

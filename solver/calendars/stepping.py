@@ -9,13 +9,13 @@ from graph.expressions.evaluate import Floats
 from graph.model.chain import Indices
 from graph.progress import checkpoint
 from solver.calendars.schedule import AT_THE_INSTANT, Event, Schedule
-from solver.over_time.batched import after_short_spans, doubled, jump_matrices, step_matrices
+from solver.over_time.advancing import advanced
+from solver.over_time.batched import doubled, step_matrices
 from solver.timed.values import TimedValues
 
 Tally = list[Floats]
 """The probabilities; the time spent in each state; and for each calendar, the sum of the probabilities
 just before its moves. Each is by point, row and state."""
-_FEW_ROWS = 8
 
 
 class Stepper:
@@ -123,10 +123,16 @@ class Stepper:
         """The probabilities at late times, from those at the start of a period."""
         settling = self.schedule.settling
         ends = float(settling) + (times / self._units[:, None] - float(settling)) % float(period)
-        tally = self.fresh(np.repeat(start, times.shape[1], 1))
-        return self._up_to(
-            tally, self.schedule.events(settling + period, settling), settling, ends, ends
-        )[0]
+        tally, marks, after = self.fresh(start), [settling], [start]
+        for time, calendar in self.schedule.events(settling + period, settling):
+            tally = self.move(self.wait(tally, time - marks[-1]), calendar)
+            marks.append(time)
+            after.append(tally[0])
+        instants = np.array(marks, dtype=float)
+        last = np.searchsorted(instants, ends * AT_THE_INSTANT, "right") - 1
+        rows = np.take_along_axis(np.hstack(after), last[..., None], 1)
+        spans = np.maximum(ends - instants[last], 0) * self._units[:, None]
+        return advanced(rows, self._moves, spans)[0]
 
     def _up_to(
         self, tally: Tally, events: list[Event], start: Fraction, ends: Floats, whole: Floats
@@ -146,24 +152,3 @@ class Stepper:
         spans = np.where(ends - reached > slack, ends - reached, 0) * self._units[:, None]
         probabilities, spent = advanced(tally[0], self._moves, spans)
         return [probabilities, tally[1] + spent, *tally[2:]]
-
-
-def advanced(rows: Floats, moves: Floats, spans: Floats) -> tuple[Floats, Floats]:
-    """Each row of probabilities after its own span, and the time that it spent in each state."""
-    size = moves.shape[1]
-    if spans.shape[1] <= _FEW_ROWS or not spans.any():
-        step, spent = step_matrices(moves, spans, np.eye(size))
-        return (rows[..., None, :] @ step)[..., 0, :], (rows[..., None, :] @ spent)[..., 0, :]
-    # Many rows share the matrices for the binary digits of their spans. What is left of each span
-    # is shorter than a jump.
-    clock, jumps = jump_matrices(moves, spans.max(1))
-    least = 2.0 ** -np.frexp(clock)[1][:, None]
-    counts, remainders = np.divmod(spans, least)
-    rows, spent = after_short_spans(rows, clock, jumps, remainders)
-    step, stay = (part[:, 0] for part in step_matrices(moves, least, np.eye(size)))
-    while counts.any():
-        halves = np.floor(counts / 2)
-        is_odd = (counts != 2 * halves)[..., None]
-        rows, spent = np.where(is_odd, rows @ step, rows), spent + is_odd * (rows @ stay)
-        counts, (step, stay) = halves, doubled(step, stay)
-    return rows, spent

@@ -8,9 +8,9 @@ residual is summed from the flows themselves, without rounding.
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, tril, triu
 from scipy.sparse.csgraph import dijkstra
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 from graph.expressions.evaluate import Floats
 from graph.model.chain import Indices
@@ -21,6 +21,9 @@ NEGLIGIBLE = 1e-280
 """Entries below this have too few digits to be judged."""
 _REFINEMENTS = 40
 _SETTLED = 1e-13
+_RESTARTS, _GMRES_VECTORS = 8, 60
+_GAIN, _SAFETY = 1e-9, 1e3
+"""By which one run of GMRES shrinks the residual, and how much less it may shrink the error."""
 _MOST_JUMPS = 1e15
 """Past this, refinement can look settled and be wrong."""
 
@@ -39,6 +42,9 @@ class Factorised:
         places = np.append(targets, states), np.append(sources, states)
         matrix = csc_array((np.append(-rates, exits), places), shape=(size, size))
         checkpoint()
+        self._prepare(matrix, exits)
+
+    def _prepare(self, matrix: Any, exits: Floats) -> None:
         try:
             self._lu: Any = splu(
                 matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
@@ -79,6 +85,44 @@ class Factorised:
         large = (terms + pivots) - pivots
         residual: Floats = totals(states, large, size) + np.bincount(states, terms - large, size)
         return residual
+
+
+class Iterated(Factorised):
+    """The same by GMRES, for chains too wide for LU. A sweep of Gauss–Seidel each way preconditions
+    it, and each state is scaled by its own value."""
+
+    def _prepare(self, matrix: Any, exits: Floats) -> None:
+        self._matrix, self._exits = matrix.tocsr(), exits
+        self._sweeps: list[Any] = [
+            splu(
+                csc_array(part(matrix)), "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1
+            ).solve
+            for part in (tril, triu)
+        ]
+
+    def _swept(self, inflow: Floats) -> Floats:
+        found: Floats = self._sweeps[1](self._exits * self._sweeps[0](inflow))
+        return found
+
+    def solve(self, inflow: Floats, tolerance: float = _SETTLED) -> Floats:
+        size, found = len(inflow), np.zeros(len(inflow))
+        scale = np.maximum(self._swept(np.abs(inflow)), NEGLIGIBLE)
+        for _ in range(_RESTARTS):
+            checkpoint()
+
+            def scaled(vector: Floats, scale: Floats = scale) -> Floats:
+                return self._swept(self._matrix @ (scale * vector)) / scale
+
+            wanted = self._swept(self._residual(found, inflow)) / scale
+            system = LinearOperator((size, size), scaled, dtype=float)
+            correction, missed = gmres(
+                system, wanted, rtol=_GAIN, restart=_GMRES_VECTORS, maxiter=1
+            )
+            found += scale * correction
+            if not missed and np.abs(correction).max() * _GAIN * _SAFETY <= tolerance:
+                return found
+            scale = np.maximum(scale, np.abs(found))
+        raise InaccurateError
 
 
 def width(sources: Indices, targets: Indices, first: int, size: int) -> int:

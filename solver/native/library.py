@@ -3,7 +3,7 @@
 import ctypes
 import os
 import threading
-from ctypes import c_int, c_ssize_t, c_void_p
+from ctypes import c_double, c_int, c_ssize_t, c_void_p
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
@@ -18,15 +18,16 @@ _INTERFACE_VERSION = 1
 _ALIGNMENT = 8 * LANES
 _KEPT_LANES = 500_000
 """32 MB. More room than this is given back after use."""
-_KINDS = {"n": c_ssize_t, "i": c_int, "p": c_void_p, "v": None}
+_KINDS = {"n": c_ssize_t, "i": c_int, "d": c_double, "p": c_void_p, "v": None}
 _SIGNATURES = {
     "order_states": "n nnppippppp",
     "list_entries": "v nnppppppp",
     "stationary_weights": "i ppppnnnnpp",
     "follow_jumps": "i npppppnnnppp",
+    "advance_rows": "v pdp",
     "summed_steps": "v ppnn",
 }
-"""The result, then the arguments: n is an index, i an int, p an address and v nothing."""
+"""The result, then the arguments: n is an index, i an int, d a double, p an address and v nothing."""
 
 _thread = threading.local()
 

@@ -14,9 +14,6 @@ from solver.native.library import LANES, call, has_kernel, record, room_for, til
 
 _TERMS = 15
 """Enough for half a jump on average."""
-_TERMS_FOR_A_TICK, _MOST_TERMS = 18, 180
-"""1/18! is below a double's rounding, and 1/180! below its range."""
-_TERMS_AT_ONCE = 32
 _CLOCK_MARGIN = 1.0625
 _NEGLIGIBLE = 1e-13
 _KERNEL_STATES, _FEW_STATES = 100, 16
@@ -35,32 +32,14 @@ def jump_matrices(moves: Floats, longest: Floats) -> tuple[Floats, Floats]:
     return clock, jumps
 
 
-def _poisson(means: Floats, terms: int) -> Floats:
+def poisson_weights(means: Floats, terms: int) -> Floats:
     means = means[..., None]
     return np.cumprod(np.concatenate([np.exp(-means), means / np.arange(1, terms)], 2), 2)
 
 
-def _integrated(weights: Floats, clock: Floats) -> Floats:
+def integrated_weights(weights: Floats, clock: Floats) -> Floats:
     """The time spent before jump k+1 is, on average, the probability of more than k jumps."""
     return np.cumsum(weights[..., :0:-1], 2)[..., ::-1] / clock[:, None, None]
-
-
-def after_short_spans(
-    rows: Floats, clock: Floats, jumps: Floats, spans: Floats
-) -> tuple[Floats, Floats]:
-    """Each row of probabilities after a span of at most one tick, and its time in each state."""
-    # A path without loops has fewer jumps than there are states.
-    terms = min(jumps.shape[1] + _TERMS_FOR_A_TICK, _MOST_TERMS)
-    weights = _poisson(spans * clock[:, None], terms + 1)
-    weights = np.stack([weights[..., :terms], _integrated(weights, clock)], 2)
-    found = np.zeros((*weights.shape[:3], jumps.shape[1]))
-    for first in range(0, terms, _TERMS_AT_ONCE):
-        visited = np.empty((min(_TERMS_AT_ONCE, terms - first), *rows.shape))
-        for each in visited:
-            each[:] = rows
-            rows = rows @ jumps
-        found += weights[..., first : first + len(visited)] @ visited.transpose(1, 2, 0, 3)
-    return found[:, :, 0], found[:, :, 1]
 
 
 def step_matrices(
@@ -81,14 +60,14 @@ def step_matrices(
     for power in range(2, _TERMS):
         np.matmul(powers[:, power - 1], powers[:, 1], out=powers[:, power])
     spans = spans * 2.0**-squarings
-    weights = _poisson(spans * clock[:, None], _TERMS + 2)
+    weights = poisson_weights(spans * clock[:, None], _TERMS + 2)
     found = []
     for order in range(3 if twice else 2):
         summed = (weights[..., :_TERMS] @ powers.reshape(points, _TERMS, -1)).reshape(
             *spans.shape, size, size
         )
         found.append(summed @ rewards[..., None, :, :] if order else summed)
-        weights = _integrated(weights, clock)
+        weights = integrated_weights(weights, clock)
     for done in range(squarings):
         if twice:
             found[2] += spans[..., None, None] * 2.0**done * found[1] + found[0] @ found[2]

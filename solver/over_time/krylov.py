@@ -4,25 +4,59 @@ Its work does not grow with the fastest rate. Each state is scaled by about its 
 that the error is relative in every entry.
 """
 
+from collections import defaultdict
+from contextlib import suppress
+
 import numpy as np
+from scipy.linalg import expm
 
 from graph.expressions.evaluate import Floats
 from graph.model.chain import Indices
 from graph.progress import checkpoint
 from solver.chain.factorised import Factorised, InaccurateError
 
+Edges = tuple[Indices, Indices, Floats]
 _TOLERANCE = 2e-10
-_COUNTED = 1e-200
+_FLOORS = (1e-25, 1e-60, 1e-180)
+"""Tried in turn. Smaller probabilities are not waited for, unless a wanted sum is near them."""
+_MARGIN = 1e8
 _MOST_VECTORS, _CHECK_EVERY = 72, 6
 _STEPS_IN_A_SPAN = 10
 """The shift is so many times the inverse of the span."""
 _MOST_FACTORISATIONS = 40
 
 
+class _UnsettledError(InaccurateError):
+    """A shorter span may settle."""
+
+
 def follow(
-    start: Floats, sources: Indices, targets: Indices, rates: Floats, times: Floats, rewards: Floats
+    start: Floats,
+    edges: Edges,
+    times: Floats,
+    rewards: Floats,
+    solver: type[Factorised],
 ) -> tuple[Floats, Floats]:
-    """Probabilities and accumulated rewards at positive times. Raises InaccurateError."""
+    """Probabilities and accumulated rewards at positive times. Raises InaccurateError.
+
+    An error in one state never grows, but only moves to others. So states far below every rewarded
+    sum cannot show in it, and are given as 0."""
+    is_wanted = (rewards != 0).any(0)
+    for floor in _FLOORS:
+        found, earned = _follow(start, edges, times, rewards, floor, solver)
+        if (found @ (rewards[:, is_wanted] != 0)).min(initial=1) > _MARGIN * floor:
+            break
+    return np.where(found > floor, found, 0), earned
+
+
+def _follow(
+    start: Floats,
+    edges: Edges,
+    times: Floats,
+    rewards: Floats,
+    floor: float,
+    solver: type[Factorised],
+) -> tuple[Floats, Floats]:
     probabilities, accumulated = (
         np.empty((len(times), len(start))),
         np.empty((len(times), rewards.shape[1])),
@@ -37,10 +71,8 @@ def follow(
         end = min(ahead[ahead - now <= 5 * (ahead.min() - now) + 3 * now].max(), now + longest)
         inside = (times > now) & (times <= end)
         try:
-            reached, spent = _span(
-                start, sources, targets, rates, np.append(times[inside], end) - now
-            )
-        except InaccurateError:
+            reached, spent = _span(start, edges, np.append(times[inside], end) - now, floor, solver)
+        except _UnsettledError:
             longest = (end - now) / 8
             continue
         earned = so_far + spent @ rewards
@@ -50,22 +82,23 @@ def follow(
 
 
 def _span(
-    start: Floats, sources: Indices, targets: Indices, rates: Floats, times: Floats
+    start: Floats, edges: Edges, times: Floats, floor: float, solver: type[Factorised]
 ) -> tuple[Floats, Floats]:
     """Probabilities, and the time spent in each state. The last time is the latest."""
     shift = _STEPS_IN_A_SPAN / times[-1]
-    system = Factorised(sources, targets, rates, np.full(len(start), shift))
+    system = solver(*edges, np.full(len(start), shift))
     scale, ahead = start.copy(), start
     for _ in range(_STEPS_IN_A_SPAN):
         ahead = system.solve(shift * ahead, 1e-3)
         scale = np.maximum(scale, ahead)
-    scale = np.maximum(scale, _COUNTED)
+    scale = np.maximum(scale, floor)
     basis, projected = (
         np.empty((_MOST_VECTORS + 1, len(start))),
         np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS)),
     )
     length = np.linalg.norm(start / scale)
-    basis[0], earlier = start / scale / length, None
+    basis[0] = start / scale / length
+    earlier: dict[object, Floats] = defaultdict(lambda: np.array(np.nan))
     for count in range(1, _MOST_VECTORS + 1):
         vector = system.solve(shift * scale * basis[count - 1]) / scale
         for _ in range(2):  # Once is not enough to keep the basis orthogonal.
@@ -75,24 +108,36 @@ def _span(
         projected[count, count - 1] = rest = np.linalg.norm(vector)
         basis[count] = vector / (rest or 1)
         if count % _CHECK_EVERY == 0 or rest < 1e-14:
-            found = (
-                _evolved(projected[:count, :count], times * shift)
-                @ basis[:count]
-                * (length * scale)
-            )
-            # A probability that falls far below its scale has lost its digits, which shows here.
-            allowed = _TOLERANCE * np.maximum(found, 1e20 * _COUNTED)
-            if earlier is not None and (np.abs(found - earlier) <= allowed).all():
-                found = np.maximum(found, 0)
-                return found[0], found[1] * times[:, None]
-            earlier = found
+            for evolve in (_by_exponential, _by_modes):
+                found = (
+                    evolve(projected[:count, :count], times * shift)
+                    @ basis[:count]
+                    * (length * scale)
+                )
+                # A probability that falls far below its scale has lost its digits, which shows here.
+                if (np.abs(found - earlier[evolve]) <= _TOLERANCE * np.maximum(found, floor)).all():
+                    found = np.maximum(found, 0)
+                    return found[0], found[1] * times[:, None]
+                earlier[evolve] = found
             if not rest:
                 break
-    raise InaccurateError
+    raise _UnsettledError
 
 
-def _evolved(projected: Floats, times: Floats) -> Floats:
-    """The first basis vector after each time, and its mean up to then. Times are in units of the shift."""
+def _by_exponential(projected: Floats, times: Floats) -> Floats:
+    """The first basis vector after each time, and its mean up to then. Times are in units of the shift.
+    This way suits long ladders, whose modes are nearly alike."""
+    count = len(projected)
+    generator = np.zeros((count + 1, count + 1))
+    with suppress(np.linalg.LinAlgError):
+        generator[:count, :count], generator[0, count] = np.eye(count) - np.linalg.inv(projected), 1
+        steps = expm(generator * times[:, None, None])
+        return np.array([steps[:, :count, 0], steps[:, :count, count] / times[:, None]])
+    return np.full((2, len(times), count), np.nan)
+
+
+def _by_modes(projected: Floats, times: Floats) -> Floats:
+    """The same in a way that suits the stiffest chains, in which the exponential loses digits."""
     values, vectors = np.linalg.eig(projected)
     decay = 1 - 1 / values.astype(complex)
     # One mode is the long run, and rounding must not let any grow.

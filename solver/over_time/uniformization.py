@@ -7,6 +7,7 @@ every entry*, which is what keeps an unavailability of 1e-30 right.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -39,7 +40,7 @@ _CLOCK_MARGIN = 1.0625
 _SPARSE_CALL, _SPARSE_ENTRY = 3e-6, 1.5e-9
 _DENSE_CALL, _DENSE_OPERATION = 1e-5, 4e-11
 _LU_OPERATION = 1e-9
-_WORTH_FACTORISING = 10
+_WORTH_FACTORISING, _QUICK_LU = 10, 3
 
 
 @dataclass(frozen=True)
@@ -98,28 +99,31 @@ def _if_stiff(
     """The first jumps one by one, which spreads the start over the states; then by Krylov's method.
     None where that would take longer than the seconds `otherwise`, or misses its accuracy."""
     # These need SciPy, which is slow to import.
-    from solver.chain.factorised import InaccurateError, width
+    from solver.chain.factorised import Factorised, InaccurateError, Iterated, width
     from solver.over_time.krylov import follow
 
     handover = _SEGMENT_JUMPS / clock
     late = times > handover
     breadth = width(*edges[:2], int(start.argmax()), len(start))
-    if not late.any() or _LU_OPERATION * breadth**2 * (breadth + len(start) / 10) > min(
-        otherwise / 3, _MOST_SECONDS
-    ):
+    if not late.any():
         return None
+    by_lu = _LU_OPERATION * breadth**2 * (breadth + len(start) / 10)
+    solvers = [Iterated] * (by_lu > _QUICK_LU) + [Factorised] * (
+        by_lu < min(otherwise / 3, _MOST_SECONDS)
+    )
     means = np.append(np.minimum(times, handover), handover) * clock
     probabilities, accumulated = _segment(start, jumps, means, rewards)
     accumulated /= clock
-    try:
-        with np.errstate(all="ignore"):
-            reached, earned = follow(probabilities[-1], *edges, times[late] - handover, rewards)
-    except InaccurateError:
-        return None
-    probabilities[:-1][late], accumulated[:-1][late] = reached, accumulated[-1] + earned
-    return Transient(
-        probabilities[:-1] / probabilities[:-1].sum(1, keepdims=True), accumulated[:-1]
-    )
+    for solver in solvers:
+        with suppress(InaccurateError), np.errstate(all="ignore"):
+            reached, earned = follow(
+                probabilities[-1], edges, times[late] - handover, rewards, solver
+            )
+            probabilities[:-1][late], accumulated[:-1][late] = reached, accumulated[-1] + earned
+            return Transient(
+                probabilities[:-1] / probabilities[:-1].sum(1, keepdims=True), accumulated[:-1]
+            )
+    return None
 
 
 def _jump_matrix(

@@ -13,6 +13,7 @@ from graph.errors import SojournError
 from graph.expressions.evaluate import Floats, as_float
 from graph.expressions.labels import Calendar, Rate
 from solver.simulation.paths import GROUPS, Paths, Rules
+from solver.simulation.settling import Settling
 from solver.timed.results import TabledLongRun, TabledOverTime, failing_arrows
 from solver.timed.values import TimedValues
 
@@ -21,7 +22,7 @@ FEWEST_FAILURES = 20
 """With fewer, an interval from their spread does not cover what it claims."""
 _STUDENT = 2.0395134463964077
 """The 97.5% point, for 31 degrees of freedom."""
-_WARM_UP_STEPS = 60
+_WARM_UP_STEPS = _MOST_DOUBLINGS = 60
 _PATHS = 4096
 
 
@@ -72,48 +73,40 @@ def estimate_long_run(
     """Histories are lengthened by doubling, and the first quarter of each is not counted."""
     chain, shortfalls = values.chain, dict[str, Shortfall]()
     rules, count = Rules(values, np.random.default_rng([effort.seed, 0])), _count(effort)
-    pilot = Paths(rules, count)
-    pilot.run(np.full(count, 1e300), _WARM_UP_STEPS * (count + 500))
-    moving = pilot.now[pilot.now < 1e300]
-    # Where all come to rest, any time after that will do.
-    length = float(np.median(moving)) if len(moving) > count / 2 else _time_to_rest(rules, count)
-    length = max([length, *(2 * first + 10 * interval for first, interval in rules.calendars)])
+    settling = Settling(rules)
+    paths = Paths(rules, count, settling.start)
     # Unequal lengths keep a cycle of fixed times from being cut at the same place in all.
-    paths, ends = Paths(rules, count), length * rules.random.uniform(0.5, 1, count)
+    ends = _first_length(rules, count, settling.start) * rules.random.uniform(0.5, 1, count)
     paths.run(ends, effort.events)
     windows: list[tuple[Floats, Floats]] = []
     while True:
         paths.reset()
         ends = 2 * ends
-        paths.run(
-            ends,
-            math.inf
-            if len(windows) < 2 and paths.events < effort.events / 4
-            else paths.events + effort.events,
-        )
+        is_early = len(windows) < 2 and paths.events < effort.events / 4
+        paths.run(ends, math.inf if is_early else paths.events + effort.events)
         windows.append((paths.spent, paths.passages[:, :-1]))
+        if len(windows) == 1:
+            continue
         spent, passages = (
-            _left_out(sum(part, np.zeros(1))) for part in zip(*windows[-2:], strict=True)
+            _left_out(earlier + later) for earlier, later in zip(*windows[-2:], strict=True)
         )
-        down, failures = (
-            spent[~chain.up].sum(0) / spent.sum(0),
-            passages[failing_arrows(chain)].sum(0),
-        )
-        is_at_rest = (
-            not passages.any() and len(windows) > 1 and paths.has_failed.sum() >= FEWEST_FAILURES
+        down = spent[~chain.up].sum(0) / spent.sum(0)
+        failures = passages[failing_arrows(chain)].sum(0)
+        doubt = settling.doubt(windows[-2][0], windows[-1][0], float(np.median(paths.now)))
+        has_stopped_failing = not (settling.keeps_failing and passages.any()) and not failures[0]
+        stay_down = int((~chain.up[paths.states]).sum())
+        is_known = has_stopped_failing and (
+            stay_down >= FEWEST_FAILURES or not (settling.lasting & ~chain.up).any()
         )
         is_enough = failures[0] >= 10 * FEWEST_FAILURES and all(
             _is_precise(each, effort.precision) for each in (down, failures / spent.sum(0))
         )
-        if (
-            is_at_rest
-            or (is_enough and len(windows) > 1)
-            or paths.events > effort.events / 2
-            or len(windows) > 60
-        ):
+        is_spent = paths.events > effort.events / 2 or len(windows) > _MOST_DOUBLINGS
+        if is_spent or (not doubt and (is_known or is_enough)):
             break
-    if failures[0] < FEWEST_FAILURES and not is_at_rest and not chain.up.all():
-        shortfalls["unavailability"] = Shortfall(int(failures[0]), float(spent[:, 0].sum()), count)
+    if not (doubt or is_known) and max(failures[0], stay_down) < FEWEST_FAILURES:
+        seen = max(int(failures[0]), stay_down)
+        shortfalls["unavailability"] = Shortfall(seen, float(spent[:, 0].sum()), count)
 
     def mttf() -> Floats:
         found = _time_to_failure(values, effort)
@@ -122,14 +115,27 @@ def estimate_long_run(
             return np.full(GROUPS + 1, np.nan)
         return found
 
-    return TabledLongRun(
-        chain, spent / spent.sum(0), passages / spent.sum(0), mttf, METHOD
-    ), shortfalls
+    total = spent.sum(0) * (np.nan if doubt else 1)
+    run = TabledLongRun(chain, spent / total, passages / total, mttf, METHOD)
+    if doubt:
+        run.remarks = (f"The long run is unknown: within the limit on events, {doubt}.",)
+    return run, shortfalls
 
 
-def _time_to_rest(rules: Rules, count: int) -> float:
+def _first_length(rules: Rules, count: int, start: Floats) -> float:
+    pilot = Paths(rules, count, start)
+    pilot.run(np.full(count, 1e300), _WARM_UP_STEPS * (count + 500))
+    moving = pilot.now[pilot.now < 1e300]
+    # Where all come to rest, any time after that will do.
+    length = (
+        float(np.median(moving)) if len(moving) > count / 2 else _time_to_rest(rules, count, start)
+    )
+    return max([length, *(2 * first + 10 * interval for first, interval in rules.calendars)])
+
+
+def _time_to_rest(rules: Rules, count: int, start: Floats) -> float:
     for length in 4.0 ** np.arange(-10, 60):
-        paths = Paths(rules, count)
+        paths = Paths(rules, count, start)
         paths.run(np.full(count, length), 1e6)
         if not rules.has[:, paths.states].any(0).mean() > 0.4:
             return 8 * float(length)

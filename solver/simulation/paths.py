@@ -125,9 +125,10 @@ class Rules:
 class Paths:
     """Tallies the time in each state and the passages of each arrow, by group, until told otherwise."""
 
-    def __init__(self, rules: Rules, count: int) -> None:
+    def __init__(self, rules: Rules, count: int, start: Floats | None = None) -> None:
         self._rules, chain = rules, rules.chain
-        self.states = rules.random.choice(chain.size, count, p=chain.initial / chain.initial.sum())
+        start = chain.initial if start is None else start
+        self.states = rules.random.choice(chain.size, count, p=start / start.sum())
         self.now, self.groups = np.zeros(count), np.arange(count) % GROUPS
         self.has_failed = ~chain.up[self.states]
         self._due = np.full((len(rules.draws), count), np.inf)

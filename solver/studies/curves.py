@@ -18,7 +18,7 @@ from solver.measures import MEASURES, complement_of, label_of
 from solver.methods import all_jump_times
 from solver.native.library import LANES, has_kernel
 from solver.simulation.estimates import Effort
-from solver.studies.intervals import in_step, other_interval, step_in_words
+from solver.studies.intervals import calendar_intervals, in_step, other_interval, step_in_words
 from solver.studies.series import (
     MOST_STATE_CURVES,
     Curve,
@@ -79,6 +79,16 @@ def methods_of(project: Project, models: list[Model]) -> set[Method]:
     return found
 
 
+def _with_a_whole_test(x: Floats, functions: list[MeasureFunction]) -> Floats:
+    """Stretched to two of the longest test intervals, if one has outgrown the axis."""
+    longest = 0.0
+    for function in functions:
+        with suppress(SojournError):
+            scope = Scope(function.project.parameters, function.settings)
+            longest = max(longest, calendar_intervals(function, scope).max(initial=0))
+    return x * (2 * longest / x[-1]) if longest > x[-1] else x
+
+
 def _with_edges(x: Floats, functions: list[MeasureFunction]) -> tuple[Floats, list[str]]:
     """With each time at which a curve jumps, and the instant before it."""
     edges: set[float] = set()
@@ -117,6 +127,8 @@ def _curves(project: Project, pane: Pane, points: int, effort: Effort = _FINAL_E
             faults[f"{step_in_words(function, other)}."] = None
             break
     if functions[0].is_over_time:
+        if pane.sil_bands and not project.mission:
+            x = plain_x = _with_a_whole_test(x, functions)
         x, remarks = _with_edges(x, functions)
         faults |= dict.fromkeys(remarks)
     mean_key = f"mean_{pane.measure}"

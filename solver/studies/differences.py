@@ -14,6 +14,7 @@ from graph.model.scope import Scope, Settings
 
 _STEPS = (2.0**-8, 2.0**-12, 2.0**-16, 2.0**-20, 2.0**-24, 2.0**-30)
 """Relative to the parameter; tried in turn. A coverage near 1 needs a small one."""
+_LONG_STEPS = (2.0**-6, 2.0**-9)
 _OFFSETS = {"central": np.arange(-3, 4), "forward": np.arange(7), "backward": -np.arange(7)}
 _WEIGHTS = {
     "central": np.array([-1, 9, -45, 0, 45, -9, 1]) / 60,
@@ -21,18 +22,21 @@ _WEIGHTS = {
     "backward": np.array([147, -360, 450, -400, 225, -72, 10]) / 60,
 }
 _SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1])
+_GROWTH = 64
+"""Of errors, in a sixth difference."""
 _ROUNDING = 2e-13
 """Of a sixth difference, relative to the measure."""
 
 
 def slopes_in_doubles(
-    solve: Callable[[Settings], Floats], scope: Scope, names: Sequence[str]
+    solve: Callable[[Settings], Floats], scope: Scope, names: Sequence[str], accuracy: float = 0
 ) -> dict[str, float]:
-    """`solve` gives the measure at each point, and NaN where it has none. So does this, at a corner."""
+    """`solve` gives the measure at each point, and NaN where it has none. So does this, at a corner.
+    Values that have only a relative `accuracy` take longer steps."""
     slopes, candidates = dict.fromkeys(names, math.nan), list(names)
     for side, offsets in _OFFSETS.items():
         blocked = set()
-        for step in _STEPS:
+        for step in _LONG_STEPS if accuracy else _STEPS:
             open_names = [name for name in candidates if math.isnan(slopes[name])]
             if not open_names:
                 return slopes
@@ -50,7 +54,10 @@ def slopes_in_doubles(
                     continue
                 blocked.discard(name)
                 changes = row - row[offsets == 0]
-                change, noise = changes @ _WEIGHTS[side], _ROUNDING * np.abs(row).max()
+                change, noise = (
+                    changes @ _WEIGHTS[side],
+                    max(_ROUNDING, _GROWTH * accuracy) * np.abs(row).max(),
+                )
                 # The sixth difference is tiny beside the first only where the curve is smooth.
                 allowed = (1e-9 if side == "central" else 1e-10) + 4e-15 / step
                 if abs(changes @ _SIXTH_DIFFERENCE) <= allowed * abs(change) + noise:

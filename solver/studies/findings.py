@@ -12,7 +12,7 @@ import numpy as np
 from graph.errors import SojournError
 from graph.expressions.amounts import OwnUnit
 from graph.expressions.evaluate import as_float
-from graph.model.panes import Pane, Reference, axis_symbol
+from graph.model.panes import TIME, Pane, Reference, axis_symbol
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
 from graph.numbers import Cell
@@ -54,7 +54,24 @@ class Comparison:
 
 
 def wants_findings(project: Project, pane: Pane) -> bool:
-    return bool(pane.target or pane.crossings or pane.best or pane_references(project, pane))
+    asked = pane.target or pane.crossings or pane.best or pane_references(project, pane)
+    return bool(asked) or _seeks_bands(pane)
+
+
+def _seeks_bands(pane: Pane) -> bool:
+    """Without a target, a pane of PFDavg says where each SIL band ends."""
+    is_pfd = pane.measure.endswith("unavailability") and pane.x.name != TIME
+    return pane.sil_bands and is_pfd and not pane.target
+
+
+def _band_end(pane: Pane, function: MeasureFunction, level: int) -> list[Finding]:
+    limit = Fraction(1, 10**level)
+    ends = function.values(np.array([pane.x.start, pane.x.stop]), Gaps())
+    if (ends < float(limit)).all() or (ends > float(limit)).all():
+        return []
+    return [
+        replace(each, what="") for each in _meetings(pane, function, limit) if each.x is not None
+    ]
 
 
 def compute_findings(project: Project, pane: Pane, series: list[Series]) -> list[Finding]:
@@ -63,6 +80,12 @@ def compute_findings(project: Project, pane: Pane, series: list[Series]) -> list
         verb = "breaks even" if not level and pane.measure != "nines" else f"reaches {pane.target}"
         searches += [
             (f"{s.label} {verb}", partial(_meetings, pane, s.function, level)) for s in series
+        ]
+    if _seeks_bands(pane):
+        searches += [
+            (f"{s.label} keeps SIL {sil} up to", partial(_band_end, pane, s.function, sil))
+            for s in series
+            for sil in (4, 3, 2, 1)
         ]
     if pane.crossings:
         searches += [
@@ -79,7 +102,7 @@ def compute_findings(project: Project, pane: Pane, series: list[Series]) -> list
     def run(search: tuple[str, Callable[[], list[Finding]]]) -> list[Finding]:
         what, find = search
         try:
-            return [replace(finding, what=what) for finding in find()]
+            return [replace(finding, what=what + finding.what) for finding in find()]
         except SojournError as error:
             return [Finding(what, remark=str(error))]
 
@@ -102,10 +125,9 @@ def _meetings(
     else:
         heights = function.values(np.array(found.roots)).tolist()
     unit = function.project.parameters.own_unit(function.over)
-    findings = [Finding("", x, y) for x, y in zip(found.roots, heights, strict=True)]
+    when = " in the step after" if found.remark else ""
+    findings = [Finding(when, x, y) for x, y in zip(found.roots, heights, strict=True)]
     findings += [Finding("", remark=remark) for remark in describe_stretches(found, unit)]
-    if found.roots and found.remark:
-        findings.append(Finding("", remark="in the step after that"))
     return findings or [Finding("", remark="nowhere in this range")]
 
 

@@ -21,7 +21,7 @@ _MOST_TIMES = 600
 """That one interval may go into the other."""
 
 
-def _intervals(function: MeasureFunction, scope: Scope) -> Floats:
+def calendar_intervals(function: MeasureFunction, scope: Scope) -> Floats:
     model = function.model
     if model.blocks:
         chains = [(kind.model, kind.scope) for kind in System(model, scope).periodic]
@@ -37,10 +37,10 @@ def other_interval(function: MeasureFunction) -> float | None:
     with suppress(SojournError):
         if function.in_long_run:
             scope = Scope(function.project.parameters, function.settings)
-            now = _intervals(function, scope)
+            now = calendar_intervals(function, scope)
             if len(now) > 1 and as_float(present := scope.value(function.over)) in now:
                 doubled = Scope(scope.parameters, {**scope.settings, function.over: 2 * present})
-                fixed = now[now == _intervals(function, doubled)]
+                fixed = now[now == calendar_intervals(function, doubled)]
                 return float(fixed.min()) if 0 < len(fixed) < len(now) else None
     return None
 

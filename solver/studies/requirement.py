@@ -14,6 +14,7 @@ from graph.expressions.evaluate import as_float
 from graph.model.scope import Scope
 from graph.numbers import rounded
 from solver.function import MeasureFunction
+from solver.measures import BETTER_HIGH, MEASURES
 from solver.studies.intervals import other_interval
 from solver.studies.roots import find_roots
 from solver.sweeps.points import Gaps
@@ -80,3 +81,16 @@ def alternatives(
                 if name != function.over:
                     found[name] = required_value(replace(function, over=name), level).value
     return found
+
+
+def on_the_safe_side(function: MeasureFunction, value: float, digits: int) -> str:
+    """The value as a definition of so many digits, rounded the way that keeps the target met."""
+    name, parameters, key = function.over, function.project.parameters, function.measure
+    nudges = np.array([0, -0.5, 0.5, -5, 5]) * 10.0**-digits
+    texts = list(
+        dict.fromkeys(parameters.text_for(name, each, digits) for each in value * (1 + nudges))
+    )
+    x = np.array([value, *(as_float(Scope(parameters).evaluate(text)) for text in texts)])
+    exact, *found = function.values(x, Gaps()) * (-1 if key in BETTER_HIGH else 1)
+    safe = (text for text, each in zip(texts, found, strict=True) if each <= exact)
+    return next(safe, texts[0]) if key in MEASURES else texts[0]

@@ -3,13 +3,16 @@
 import math
 from dataclasses import dataclass, field
 
-from graph.builder.safety import PFH
+import numpy as np
+
 from graph.expressions.evaluate import as_float
 from graph.expressions.units import HOURS
 from graph.model.project import Model, Project
-from graph.model.safety import SHEET, SafetyFunction
+from graph.model.safety import PFH, SHEET, SafetyFunction
 from graph.model.scope import Scope
 from graph.numbers import rounded
+from solver.blocks.system import System
+from solver.blocks.tree import Part, series_members
 from solver.measures import mission_time
 from solver.snapshots import Snapshot
 
@@ -107,22 +110,43 @@ def assess(project: Project, model: Model, long_run: Snapshot, moment: Snapshot 
         basis = "These are means over the periodic regime, once it repeats."
     if PFH not in long_run.own:
         basis += " PFH counts every entry into a down state."
-    hours, simplified, warnings = float(HOURS[project.time_unit]), {}, []
-    if model.safety:
-        values = _sheet_values(model.safety, Scope(project.parameters))
-        simple_pfd, simple_pfh = _simplified(model.safety, values, mission_time(project) or 0)
-        simplified = {"pfd": simple_pfd, "pfh": simple_pfh / hours}
+    hours, warnings = float(HOURS[project.time_unit]), []
+    mission = mission_time(project) or 0
+    channels, adds_up = _subsystems(project, model)
+    sums = np.zeros(2)
+    for name, sheet, own_scope, copies in channels:
+        values = _sheet_values(sheet, own_scope)
+        sums += copies * np.array(_simplified(sheet, values, mission))
         exposure = (
             (1 - values["diagnostic_coverage"]) * values["dangerous"] * values["test_interval"]
         )
         if exposure > _VALID_EXPOSURE:
             warnings.append(
-                f"λDU·T is {rounded(exposure, 3)}, over {_VALID_EXPOSURE}, "
-                "where the simplified equations no longer hold."
+                f"λDU·T{f' of “{name}”' if model.blocks else ''} is {rounded(exposure, 3)}, over "
+                f"{_VALID_EXPOSURE}, where the simplified equations no longer hold."
             )
-        if model.safety.staggered:
-            basis += " The simplified equations take no credit for staggered tests."
+    simplified = {"pfd": float(sums[0]), "pfh": float(sums[1]) / hours} if adds_up else {}
+    if adds_up and any(sheet.staggered for _, sheet, _, _ in channels):
+        basis += " The simplified equations take no credit for staggered tests."
     return Safety(pfd, pfh / hours, simplified, basis, warnings, project)
+
+
+def _subsystems(
+    project: Project, model: Model
+) -> tuple[list[tuple[str, SafetyFunction, Scope, int]], bool]:
+    """Those that have a data sheet, each with its values and copies; and whether the model is no
+    more than these in series, so that the standard adds their figures up."""
+    scope = Scope(project.parameters)
+    if not model.blocks:
+        return ([(model.name, model.safety, scope, 1)], True) if model.safety else ([], False)
+    system = System(model, scope)
+    described = [
+        (kind.parts[0].title, sheet, kind.scope, sum(part.copies for part in kind.parts))
+        for kind in system.kinds
+        if (sheet := project.model(kind.model.name).safety)
+    ]
+    is_series = all(isinstance(each, Part) for each in series_members(system.tree.root))
+    return described, is_series and len(described) == len(system.kinds)
 
 
 def _sheet_values(sheet: SafetyFunction, scope: Scope) -> dict[str, float]:

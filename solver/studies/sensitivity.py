@@ -20,6 +20,7 @@ from graph.model.rho import without_rho
 from graph.model.scope import Scope, Settings
 from graph.model.uses import models_used, parameters_behind
 from graph.progress import in_steps
+from solver.blocks.system import System
 from solver.chain.prepared import prepare
 from solver.long_run.elimination.plan import is_cheap_exactly
 from solver.measures import complement_of, label_of, time_for
@@ -34,6 +35,8 @@ from solver.timed.layout import Method, method_of
 _DIGITS = (60, 180, 700)
 """Tried in turn. The last resolves an effect as small as the least double."""
 _ALWAYS_DECIMAL_STATES, _DECIMAL_STATES, _DECIMAL_OPERATIONS = 64, 200, 10_000
+_ACCURACIES = {Method.CLOCKS: 3e-7, Method.VARYING: 1e-10}
+"""Of their values at a time."""
 _MOST_BARS = 14
 """What fits a pane."""
 _AGREEMENT = Fraction(1, 10**12)
@@ -143,7 +146,11 @@ def _in_doubles(model: Model, scope: Scope, measure: str, at: float | None) -> S
         )
     complement = complement_of(measure)
     key, sign = (complement, -1) if complement and value > 0.5 else (measure, 1)
-    slopes = slopes_in_doubles(lambda settings: solve(key, settings, Gaps()), scope, names)
+    methods = System(model, scope).methods if model.blocks else {method_of(model, scope.parameters)}
+    accuracy = max(_ACCURACIES.get(method, 0) for method in methods) if at is not None else 0
+    slopes = slopes_in_doubles(
+        lambda settings: solve(key, settings, Gaps()), scope, names, accuracy
+    )
     for name, slope in slopes.items():
         derivatives[name] = sign * slope + 0.0
         elasticities[name] = derivatives[name] * values[name] / value if value else math.nan

@@ -18,8 +18,9 @@ from graph.numbers import Cell, near_one, rounded
 from solver.chain.prepared import prepare
 from solver.draws import drawn, sobol_points, uncertain_names
 from solver.function import MeasureFunction
-from solver.measures import complement_of, label_of
+from solver.measures import BETTER_HIGH, complement_of, label_of
 from solver.studies.study import StudyKind, Table, fixed_settings, target_level
+from solver.sweeps.points import Gaps, subset
 from solver.timed.layout import Method, method_of
 
 _REPLICATES = 8
@@ -84,13 +85,19 @@ def solved_for(
         replace(function, over=first, measure=key).values(np.array([own]))
         raise SojournError(f"A draw from {laws} cannot be used. {error}") from None
     if not np.isfinite(values).all():
+        gaps = Gaps()
+        replace(function, over=first, settings=subset(settings, slice(1)), measure=key).values(
+            points[:1], gaps
+        )
+        if gaps.first_cause:
+            raise SojournError(gaps.first_cause)
         raise SojournError(f"For some draws from {laws}, {label_of(key)} is undefined or infinite.")
     return values
 
 
 def affordable_samples(function: MeasureFunction) -> int:
     if function.is_costly:
-        return 64
+        return 1024 if function.in_long_run and function.measure != "mttf" else 128
     size, method = (
         prepare(function.model).chain.size,
         method_of(function.model, function.project.parameters),
@@ -99,7 +106,7 @@ def affordable_samples(function: MeasureFunction) -> int:
         return 256
     if method is Method.BLOCKS or (function.time is None and method is Method.MARKOV):
         return 8192
-    return 4096 if size <= 4 else 1024
+    return 4096 if size <= 4 and method is not Method.VARYING else 1024
 
 
 def find_uncertainty(
@@ -203,20 +210,9 @@ def in_words(found: Uncertainty, key: str, target: str = "") -> str:
     words = f"90% between {shown(found.percentiles['5'])} and {shown(found.percentiles['95'])}"
     if target:
         chance, error = found.probability_below, found.sampling_error["probability_below"]
-        side, chance = ("above", 1 - chance) if key in _BETTER_HIGH else ("below", chance)
+        side, chance = ("above", 1 - chance) if key in BETTER_HIGH else ("below", chance)
         words += f"; {side} {target} with a chance of {chance:.1%} ± {error:.1%}"
     return words
-
-
-_BETTER_HIGH = (
-    "availability",
-    "nines",
-    "mttf",
-    "reliability",
-    "mean_availability",
-    "mean_up_time",
-    "mean_cycle_time",
-)
 
 
 def _compute(project: Project, pane: Pane, models: Sequence[Model]) -> Spread:
@@ -246,16 +242,17 @@ def _table(project: Project, pane: Pane, result: Spread) -> Table:
         "sd": "Standard deviation",
         "probability_below": f"Chance below {pane.target}",
     }
+    errors = {key: float(f"{error:.2g}") for key, error in found.sampling_error.items()}
     rows: list[list[Cell]] = [
-        [titles.get(key, f"{key}th percentile"), value, found.sampling_error[key]]
+        [titles.get(key, f"{key}th percentile"), value, errors[key]]
         for key, value in values.items()
         if not math.isnan(value)
     ]
     for name in found.ranked():
         rows += [
-            [f"{name}: {what}", shares[name], found.sampling_error["indices"]]
+            [f"{name}: {what}", round(shares[name], 3), errors["indices"]]
             for what, shares in (
-                ("share of the variance", found.total),
+                ("share with its interactions", found.total),
                 ("share alone", found.first_order),
             )
         ]

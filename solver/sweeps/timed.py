@@ -15,10 +15,13 @@ from solver.evaluation import Evaluation
 from solver.methods import long_run, over_time
 from solver.solved import Solved
 from solver.sweeps.points import Gaps, count_of, in_batches, note_gap, rows_of, subset
+from solver.timed.layout import Method, method_of
 from solver.timed.values import PointsError
 
 _ENTRIES_AT_ONCE = 120_000
 """Of the points' dense matrices, which then stay in the cache."""
+_AVERAGED_AT_ONCE = 64
+"""Of a system with calendars, each of whose points takes hundreds of times."""
 
 
 def sweep_timed(
@@ -29,8 +32,12 @@ def sweep_timed(
     time: float | None,
     gaps: Gaps | None,
 ) -> Floats:
-    if model.blocks:
-        outline_of(model, parameters)  # What is wrong with its structure is wrong at every point.
+    # What is wrong with a system's structure is wrong at every point, and is raised here.
+    parts = (
+        [each.first.model for each in outline_of(model, parameters).likenesses]
+        if model.blocks
+        else []
+    )
 
     def solve(scope: Scope, count: int) -> Floats:
         with np.errstate(all="ignore"):
@@ -63,4 +70,6 @@ def sweep_timed(
                     rows[:, half] = batch(subset(chosen, half))
         return rows
 
+    if any(method_of(each, parameters) is Method.CALENDARS for each in parts):
+        return in_batches(batch, settings, _AVERAGED_AT_ONCE)
     return in_batches(batch, settings, _ENTRIES_AT_ONCE // prepare(model).chain.size ** 2)

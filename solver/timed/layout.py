@@ -91,6 +91,19 @@ class Layout:
         ]
         return bool(np.any(np.sum(sharp, 0) > 1))
 
+    def keeps_time(self, lasting: Mask) -> bool:
+        """Whether, in these states, fixed delays follow each other with no chance to shift them."""
+        chain, fixed = (
+            self.chain,
+            [c for c in self.clocks if getattr(c.label, "law", "") == "after"],
+        )
+        is_kept = np.zeros(len(chain.sources), dtype=bool)
+        for clock in fixed:
+            is_kept |= clock.states[chain.sources] & clock.states[chain.targets]
+            is_kept[clock.arrows] = True
+        leaving = lasting[chain.sources]
+        return bool(leaving.any() and is_kept[leaving].all())
+
     def _may_stay_beside(self, clock: Timer) -> bool:
         """Whether another clock can run out and leave the state as it is, with this one running on."""
         for other in (each for each in self.clocks if each is not clock):

@@ -66,11 +66,17 @@ def _faults(values: Arguments) -> Iterator[tuple[Mask, str]]:
             yield ~np.isfinite(value), f"{what} is not a finite number"
         if name.split()[0] in _MAY_BE_ZERO:
             if least < 0:
-                yield value < 0, f"{what} is negative ({least:.6g})"
+                yield value < 0, f"{what} is negative ({value[value < 0][0]:.6g})"
         elif least <= (floor := int(name == "ef")):
-            yield value <= floor, f"{what} must be above {floor}, and is {least:.6g}"
-    if "share" in values and (most := values["share"].max()) > 1:
-        yield values["share"] > 1, f"its share is over 1 ({most:.6g})"
+            yield (
+                value <= floor,
+                f"{what} must be above {floor}, and is {value[value <= floor][0]:.6g}",
+            )
+    if "share" in values and values["share"].max() > 1:
+        yield (
+            values["share"] > 1,
+            f"its share is over 1 ({values['share'][values['share'] > 1][0]:.6g})",
+        )
     if "low" in values and (is_bad := values["low"] >= values["high"]).any():
         yield is_bad, "its lower end is not below its upper end"
 

@@ -33,7 +33,9 @@ def test_what_it_would_take_is_applied(engineer):
     dialog.parameter.setCurrentText("MTTR")
     engineer.qtbot.waitUntil(lambda: dialog.answer.text().startswith("MTTR = 22.64 h"))
     dialog.accept()
-    assert round(sojourn.solve(engineer.document.project).nines, 9) == 5
+    # The root is 22.6377 h. It is rounded down, so that the target is met.
+    assert engineer.document.project.parameters.definitions["MTTR"] == "22.637 h"
+    assert sojourn.solve(engineer.document.project).nines > 5
 
 
 def test_a_model_without_repair_starts_on_reliability(user):

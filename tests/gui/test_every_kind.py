@@ -106,7 +106,7 @@ def test_copying_undoing_and_recovering(user, qtbot, project, tmp_path):
     recovery.copy.rename(recovery.copy.with_stem("orphan"))
     other = User(qtbot)
     other.answer("Restore")
-    other.window.recovery.offer_left_behind(lambda: other.window.recovery)
+    other.window.recovery.offer_left_behind(lambda _: other.window.recovery)
     assert project_to_bytes(other.document.project) == pasted
 
 

@@ -111,7 +111,7 @@ def test_recovery_leaves_a_running_windows_copy_alone_and_goes_with_a_save(user,
     user.press("N")
     qtbot.waitUntil(user.window.recovery.copy.exists)
     other = User(qtbot)
-    other.window.recovery.offer_left_behind(lambda: pytest.fail("it was offered"))
+    other.window.recovery.offer_left_behind(lambda _: pytest.fail("it was offered"))
     user.window.file.write(path)
     qtbot.waitUntil(lambda: not user.window.recovery.copy.exists())
 
@@ -125,7 +125,7 @@ def test_work_left_behind_is_kept_until_it_is_restored(user, qtbot):
     for answer in ("Not Now", "Restore"):
         assert orphan.exists()
         other.answer(answer)
-        other.window.recovery.offer_left_behind(lambda: other.window.recovery)
+        other.window.recovery.offer_left_behind(lambda _: other.window.recovery)
     assert (len(other.diagram.states), other.window.isWindowModified()) == (2, True)
     assert (orphan.exists(), other.window.recovery.copy.exists()) == (False, True)
 
@@ -136,7 +136,7 @@ def test_work_left_behind_is_kept_until_it_is_restored(user, qtbot):
 def test_broken_recovery_data_is_set_aside(user, content):
     broken = user.window.recovery.copy.with_stem("old")
     broken.write_bytes(content)
-    user.window.recovery.offer_left_behind(lambda: pytest.fail("it was offered"))
+    user.window.recovery.offer_left_behind(lambda _: pytest.fail("it was offered"))
     assert "cannot be read" in user.dialog.text()
     assert (broken.exists(), broken.with_suffix(".broken").read_bytes()) == (False, content)
 

@@ -85,3 +85,29 @@ def test_field_data_give_a_value_an_interval_a_band_and_a_pane(user):
     card = user.workspace.panes.cards[-1]
     user.qtbot.waitUntil(lambda: card.view is not None, timeout=30_000)
     assert card.study.result.uncertainty.total == {"λ": close(1, 0.01)}
+
+
+def test_a_systems_formula_follows_its_blocks(user):
+    user.window.commands["system"].trigger()
+    add(user, "Series", "Feed", "90 h")
+    add(user, "Parallel", "Diesel", "40 h")
+    panel = user.workspace.formula
+    user.workspace.show_formula()
+    user.qtbot.waitUntil(lambda: "Diesel" in str(panel.formula), timeout=20_000)
+    user.window.commands["delete"].trigger()
+    user.qtbot.waitUntil(
+        lambda: "Feed" in str(panel.formula) and "Diesel" not in str(panel.formula)
+    )
+
+
+def test_the_weakest_of_two_in_parallel_is_the_one_that_is_down_most(user):
+    user.window.commands["system"].trigger()
+    add(user, "Series", "Feed", "900 h")
+    add(user, "Parallel", "Diesel", "40 h")
+    view = user.workspace.blocks.view
+    user.qtbot.waitUntil(lambda: bool(view.values))
+    assert [view.root.at(path).model for path in view.weakest] == ["Diesel"]
+    user.window.commands["zoom_in"].trigger()
+    zoomed = view.camera.zoom
+    user.window.commands["fit"].trigger()
+    assert zoomed == close(1.25 * view.camera.zoom, 1e-12)

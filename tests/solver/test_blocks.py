@@ -2,6 +2,7 @@ import itertools
 import json
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,9 +10,18 @@ from scipy.integrate import quad
 
 import sojourn
 from exchange.project.reader import project_from_text
+from graph.edits.blocks import copy_block, paste_block, with_blocks
+from graph.edits.merging import add_with_own_values
 from graph.edits.models import delete_model, rename_model
 from graph.edits.parameters import rename_parameter
+from graph.edits.safety import add_safety_function
 from graph.edits.time_unit import change_time_unit
+from graph.model.blocks import Block
+from graph.model.project import Model
+from graph.model.scope import Scope
+from solver.snapshots import long_run_snapshot
+from solver.studies.safety import assess
+from solver.studies.summary import summary_moment
 from tests.support import by_sympy, close
 from tests.test_cases import spelled_out
 
@@ -268,3 +278,59 @@ def test_a_coverage_near_one_keeps_its_digits_in_each_block():
     project = system(blocks, missed, parameters={"λ": "1", "μ": "1", "T": "1", "c": "0.5"})
     expected = 1e-9 / (1 + 1e-9) * 3e-10 / (1 + 3e-10)
     assert sojourn.solve(project, "S").unavailability == close(expected, 1e-13)
+
+
+def test_parts_on_fixed_delays_alone_have_no_long_run_by_chance():
+    cycling = {"name": "c", "arrows": ["ok > x: after 10", "x > ok: after 10"], "down": ["x"]}
+    found = sojourn.solve(system(group(1, {"model": "c", "copies": 2}), cycling), "S", at=[15])
+    assert math.isnan(found.unavailability)
+    assert "keeps in step" in found.remarks[0]
+    beside_chance = system(group(1, {"model": "c"}, {"model": "m"}), cycling)
+    assert sojourn.solve(beside_chance, "S").unavailability == close(0.5 / 51, 1e-12)
+
+
+@pytest.mark.parametrize("swept", ["λ", "T"])
+def test_tested_parts_against_a_rate_or_their_interval(swept):
+    x = np.geomspace(1e-3, 30, 70)
+    found = sojourn.sweep(
+        system(group(1, {"model": "tested", "copies": 2})), swept, x, "unavailability", "S"
+    )
+    exposures = x * {"λ": 10, "T": 0.01}[swept]
+    expected = [
+        quad(lambda s, a=a: math.expm1(-a * s) ** 2, 0, 1, epsabs=0, epsrel=1e-12)[0]
+        for a in exposures
+    ]
+    assert found == close(expected, 1e-10)
+
+
+@pytest.mark.parametrize("mission", ["", "5 years"])
+def test_the_pfh_of_parts_in_series_counts_what_theirs_do(mission):
+    sheet = {
+        "test_interval": "1 year",
+        "repair_time": "8 h",
+        "diagnostic_coverage": 0.9,
+        "mission": mission or None,
+    }
+    first, second = (sojourn.safety("1oo1", dangerous=rate, **sheet) for rate in (1e-6, 3e-4))
+    project = add_safety_function(first.project, second.project, "Valve")
+    whole = Model("Loop", blocks=Block(of=tuple(map(Block, project.model_names))))
+    project = replace(project, models=(*project.models, whole))
+    long_run = long_run_snapshot(whole, Scope(project.parameters))
+    found = assess(project, whole, long_run, summary_moment(project, whole, long_run))
+    # It fails undetected at the sum of the two λDU for as long as it is up.
+    assert found.pfh == close(3.01e-5 * (1 - found.pfd), 1e-9)
+    assert found.simplified["pfd"] == close(
+        first.simplified["pfd"] + second.simplified["pfd"], 1e-14
+    )
+    assert "of “Valve”" in found.warnings[0]
+
+
+def test_a_system_that_is_added_to_a_project_keeps_its_own_parts():
+    own, other = system(group(1, {"model": "m"})), system(group(1, {"model": "m", "copies": 2}))
+    other = replace(other, parameters=other.parameters.with_definitions({"λ": "0.5"}))
+    merged = add_with_own_values(own, other)
+    assert sojourn.solve(merged, merged.model_names[len(own.models)]).unavailability == close(
+        0.25, 1e-14
+    )
+    pasted, block = paste_block(own, copy_block(other, other.models[0].blocks), is_own=False)
+    assert sojourn.solve(with_blocks(pasted, 0, block), "S").unavailability == close(0.25, 1e-14)

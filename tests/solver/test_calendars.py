@@ -213,3 +213,26 @@ def test_a_rate_in_t_that_turns_negative_at_some_points_names_one():
     project = arrows("ok > x: k - t", down=["x"], values={"k": 20})
     with pytest.raises(sojourn.SojournError, match=r"At k = 5: .*negative"):
         sojourn.sweep(project, "k", [20, 5, 30], "unreliability", at=10)
+
+
+@pytest.mark.parametrize(
+    ("rate", "time", "hazard"),
+    [
+        ("1e-6 + 0.01 max(0, min(t - 5000, 5010 - t))", 8760, 0.25876),
+        ("1e-6 + 0.01 max(0, 1 - ((t - 1234)/12)^2)", 87600, 0.2476),
+        ("exp(-(t - 5000)^2)", 8760, math.sqrt(math.pi)),
+        ("1e-6 max(0, t - 500)", 1000, 0.125),
+        ("1e-3(1 - exp(-t/100))", 1000, 0.9 + 0.1 * math.exp(-10)),
+        ("1e-3 log(1 + t)", 100, 1e-3 * (101 * math.log(101) - 100)),
+        ("1e-30 t", 10, 5e-29),
+    ],
+)
+def test_pulses_and_rates_that_set_out_from_zero(rate, time, hazard):
+    found = sojourn.solve(arrows(f"ok > x: {rate}", down=["x"]), at=[time]).at[0]
+    assert found.unreliability == close(-math.expm1(-hazard), 1e-9)
+
+
+def test_a_pulse_that_moves_with_the_sweep():
+    project = arrows("ok > x: max(0, 1 - (t - c)^2)", down=["x"], values={"c": 5})
+    found = sojourn.sweep(project, "c", [0, 300, 999, 1000, 2000], "reliability", at=1000)
+    assert found == close(np.exp(-np.array([2, 4, 4, 2, 0]) / 3), 1e-9)

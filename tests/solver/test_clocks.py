@@ -204,3 +204,10 @@ def test_a_race_of_fixed_times_keeps_its_step():
     )  # fmt: skip
     expected = np.where(times < 2, 1 / (1 + times), 0)
     assert sojourn.sweep(project, "T", times, "unavailability") == close(expected, 1e-12)
+
+
+def test_sensitivity_at_a_time_with_a_fixed_repair():
+    project = arrows("ok > x: λ", "x > ok: after R", down=["x"], values={"λ": 0.01, "R": 10})
+    # It has long settled to λR/(1 + λR).
+    found = sojourn.sensitivity(project, "unavailability", at=550).elasticities
+    assert found == close({"λ": 1 / 1.1, "R": 1 / 1.1}, 1e-4)

@@ -94,3 +94,11 @@ def test_other_parameters_that_would_reach_a_target():
     assert alternatives(function, Fraction(4, 5), ["λ", "μ", "ν"]) == close(
         {"λ": 0.4, "ν": 8}, 1e-12
     )
+
+
+def test_without_a_target_the_pane_says_where_each_band_ends(valve):
+    pane = valve.panes[1]
+    found = compute_findings(valve, pane, [compute_curves(valve, pane).curves[0].series])
+    ends = {finding.what.split(" keeps ")[1]: finding.x for finding in found}
+    months = [max(k for k in range(1, 40) if by_hand(k) < limit) for limit in (1e-3, 1e-2)]
+    assert ends == {"SIL 3 up to": months[0] * MONTH, "SIL 2 up to": months[1] * MONTH}

@@ -4,6 +4,8 @@ from functools import reduce
 import numpy as np
 import pytest
 import scipy.sparse
+from scipy import sparse
+from scipy.linalg import expm
 from scipy.special import gammainc, gammaln, logsumexp
 
 import sojourn
@@ -224,3 +226,27 @@ def test_stiff_parts_over_a_long_time(tmp_path, t):
     assert sojourn.sweep(project, "t", [t], "unavailability")[0] == close(
         -math.expm1(sum(math.log1p(-down) for down in downs)), 1e-9
     )
+
+
+@pytest.mark.parametrize(
+    "banks",
+    [
+        [(80, 1e-4, 0.01, 10), (80, 1.0, 360.0, 10)],
+        [(2, 1e-6 * 2**k, 1e-3 * 5**k, 2) for k in range(9)],
+    ],
+    ids=["long ladders", "too wide for LU"],
+)
+def test_stiff_independent_banks_at_a_year(banks):
+    rates, down, log_up = sparse.csr_array((1, 1)), np.zeros(1, dtype=bool), 0
+    for units, failure, repair, fatal in banks:
+        own = sparse.diags_array(
+            [failure * np.arange(units, 0, -1.0), np.full(units, repair)], offsets=[1, -1]
+        )
+        rates, down = (
+            sparse.kronsum(own, rates),
+            (down[:, None] | (np.arange(units + 1) >= fatal)).ravel(),
+        )
+        generator = own.toarray() - np.diag(own.sum(1))
+        log_up += np.log1p(-expm(generator * 8760)[0, fatal:].sum())
+    found = sojourn.solve(sojourn.from_matrix(rates, down=down), at=[8760]).at[0]
+    assert found.unavailability == close(-np.expm1(log_up), 1e-8)

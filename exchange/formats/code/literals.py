@@ -28,7 +28,7 @@ _SUFFIX = re.compile(
 _RULES = re.compile(r"\s*/\.\s*\{([^{}]*)\}")
 _RESHAPED = re.compile(r"(?:\w+\.)?array\(\[([^\[\]]*)\]\)\.reshape\(\(?(\d+), ?(?:\2|-1)\)?\)")
 _ANY_VECTOR = re.compile(r"(c\s*\(|(?:\w+\.)?array\(\[|[\[{(])([^\[\]{}]*?)[\])}]\)?")
-_ELEMENT = re.compile(r"(?<![\w.])([^\W\d]\w*)(\(|\[\[?)(\d+)(?:\)|\]\]?)")
+_ELEMENT = re.compile(r"(?<![\w.])([^\W\d]\w*)(\(|(\[)?\[)(?P<place>\d+)(?(3)\]\]|[)\]])")
 _KEYWORD = re.compile(r"""\s*["']?([\w.]+)["']?\s*=(?!=)(.*)""", re.DOTALL)
 _VECTOR = re.compile(r"\s*c\s*\((.*)\)\s*", re.DOTALL)
 
@@ -75,7 +75,7 @@ class Variables:
             cells = elements(vector[2].replace(";", ","), spaces_divide=True) if vector else []
             if not vector or len(cells) < 2:
                 return found[0]
-            place = int(found[3]) - (found[2] != "[" or vector[1][0] == "c")
+            place = int(found["place"]) - (found[2] != "[" or vector[1][0] == "c")
             if not 0 <= place < len(cells):
                 raise SojournError(f"{found[0]} is past the ends of {found[1]}")
             self.indexed.add(found[1])

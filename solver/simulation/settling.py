@@ -1,0 +1,74 @@
+"""Whether simulated histories can have reached the long run.
+
+A confidence interval says nothing of where the histories have not yet been. So they start in the
+part of the diagram in which they must end, if there is only one. Elsewhere, a long run that they
+have not reached is given as unknown.
+"""
+
+import numpy as np
+
+from graph.expressions.evaluate import Floats, Mask
+from graph.expressions.labels import Calendar, Clock
+from graph.model.chain import Indices
+from solver.chain.connectivity import classify_states
+from solver.simulation.paths import GROUPS, Rules
+
+_CROSSINGS = 10
+"""A history must have had time for so many of an arrow's mean times."""
+_DRIFT = 6.0
+"""In standard errors, of a state's share from one window to the next."""
+_STILL_LEAVING = "the histories have not all reached the states in which they stay for good"
+_TOO_SLOW = "parts of the diagram are joined by arrows too slow for the histories to settle"
+
+
+class Settling:
+    def __init__(self, rules: Rules) -> None:
+        values, chain = rules.values, rules.chain
+        layout, self._chain = values.layout, chain
+        self._speeds = values.rates[0].copy()
+        for clock, draw in zip(layout.clocks, rules.draws, strict=True):
+            self._speeds[clock.arrows] = values.shares[0, clock.arrows] / draw(1000).mean()
+        for calendar in layout.calendars:
+            interval = values.of(calendar).get("interval")
+            often = np.inf if interval is None else 1 / interval[0]
+            shares = values.shares[0, calendar.arrows]
+            self._speeds[calendar.arrows] = np.where(shares > 0, shares * often, 0)
+        self._class_of = self._classes(self._speeds > 0, chain.initial > 0)
+        self.lasting: Mask = self._class_of >= 0
+        # An arrow may never be taken if it has one chance only, or can lose every race.
+        is_once = any(isinstance(each, Calendar) and not each.interval for each in layout.labels)
+        is_bounded = any(
+            isinstance(each, Clock) and each.law in ("after", "uniform") for each in layout.labels
+        )
+        self._is_sure = not (is_once or layout.has_sharp_race or (is_bounded and layout.calendars))
+
+    def _classes(self, taken: Mask, starts: Mask) -> Indices:
+        taken = taken & (self._chain.sources != self._chain.targets)
+        return classify_states(self._chain.sources[taken], self._chain.targets[taken], starts)[1]
+
+    @property
+    def start(self) -> Floats:
+        """Weights from which the long run is the same as from the model's own."""
+        initial = self._chain.initial
+        if self._is_sure and self._class_of.max() == 0 and initial[~self.lasting].any():
+            return np.where(np.arange(len(initial)) == self.lasting.argmax(), 1.0, 0.0)
+        return initial
+
+    @property
+    def keeps_failing(self) -> bool:
+        """Whether any class in which histories stay has both up and down states."""
+        up = self._chain.up
+        return bool(
+            set(self._class_of[self.lasting & up]) & set(self._class_of[self.lasting & ~up])
+        )
+
+    def doubt(self, earlier: Floats, later: Floats, length: float) -> str:
+        """Why not, from the times spent in two windows by group and state; empty if they can."""
+        if self._is_sure and (earlier + later)[:, ~self.lasting].any():
+            return _STILL_LEAVING
+        quick = self._classes(self._speeds * length >= _CROSSINGS, self.lasting)
+        if quick.max() > self._class_of.max():
+            return _TOO_SLOW
+        changes = later / later.sum(1, keepdims=True) - earlier / earlier.sum(1, keepdims=True)
+        errors = changes.std(0, ddof=1) / np.sqrt(GROUPS)
+        return _TOO_SLOW if (np.abs(changes.mean(0)) > _DRIFT * errors + 1e-9).any() else ""
