@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations
 
 from msgspec.structs import replace as replace_record
 
@@ -14,9 +15,10 @@ from graph.expressions.labels import timing_of
 from graph.expressions.parser import parse
 from graph.expressions.typeset import unmistakable_text
 from graph.expressions.units import TimeUnit, time_word
-from graph.layout.arrange import arranged
+from graph.layout.arrange import arranged, routed
 from graph.limits import TIMED_STATES
 from graph.model.diagram import Diagram, State, Transition
+from graph.model.drawing import Drawing
 from graph.model.panes import TIME, Axis, Pane
 from graph.model.parameters import Parameters
 from graph.model.project import Model, OwnMeasure, Project
@@ -30,6 +32,9 @@ _MEANINGS = {
     _WORKING: "working", _REPAIR: "in repair", _UNDETECTED: "failed until the proof test",
     _PARTIAL: "failed until any test", _HIDDEN: "failed for the rest of the mission",
 }  # fmt: skip
+_LATTICE_STEPS = {2: (200 - 160j, 240 + 0j), 3: (80 - 300j, 340 - 140j, 480 + 60j)}
+"""By the number of kinds. Of the steps tried, these put the fewest labels on other arrows."""
+_LEAST_DISTANCE = 110
 
 
 def read_voting(text: str) -> tuple[int, int]:
@@ -60,7 +65,9 @@ def safety_project(
     measure = OwnMeasure(
         PFH, "frequency", note="Entries into a down state by an undetected failure"
     )
-    model = arranged(Model(sheet.voting, _diagram(named), measures=(measure,), safety=named))
+    model = _laid_out(
+        Model(sheet.voting, _diagram(named), measures=(measure,), safety=named), named
+    )
     project = Project((model,), parameters, mission=mission, headline=SAFETY)
     return replace(project, panes=safety_panes(project, model))
 
@@ -203,21 +210,42 @@ def _state(sheet: SafetyFunction, now: Channels) -> State:
     return State(name or "OK", now.count(_WORKING) >= sheet.needed, float(not name), f"{note}.")
 
 
-def _diagram(sheet: SafetyFunction) -> Diagram:
+def _laid_out(model: Model, sheet: SafetyFunction) -> Model:
+    """As a lattice, in which each kind of failure is a step in a direction of its own."""
+    kinds = [held for held, _, _ in _failure_modes(sheet)]
+    steps = _LATTICE_STEPS.get(len(kinds))
+    if steps and not sheet.staggered:
+        order = sorted(kinds, key=(_UNDETECTED, _REPAIR, _PARTIAL, _HIDDEN).index)
+        step_of = {_WORKING: 0j, **dict(zip(order, steps, strict=True))}
+        places = [sum((step_of[held] for held in now), 0j) for now in _reached(sheet)]
+        if all(abs(a - b) > _LEAST_DISTANCE for a, b in combinations(places, 2)):
+            return routed(replace(model, drawing=Drawing(dict(enumerate(places)))))
+    return arranged(model)
+
+
+def _reached(sheet: SafetyFunction) -> list[Channels]:
     found: list[Channels] = [(_WORKING,) * sheet.channels]
-    place, transitions = {found[0]: 0}, []
+    known = set(found)
     for now in found:
-        for target, label, is_undetected in _moves(sheet, now):
-            if place.setdefault(target, len(found)) == len(found):
-                found.append(target)
-            counts = is_undetected and now.count(_WORKING) >= sheet.needed > target.count(_WORKING)
-            transitions.append(
-                Transition(place[now], place[target], label, {PFH: "1"} if counts else {})
-            )
+        new = dict.fromkeys(target for target, _, _ in _moves(sheet, now) if target not in known)
+        found += new
+        known.update(new)
         if len(found) > TIMED_STATES:
             raise SojournError(
                 f"This would take over {TIMED_STATES:,} states. Staggered tests tell "
                 "all channels apart: use fewer, or test them together."
+            )
+    return found
+
+
+def _diagram(sheet: SafetyFunction) -> Diagram:
+    found = _reached(sheet)
+    place, transitions = {now: index for index, now in enumerate(found)}, []
+    for now in found:
+        for target, label, is_undetected in _moves(sheet, now):
+            counts = is_undetected and now.count(_WORKING) >= sheet.needed > target.count(_WORKING)
+            transitions.append(
+                Transition(place[now], place[target], label, {PFH: "1"} if counts else {})
             )
     return Diagram.numbered((_state(sheet, now) for now in found), transitions)
 

@@ -253,3 +253,10 @@ def test_letters_go_to_an_open_menu_and_not_to_the_diagram(grida):
     menu.close()
     assert opened.title() == "&Export"
     assert grida.document.project is before
+
+
+def test_a_drag_back_from_a_new_arrows_head_draws_the_way_back(grida):
+    grida.click(grida.arc(0))
+    before = list(grida.edges)
+    grida.drag(grida.arc(0, 1), grida.state(0))
+    assert [edge[:2] for edge in grida.edges] == [*(edge[:2] for edge in before), (1, 0)]

@@ -73,3 +73,11 @@ def test_a_safety_function_is_drawn_from_its_sheet_and_changed_by_it(user):
     assert project.model_names == ["2oo3"]
     assert "λD2" not in project.parameters.definitions
     assert sojourn.solve(project).unavailability == close(0.001122665460678136, 1e-10)
+
+
+def test_tab_completes_the_start_of_a_law(user):
+    user.press("N", "T")
+    user.type("logn", then="Tab")
+    user.type("8", then="Tab")
+    user.type("4")
+    assert user.diagram.labels == ("lognormal(mean=8, sd=4)",)
