@@ -77,6 +77,12 @@ def replace_elements(
     )
     if new_states == diagram.states and new_transitions == diagram.transitions:
         return model
+    old = model.diagram.transitions
+    if not states and all(
+        key in old and (old[key].source, old[key].target) == (each.source, each.target)
+        for key, each in transitions.items()
+    ):
+        return replace(model, diagram=model.diagram.relabelled(transitions))
     return replace(model, diagram=Diagram(new_states, new_transitions))
 
 

@@ -171,9 +171,13 @@ class Router:
             )
 
         box = centre, width + 2 * _AIR, LABEL_HEIGHT + 2 * _AIR
-        states = any(overlaps(s.centre, s.width, s.height) for s in self._states.near(*box))
+        states = any(overlaps(s.centre, s.width, s.height + 4) for s in self._states.near(*box))
         neighbours = set(labels.near(*box))
-        covered = sum(overlaps(at, size + 8, LABEL_HEIGHT + 3) for at, size in neighbours)
+        # To touch a label counts once, and to lie on it twice.
+        covered = sum(
+            overlaps(at, size + 8, LABEL_HEIGHT + 3) + overlaps(at, size, LABEL_HEIGHT + 1)
+            for at, size in neighbours
+        )
         # Close beside another label or arrow, it could be taken for that one's.
         beside = sum(overlaps(at, size + 2 * _AIR, LABEL_HEIGHT + 8) for at, size in neighbours)
         foreign = [(line, point) for line, point in lines.near(*box) if line != key]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import networkx as nx
 
@@ -55,6 +56,21 @@ class Diagram:
     def numbered(cls, states: Iterable[State], transitions: Iterable[Transition]) -> Diagram:
         """Ids are places in the two lists."""
         return cls(dict(enumerate(states)), dict(enumerate(transitions)))
+
+    def relabelled(self, changed: Mapping[int, Transition]) -> Diagram:
+        """With these in the place of transitions between the same states. The two graphs share all
+        else, which is safe as both are frozen, and spares a large diagram most of an edit's time."""
+        old: Any = self.graph
+        graph: Any = nx.MultiDiGraph()
+        graph._node, graph._adj, graph._pred = old._node, dict(old._adj), dict(old._pred)
+        for key, each in changed.items():
+            parallel = {**graph._adj[each.source][each.target], key: {"transition": each}}
+            graph._adj[each.source] = {**graph._adj[each.source], each.target: parallel}
+            graph._pred[each.target] = {**graph._pred[each.target], each.source: parallel}
+        diagram = Diagram()
+        diagram.states, diagram.transitions = self.states, {**self.transitions, **changed}
+        diagram.graph = nx.freeze(graph)
+        return diagram
 
     @lazy
     def ids_by_name(self) -> Mapping[str, int]:

@@ -51,16 +51,28 @@ class Style:
     """The transitions that are brought out, while the rest are dimmed."""
 
 
-def paint_parts(painter: QPainter, scene: Scene, parts: Selection, style: Style) -> None:
+def paint_parts(
+    painter: QPainter,
+    scene: Scene,
+    parts: Selection,
+    style: Style,
+    in_view: Selection | None = None,
+) -> None:
+    """Where the parts are only some of those `in_view`, it is those that decide the level of detail."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    in_view = in_view or parts
     for key in sorted(parts.notes):
         paint_note(painter, scene.notes[key], style.colours, selected=key in style.selection.notes)
-    paint_edges(painter, {key: scene.edges[key] for key in sorted(parts.transitions)}, style)
-    paint_states(painter, ((key, scene.states[key]) for key in sorted(parts.states)), style)
+    edges = {key: scene.edges[key] for key in sorted(parts.transitions)}
+    paint_edges(painter, edges, style, len(in_view.transitions))
+    states = ((key, scene.states[key]) for key in sorted(parts.states))
+    paint_states(painter, states, style, len(in_view.states))
 
 
-def paint_edges(painter: QPainter, edges: Mapping[int, EdgeShape], style: Style) -> None:
-    colours, zoom = style.colours, painter.transform().m11()
+def paint_edges(
+    painter: QPainter, edges: Mapping[int, EdgeShape], style: Style, crowd: int = 0
+) -> None:
+    colours, zoom, crowd = style.colours, painter.transform().m11(), crowd or len(edges)
     groups: dict[tuple[str, float], list[EdgeShape]] = {}
     dimmed = blend(colours.line, colours.surface, 0.78).name()
     for key, edge in sorted(edges.items(), key=lambda item: item[0] in (style.focus or ())):
@@ -72,7 +84,7 @@ def paint_edges(painter: QPainter, edges: Mapping[int, EdgeShape], style: Style)
         width = 0.6 + round(3.4 * style.shading.weights[key], 1) if style.shading else 1.4
         groups.setdefault((colour, width + 1.2 * selected), []).append(edge)
     # Qt draws one-pixel lines many times faster than any other.
-    hairline = len(edges) > _CROWD and not (style.shading or style.in_full)
+    hairline = crowd > _CROWD and not (style.shading or style.in_full)
     for (colour, width), group in groups.items():
         pen = QPen(QColor(colour), 0 if hairline else width)
         if hairline and zoom < _LEGIBLE_ZOOM and colour == colours.line:
@@ -92,7 +104,7 @@ def paint_edges(painter: QPainter, edges: Mapping[int, EdgeShape], style: Style)
         for (colour, _), group in groups.items():
             for edge in (edge for edge in group if timing_of(edge.rate)):
                 _paint_timing(painter, edge, QColor(colour), colours)
-    is_legible = zoom >= _LEGIBLE_LABEL_ZOOM or len(edges) <= _FEW_LABELS or style.in_full
+    is_legible = zoom >= _LEGIBLE_LABEL_ZOOM or crowd <= _FEW_LABELS or style.in_full
     for (colour, _), group in groups.items():
         if is_legible:
             _paint_labels(painter, group, colour, colours)
@@ -141,10 +153,14 @@ def _paint_labels(painter: QPainter, edges: list[EdgeShape], colour: str, colour
         edge.label.paint(painter, point_of(edge.label_rect.center()))
 
 
-def paint_states(painter: QPainter, states: Iterable[tuple[int, StateShape]], style: Style) -> None:
+def paint_states(
+    painter: QPainter, states: Iterable[tuple[int, StateShape]], style: Style, crowd: int = 0
+) -> None:
     colours, shading, shapes = style.colours, style.shading, list(states)
     detailed = (
-        painter.transform().m11() >= _LEGIBLE_ZOOM or len(shapes) <= _CROWD / 2 or style.in_full
+        painter.transform().m11() >= _LEGIBLE_ZOOM
+        or (crowd or len(shapes)) <= _CROWD / 2
+        or style.in_full
     )
     looks = {
         up: (QPen(QColor(rim), 1.8 if detailed else 0), QBrush(QColor(fill)))

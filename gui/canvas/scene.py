@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Generic, TypeVar
@@ -59,6 +61,13 @@ class _Index(Generic[Shape]):
         corners = [shape.bounds.getCoords() for shape in shapes.values()]
         self.edges = np.array(corners, dtype=float).reshape(-1, 4)
 
+    def updated(self, shapes: Mapping[int, Shape]) -> _Index[Shape]:
+        """With these in the place of those that have their keys."""
+        index, changed = copy(self), _Index(shapes)
+        index.edges = self.edges.copy()
+        index.edges[np.isin(self._keys, changed._keys)] = changed.edges
+        return index
+
     def within(self, area: QRectF) -> list[int]:
         left, top, right, bottom = self.edges.T
         across = (left <= area.right()) & (right >= area.left())
@@ -76,7 +85,15 @@ class Scene:
     ) -> None:
         """`shown` has the labels that are drawn otherwise than they were typed."""
         self.model, self.shown = model, shown or {}
-        diagram, drawing = model.diagram, model.drawing
+        self.difference: tuple[weakref.ref[Scene], QRectF] | None = None
+        """The scene before it, and the area outside which the two look alike, if that is known."""
+        if previous and (relabelled := self._relabelled_since(previous)) is not None:
+            self._relabel(previous, relabelled)
+        else:
+            self._measure(previous)
+
+    def _measure(self, previous: Scene | None) -> None:
+        diagram, drawing = self.model.diagram, self.model.drawing
         same_graph = previous is not None and previous.model.diagram is diagram
         self._automatic: dict[int, float] = (
             previous._automatic if previous and same_graph else automatic_bends(diagram)
@@ -94,6 +111,33 @@ class Scene:
             inputs, edge = self.edge_inputs(key), previous.edges.get(key) if previous else None
             self.edges[key] = edge if edge and edge.inputs == inputs else edge_shape(inputs)
         self.notes = {key: note_shape(note) for key, note in drawing.notes.items()}
+
+    def _relabelled_since(self, previous: Scene) -> list[int] | None:
+        """None if more than labels has changed."""
+        old, new = previous.model.diagram, self.model.diagram
+        if old.states is not new.states or previous.model.drawing != self.model.drawing:
+            return None
+        return [
+            key
+            for key, each in new.transitions.items()
+            if each is not old.transitions[key]
+            or previous.shown.get(each.rate) != self.shown.get(each.rate)
+        ]
+
+    def _relabel(self, previous: Scene, keys: list[int]) -> None:
+        self._automatic, self.states, self.notes = (
+            previous._automatic,
+            previous.states,
+            previous.notes,
+        )
+        self.edges = previous.edges | {key: edge_shape(self.edge_inputs(key)) for key in keys}
+        states, edges, notes = previous._indexes
+        self._indexes = states, edges.updated({key: self.edges[key] for key in keys}), notes
+        changed = Selection(transitions=frozenset(keys))
+        self.difference = (
+            weakref.ref(previous),
+            self.bounds_of(changed).united(previous.bounds_of(changed)),
+        )
 
     def edge_inputs(self, key: int, moved: Mapping[int, Outline] | None = None) -> EdgeInputs:
         transition, drawing = self.model.diagram.transitions[key], self.model.drawing

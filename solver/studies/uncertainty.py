@@ -179,10 +179,9 @@ def _statistics(found: Floats, level: float, is_complement: bool) -> Floats:
     for mixed in found[2:]:
         with_second, with_first = np.array([found[1], mixed]), np.array([found[0], mixed])
         centred = with_second - with_second.mean()
-        shares += [
-            np.mean(centred[0] * centred[1]) / (with_second.var() or 1),
-            np.mean((found[0] - mixed) ** 2) / 2 / (with_first.var() or 1),
-        ]
+        alone = np.mean(centred[0] * centred[1]) / (with_second.var() or 1)
+        total = np.mean((found[0] - mixed) ** 2) / 2 / (with_first.var() or 1)
+        shares += [min(alone, total), total]  # Only sampling could make the first the greater.
     return np.array([mean, values.std(ddof=1), *percentiles, below, *np.clip(shares, 0, 1)])
 
 

@@ -1,10 +1,12 @@
 from dataclasses import replace
 
+import networkx as nx
 import pytest
 
 import sojourn
 from graph.builder.system import build_project
 from graph.edits import elements, measures, models, parameters, placement
+from graph.edits.elements import change_transitions
 from graph.edits.fragments import copy_fragment, paste_fragment
 from graph.edits.new_symbols import update_parameters
 from graph.edits.panes import suggested_axis
@@ -244,3 +246,14 @@ def test_a_model_brings_all_that_is_known_of_its_parameters():
         {"r"},
         {"f": "Vendor"},
     )
+
+
+def test_a_relabelled_graph_is_as_a_new_one_and_leaves_the_old_alone():
+    model = chain("0>1 a, 0>1 b, 1>1 c, 1>0 d").models[0]
+    changed = change_transitions(model, [1, 2], rate="x").diagram
+    rebuilt = Diagram(changed.states, changed.transitions)
+    assert nx.utils.graphs_equal(changed.graph, rebuilt.graph)
+    for diagram, rates in ((changed, "axxd"), (model.diagram, "abcd")):
+        for view in (diagram.graph.in_edges, diagram.graph.out_edges):
+            found = {key: each.rate for *_, key, each in view(keys=True, data="transition")}
+            assert found == dict(enumerate(rates))

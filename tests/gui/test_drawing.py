@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QApplication
 
 import sojourn
 from exchange.project.writer import project_to_bytes
+from graph.edits.elements import change_transitions
 from graph.layout.arrange import arranged
 from graph.model.drawing import NOTHING, of_states, of_transitions
+from gui.canvas.layer import Layer
 from gui.canvas.scene import Scene
 from gui.theme import theme
 from tests.gui.user import User, at, pixels_of
@@ -260,3 +262,14 @@ def test_a_drag_back_from_a_new_arrows_head_draws_the_way_back(grida):
     before = list(grida.edges)
     grida.drag(grida.arc(0, 1), grida.state(0))
     assert [edge[:2] for edge in grida.edges] == [*(edge[:2] for edge in before), (1, 0)]
+
+
+def test_a_new_label_is_painted_as_a_whole_repaint_would(grida):
+    grida.canvas.grab()
+    grida.document.edit_model(
+        "Set Rate", lambda model: change_transitions(model, [1], rate="after 8 h")
+    )
+    patched = grida.canvas.grab().toImage()
+    assert grida.canvas.scene.difference is not None
+    grida.canvas._layer = Layer()
+    assert patched == grida.canvas.grab().toImage()
