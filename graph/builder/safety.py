@@ -32,7 +32,7 @@ _MEANINGS = {
     _WORKING: "working", _REPAIR: "in repair", _UNDETECTED: "failed until the proof test",
     _PARTIAL: "failed until any test", _HIDDEN: "failed for the rest of the mission",
 }  # fmt: skip
-_LATTICE_STEPS = {2: (200 - 160j, 240 + 0j), 3: (180 - 200j, 420 + 100j, 40 + 180j)}
+_LATTICE_STEPS = {2: (200 - 160j, 240 + 0j), 3: (200 - 220j, 460 + 100j, 40 + 220j)}
 """By the number of kinds. Of the steps tried, these put the fewest labels on other arrows."""
 _LEAST_DISTANCE = 110
 
