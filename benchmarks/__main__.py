@@ -10,6 +10,7 @@ NAMES = (
     "sweeps",
     "over_time",
     "studies",
+    "kernel",
     "clocks",
     "safety",
     "blocks",

@@ -111,9 +111,13 @@ def run() -> None:
         truth = one_by_one[_EXACT] if truth is None else truth
         timed = RHO[:: 1 if chain_of(project).size < 100 else 40]
         for peer in _peers(project).values():
-            with warnings.catch_warnings(action="ignore"):
-                spent = least_seconds(partial(peer, timed)) * len(RHO) / len(timed)
-                cells.append(f"{span(spent)}, {_error(peer(RHO[_EXACT]), truth)}")
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    spent = least_seconds(partial(peer, timed)) * len(RHO) / len(timed)
+                    cells.append(f"{span(spent)}, {_error(peer(RHO[_EXACT]), truth)}")
+            except (np.linalg.LinAlgError, RuntimeError):  # Its rounding made a pivot zero.
+                cells.append("fails")
+                continue
             fastest = min(fastest, spent)
         found = within(_STORM_SECONDS, storm.long_run, make, RHO[_EXACT].tolist())
         cells.append(
