@@ -1,5 +1,6 @@
 """Runs the benchmarks named as arguments, or all, and prints Markdown tables."""
 
+import logging
 import os
 import platform
 import subprocess
@@ -28,6 +29,7 @@ if __name__ == "__main__":
     if unknown := set(chosen) - set(NAMES):
         sys.exit(f"There is no benchmark {min(unknown)}. There are: {', '.join(NAMES)}.")
     if len(chosen) == 1:
+        logging.getLogger("sojourn").setLevel(logging.ERROR)  # Its remarks would break the tables.
         import_module(f"benchmarks.{chosen[0]}").run()
     else:
         print(

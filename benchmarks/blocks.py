@@ -11,7 +11,14 @@ import surpyval
 from repyability import PerfectReliability, RepairableRBD
 
 import sojourn
-from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span
+from benchmarks.measuring import (
+    first_seconds,
+    least_seconds,
+    print_heading,
+    print_row,
+    seconds,
+    span,
+)
 from graph.expressions.evaluate import Floats
 from graph.model.blocks import Block
 from graph.model.project import Model, Project
@@ -74,7 +81,7 @@ def _by_repyability(rho: float) -> float:
 def run() -> None:
     sojourn.solve(sojourn.load("template:data-centre"), "Site")  # Which loads the code.
     ours = partial(sojourn.sweep, _project(), "ρ", _RHO, "unavailability", "Plant")
-    first, again, values = seconds(ours), least_seconds(ours), ours()
+    first, again, values = first_seconds(ours), least_seconds(ours), ours()
     print_heading(
         "1,000 blocks at 400 values of ρ",
         "Solver",
@@ -84,7 +91,7 @@ def run() -> None:
         "repeated",
     )
     print_row(["Sojourn", f"{span(first)} first, {span(again)} repeated", "", "", ""])
-    diagram, building = _relibmss_diagram(), seconds(_relibmss_diagram)
+    diagram, building = _relibmss_diagram(), first_seconds(_relibmss_diagram)
     solving = least_seconds(partial(_by_relibmss, diagram, _RHO))
     one_point = seconds(partial(_by_repyability, _RHO[0]))
     peers = (

@@ -10,7 +10,14 @@ import numpy as np
 import simpy
 
 import sojourn
-from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span
+from benchmarks.measuring import (
+    first_seconds,
+    least_seconds,
+    print_heading,
+    print_row,
+    seconds,
+    span,
+)
 from graph.model.panes import Axis
 from graph.model.project import Model, Project
 from graph.model.scope import Scope
@@ -57,7 +64,7 @@ def _by_sojourn() -> float:
 def _print_curve(name: str, project: Project, model: Model, axis: Axis, measure: str) -> None:
     curve = partial(sojourn.sweep, project, axis.name, np.geomspace(axis.start, axis.stop, 400))
     times = (
-        seconds(partial(curve, measure, model.name)),
+        first_seconds(partial(curve, measure, model.name)),
         least_seconds(partial(curve, measure, model.name)),
     )
     print_row([name, *map(span, times)])

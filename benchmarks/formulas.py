@@ -19,6 +19,7 @@ from graph.expressions.code import MATLAB, ascii_name
 from graph.expressions.parser import parse
 from graph.model.parameters import Parameters
 from graph.model.project import Project
+from solver.timed.layout import Method, method_of
 
 _PEER_SECONDS = 30
 
@@ -94,7 +95,8 @@ def run() -> None:
             project.models,
             key=lambda model: (len(model.diagram.states), len(model.diagram.labels)),
         )
-        _compare(template.id, replace(project, models=(largest,)))
+        if all(method_of(model, project.parameters) is Method.MARKOV for model in project.models):
+            _compare(template.id, replace(project, models=(largest,)))
     for units in ((6, 6), (9, 9), (4, 4, 3)):
         _compare(f"{len(units)} subsystems, in ρ", shared_repairer(units), in_rho=True)
     print(f"\nThe first formula of a run also starts the deriving process: {span(starting)}.")

@@ -1,5 +1,6 @@
 """Timing, time limits, and tables of results."""
 
+import gc
 import multiprocessing
 import statistics
 import time
@@ -23,6 +24,12 @@ def _timings(work: Callable[[], object]) -> list[float]:
     while len(times) < 3 or sum(times) < 1:
         times.append(seconds(work))
     return times
+
+
+def first_seconds(work: Callable[[], object]) -> float:
+    """Of a single run, which does not pay for collecting the garbage of the peers' imports."""
+    gc.collect()
+    return seconds(work)
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -10,7 +10,13 @@ from PyPFD import PyPFDMarkov
 from repyability import RepairableRBD
 
 import sojourn
-from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span
+from benchmarks.measuring import (
+    first_seconds,
+    least_seconds,
+    print_heading,
+    print_row,
+    span,
+)
 from graph.expressions.evaluate import Floats
 
 _RATE = 2e-6
@@ -60,7 +66,7 @@ def run() -> None:
         graph, down=[2], initial=[0], values={"λ": _RATE, "T": 8760}, time_unit="hour"
     )
     ours = partial(sojourn.sweep, project, "T", _INTERVALS, "unavailability")
-    first, again = seconds(ours), least_seconds(ours)
+    first, again = first_seconds(ours), least_seconds(ours)
     truth = np.array([_exact(each) for each in _INTERVALS[_SAMPLED]])
     print_heading(
         "PFDavg at 400 test intervals",

@@ -9,7 +9,13 @@ from scipy.linalg import expm
 import sojourn
 from benchmarks.chains import SHAPES, shared_repairer, units_with_crews
 from benchmarks.generators import chain_of, generator
-from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span
+from benchmarks.measuring import (
+    first_seconds,
+    least_seconds,
+    print_heading,
+    print_row,
+    span,
+)
 from graph.expressions.evaluate import Floats, Mask
 from graph.model.panes import Pane
 from graph.progress import drafted
@@ -21,7 +27,7 @@ _RHO, _TIME = np.geomspace(1, 1000, 400), 100
 def _sensitivity(units: int) -> None:
     project = units_with_crews(units, 2, own_symbols=True)
     ours = partial(sojourn.sensitivity, project, "unavailability")
-    first = seconds(ours)
+    first = first_seconds(ours)
     rates = sojourn.generator(project).toarray()
     solve = partial(np.linalg.solve, np.ascontiguousarray(rates.T[1:, 1:]), -rates[0, 1:])
     peer = 4 * units * least_seconds(solve)

@@ -7,7 +7,14 @@ from SALib.analyze import sobol as analysis
 from SALib.sample import sobol as sampling
 
 import sojourn
-from benchmarks.measuring import least_seconds, print_heading, print_row, seconds, span
+from benchmarks.measuring import (
+    first_seconds,
+    least_seconds,
+    print_heading,
+    print_row,
+    seconds,
+    span,
+)
 from graph.edits.parameters import set_law
 from graph.model.panes import Pane
 from graph.model.project import Project
@@ -66,7 +73,7 @@ def run() -> None:
             value = float(Scope(project.parameters).exact(name))
             project = set_law(project, name, f"uniform({value / 2}, {2 * value})")
         ours = partial(sojourn.uncertainty, project, model=model.name, samples=_SAMPLES)
-        first, again, totals = seconds(ours), least_seconds(ours), []
+        first, again, totals = first_seconds(ours), least_seconds(ours), []
         peer = seconds(lambda: totals.extend(_by_salib(project, model.name, names)))  # noqa: B023
         difference = max(
             abs(ours().total[name] - total) for name, total in zip(names, totals, strict=True)

@@ -10,6 +10,7 @@ from graph.model.chain import Indices
 from solver.chain.prepared import Prepared, zero_rates
 from solver.chain.structure import Subchain
 from solver.long_run.elimination.arithmetic import Arithmetic, Number
+from solver.long_run.elimination.compiled import LabelledCompiled
 from solver.long_run.elimination.plan import plan_for
 from solver.solved import INFINITE, UNDEFINED, ZERO, LongRun
 
@@ -26,8 +27,11 @@ class MarkovLongRun(LongRun):
         self.arithmetic = arithmetic
         self.structure = prepared.structure(zero_rates(rates))
         self._given_rates = rates
-        self.rates = [arithmetic.lift(rate) for rate in rates]
         self.subchains_solved: list[Subchain] = []
+
+    @lazy
+    def rates(self) -> list[Number]:
+        return [self.arithmetic.lift(rate) for rate in self._given_rates]
 
     @lazy
     def weights(self) -> Sequence[Number]:
@@ -111,9 +115,11 @@ class MarkovLongRun(LongRun):
         if subchain.size == 1:
             return [self.arithmetic.one]
         self.subchains_solved.append(subchain)
-        constants = map(self.arithmetic.lift, subchain.constants.tolist())
+        constants = subchain.constants.tolist()
         plan = plan_for(self.chain, subchain, exact=self.arithmetic.is_exact)
-        return plan.weights([*self.rates, *constants], self.arithmetic)
+        if isinstance(plan, LabelledCompiled):  # It takes doubles, whatever range it gives back.
+            return plan.weights([*self._given_rates, *constants], self.arithmetic)
+        return plan.weights([*self.rates, *map(self.arithmetic.lift, constants)], self.arithmetic)
 
 
 def _sum_of(weights: Number, states: Indices) -> Number:

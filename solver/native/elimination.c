@@ -103,14 +103,25 @@ VECTORISED void weigh(const Plan *plan, const Room *room) {
   }
 }
 
+/* `frexp` of a number that is not negative, without a call where the number is normal. */
+INLINE double split(double number, int *exponent) {
+  uint64_t bits;
+  memcpy(&bits, &number, sizeof bits);
+  if (!(bits >> 52)) return frexp(number, exponent);
+  *exponent = (int)(bits >> 52) - 1022;
+  bits = (bits & ((UINT64_C(1) << 52) - 1)) | UINT64_C(1022) << 52;
+  memcpy(&number, &bits, sizeof bits);
+  return number;
+}
+
 /* Adds factor · mantissa · 2^exponent to a number of the same form. */
-static void add_wide(double *sum, int32_t *power, double factor, double mantissa, int exponent) {
+INLINE void add_wide(double *sum, int32_t *power, double factor, double mantissa, int exponent) {
   int shift;
-  double term = frexp(factor, &shift) * mantissa;
+  double term = split(factor, &shift) * mantissa;
   if (!term) return;
   exponent += shift;
   if (!*sum || exponent > *power) {
-    *sum = ldexp(*sum, *power - exponent) + term;
+    *sum = *sum ? ldexp(*sum, *power - exponent) + term : term;
     *power = exponent;
   } else {
     *sum += ldexp(term, exponent - *power);
@@ -124,7 +135,7 @@ static void weigh_wide(const Plan *plan, const Room *room, int lane, double *wei
   for (index_t state = plan->size - 1; state > 0; state--) {
     index_t own = plan->order[state] * step, place = state - plan->sparse;
     int exponent;
-    double mantissa = frexp(weights[own], &exponent);
+    double mantissa = split(weights[own], &exponent);
     exponent += powers[own];
     for (index_t column = 0; column < place; column++) {
       index_t other = plan->order[plan->sparse + column] * step;

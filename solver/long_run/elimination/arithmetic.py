@@ -65,7 +65,7 @@ class Doubles:
 
     def table(self, numbers: Sequence[Number]) -> Number:
         """A row for each number and a column for each point."""
-        points = max(np.size(number) for number in numbers)
+        points = max(number.size for number in numbers)
         rows = np.empty((len(numbers), points))
         for index, number in enumerate(numbers):
             rows[index] = number

@@ -2,11 +2,11 @@
 not on the labels."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from graph.expressions.evaluate import Floats
+from graph.expressions.evaluate import Floats, Value
 from graph.model.chain import Indices
 from graph.progress import checkpoint
 from solver.long_run.elimination.arithmetic import DOUBLES, Arithmetic, Number
@@ -91,13 +91,14 @@ class LabelledCompiled:
         self.plan, self._inputs, self._fallback = plan, inputs[plan.by_row], fallback
         self.operations, self.registers = int(2 * plan.products), plan.size
 
-    def weights(self, rates: Sequence[Number], arithmetic: Arithmetic) -> Number:
+    def weights(self, rates: Sequence[Value], arithmetic: Arithmetic) -> Sequence[Number]:
+        table = DOUBLES.table([DOUBLES.lift(rate) for rate in rates])
         if arithmetic is DOUBLES:
-            weights = self.plan.weights(DOUBLES.table(rates), self._inputs, wide=False)
+            weights = self.plan.weights(table, self._inputs, wide=False)
         else:
-            table = arithmetic.table(rates).to_floats()
             try:
                 weights = self.plan.weights(table, self._inputs, wide=True)
             except FloatingPointError:
-                return self._fallback().weights(rates, arithmetic)
-        return weights[:, 0] if weights.shape[1] == 1 else weights
+                lifted = [arithmetic.lift(rate) for rate in rates]
+                return cast(Sequence[Number], self._fallback().weights(lifted, arithmetic))
+        return cast(Sequence[Number], weights[:, 0] if weights.shape[1] == 1 else weights)
