@@ -8,6 +8,7 @@ import msgspec
 from graph.builder.remarks import idle_options
 from graph.builder.system import build_project
 from graph.expressions.parser import reading_error, symbol_name
+from graph.expressions.tokens import RESERVED
 from graph.expressions.units import TimeUnit, read_time_unit
 from graph.model.panes import RHO
 from graph.model.parameters import Parameters, default_role
@@ -88,6 +89,9 @@ def build(
         msgspec.to_builtins(system, enc_hook=lambda number: number.item())
     )  # numpy's integers
     known = Parameters(time_unit=read_time_unit(time_unit))
+    # A parameter hides the unit of its name, in the description too.
+    hiding = RESERVED.intersection(map(symbol_name, values or {}))
+    known = known.with_definitions(dict.fromkeys(sorted(hiding), "1"))
     # Units among the values tell which of the description's symbols are times.
     for symbol, text in (values or {}).items():
         if (

@@ -17,7 +17,7 @@ from graph.model.diagram import Diagram
 from graph.model.panes import TIME
 from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
-from solver.function import MeasureFunction, apply_values, axis_name, overruled
+from solver.function import MeasureFunction, apply_values, axis_name, duration_as_text, overruled
 from solver.slips import cautions
 
 Overrides = Mapping[str, Any] | None
@@ -58,12 +58,17 @@ def numbers_for(scope: Scope, name: str, typed: ArrayLike | Iterable[Quantity]) 
     """Values of a parameter, ρ or time, in the project's unit."""
 
     def number(value: Any) -> Any:
+        value = duration_as_text(value)
         is_text = isinstance(value, str)
         return as_float(scope.value_for(name, value, f"For {name},")) if is_text else value
 
     try:
         x = np.asarray(typed)
-        if x.dtype.kind in "UO":
+        if x.dtype.kind == "m":
+            x = np.reshape([number(each) for each in x.ravel()], x.shape)
+        elif x.dtype.kind == "M":
+            raise SojournError(f"The values of {name} must be numbers or durations, not dates.")
+        elif x.dtype.kind in "UO":
             _tell_if_mixed(scope, name, np.asarray(typed, dtype=object).ravel().tolist())
             x = np.frompyfunc(number, 1, 1)(np.asarray(typed, dtype=object))
         x = np.asarray(x, dtype=float)
@@ -88,6 +93,7 @@ def _tell_if_mixed(scope: Scope, name: str, typed: list[object]) -> None:
 
 def times_in(scope: Scope, typed: Iterable[Quantity]) -> Floats:
     """Even where a parameter is called time."""
+    typed = map(duration_as_text, typed)
     times = [as_float(scope.quantity(t, 1, "The time")) if isinstance(t, str) else t for t in typed]
     return numbers_for(scope, TIME, times)
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from graph.errors import SojournError
 from graph.model.project import Project
+from graph.model.rho import without_rho
 from graph.model.scope import Scope
 from sojourn._inputs import Overrides, Quantity, measure_function, tell, tell_cautions, times_in
 from sojourn._remedies import remedies_as_options
@@ -318,8 +319,9 @@ def uncertainty(
     tell_cautions(project, chosen, settings, [measure])
     laws = project.parameters.laws
     tell(
-        f"{name} is drawn from {laws[name]}, so the value given for it is not used."
-        for name in settings
+        f"{name} is drawn from {laws[name]}, so "
+        + ("the value given for it is not used." if name in settings else "ρ does not move it.")
+        for name in without_rho(project.parameters, settings)
         if name in laws and law_values(scope, name)[0] != "lognormal"
     )
     time = None if at is None else times_in(scope, [at]).item()

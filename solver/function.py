@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from fractions import Fraction
 from numbers import Real
+from typing import TypeVar
 
 import numpy as np
 
@@ -34,6 +36,8 @@ from solver.point import in_doubles, is_cheap_in_decimals, precise_value
 from solver.sweeps.points import Gaps
 from solver.sweeps.sweep import sweep, sweep_times
 from solver.timed.layout import Method, method_of
+
+T = TypeVar("T")
 
 
 def parameter_name(project: Project, typed: str, wanted: Container[str] = ()) -> str:
@@ -117,7 +121,19 @@ def _defined_by_use(project: Project) -> Container[str]:
     return {} if project.parameters.rho_pair else used_symbols(project, SOLVED_PARTS)
 
 
+def duration_as_text(value: T) -> T | str:
+    """Python's and NumPy's durations would otherwise count as numbers of the project's unit."""
+    if not isinstance(value, timedelta | np.timedelta64):
+        return value
+    try:
+        seconds = np.timedelta64(value) / np.timedelta64(1, "s")
+    except TypeError:
+        raise SojournError(f"Write the duration {value} as text, such as “6 months”.") from None
+    return f"{seconds} seconds"
+
+
 def setting(name: str, value: object, hidden: Hidden = NOTHING_HIDDEN) -> Value | str:
+    value = duration_as_text(value)
     if isinstance(value, Fraction):
         return value
     if isinstance(value, int):

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Container, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
@@ -11,10 +12,11 @@ from graph.edits.unit_words import parameter_to_unit, replace_symbol, unit_to_pa
 from graph.errors import SojournError, listing
 from graph.expressions.build import times_unit
 from graph.expressions.evaluate import as_float
-from graph.expressions.parser import is_plain_number, parse
+from graph.expressions.parser import is_plain_number, parse, reading_error
 from graph.expressions.rename import tokens_of
 from graph.expressions.symbols import GREEK_NAMES
 from graph.expressions.tokens import Hidden, Token
+from graph.expressions.tree import DURING, Call, Number, Product, Symbol, Unit, walk
 from graph.expressions.typeset import unmistakable_text
 from graph.expressions.units import TIME_WORDS, UNITS, time_word
 from graph.model.drawing import Selection, of_transitions
@@ -23,20 +25,31 @@ from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
 from graph.model.uses import all_expressions, parameters_behind, placeholders_behind, used_symbols
 from graph.numbers import rounded
-from solver.chain.multiples import is_multiple
 from solver.problem import Fix, Problem
 
 _BRACKETED_TEN = re.compile(r"\(10\)\s*[-−–]\s*[0-9]{1,2}(?![0-9.])")
 """What 5×10−6 has become in a file of version 1."""
+_BETWEEN_ENDS = ("uniform", "triangular", DURING)
+_DOWN_TIME = "downtime_per_year"
+_DOWN_TIME_IN_HOURS = re.compile(rf"\({_DOWN_TIME}\)\s*h")
 
 
 def find_slips(project: Project, model: Model) -> list[Problem]:
     return [
+        *_misreadings(project, model),
+        *_run_together(project, model),
+        *_doubtful_units(project, model),
+    ]
+
+
+def _misreadings(project: Project, model: Model) -> list[Problem]:
+    """Those that can be grave."""
+    return [
         *_hidden_units(project),
         *_times_as_rates(project, model),
         *_flattened_powers(project, model),
-        *_run_together(project, model),
-        *_doubtful_units(project, model),
+        *_half_stated_laws(project, model),
+        *_hours_among_units(project, model),
     ]
 
 
@@ -80,20 +93,38 @@ def _times_as_rates(project: Project, model: Model) -> Iterator[Problem]:
         if (names_a_time(name) or name in parameters.times)
         and not parameters.dimension(name).has_unit
     }
-    for label in model.diagram.labels if bare_times else ():
-        names = parameters.symbols(label)
-        if len(names) == 1 and is_multiple(label) and (name := names[0]) in bare_times:
+    if not bare_times:
+        return
+    labels = model.diagram.labels
+    uses = {f"the arrow “{label}”": label for label in labels} | {
+        f"{name} = {parameters.definitions[name]}": parameters.definitions[name]
+        for name in parameters_behind(model, parameters)
+        if name in parameters.definitions and parameters.power(name) == -1
+    }
+    for use, text in uses.items():
+        names = parameters.symbols(text)
+        if len(names) == 1 and (name := names[0]) in bare_times and _grows_with(text, parameters):
             word = time_word(project.time_unit, parameters.hidden)
+            title = f"Put It in {project.time_unit.capitalize()}s"
             yield Problem(
-                f"{name} has no unit, so the arrow “{label}” takes it as a rate, not as a mean time.",
+                f"{name} has no unit, so {use} takes it as a rate, not as a mean time.",
                 False,
-                _arrows(model, [label]),
+                _arrows(model, [text]),
                 is_grave=True,
-                fix=Fix(
-                    f"Put It in {project.time_unit.capitalize()}s",
-                    partial(_give_unit, name=name, word=word),
-                ),
+                fix=Fix(title, partial(_give_unit, name=name, word=word))
+                if text in labels
+                else None,
             )
+
+
+def _grows_with(text: str, parameters: Parameters) -> bool:
+    """Whether it is its one symbol, times or over plain numbers."""
+    node = parse(text, parameters.hidden)
+    factors = node.factors if isinstance(node, Product) else ((False, node),)
+    return all(
+        isinstance(factor, Number) or (isinstance(factor, Symbol) and not divides)
+        for divides, factor in factors
+    )
 
 
 def _give_unit(project: Project, name: str, word: str) -> Project:
@@ -108,6 +139,40 @@ def _flattened_powers(project: Project, model: Model) -> Iterator[Problem]:
                 f"“{text}” is a subtraction. If a power of ten was meant, write it as in 5e-6."
             )
             yield Problem(message, False, _arrows(model, [text]), is_grave=True)
+
+
+def _half_stated_laws(project: Project, model: Model) -> Iterator[Problem]:
+    """In uniform(2, 6 days), the unit is the second number's alone."""
+    parameters = project.parameters
+    laws = (text for name, text in parameters.laws.items() if name in parameters.definitions)
+    for text in (*model.diagram.labels, *laws):
+        if "," not in text or reading_error(text, parameters.hidden):
+            continue
+        for call in walk(parse(text, parameters.hidden)):
+            if isinstance(call, Call) and call.function in _BETWEEN_ENDS:
+                bare = [each for each in call.arguments if isinstance(each, Number) and each.value]
+                words = (part.word for part in walk(call) if isinstance(part, Unit))
+                if bare and any(UNITS[word].in_unit(project.time_unit) != 1 for word in words):
+                    message = (
+                        f"In “{text}”, {unmistakable_text(bare[0])} has no unit, and is in the "
+                        f"project's, the {project.time_unit}."
+                    )
+                    yield Problem(message, False, _arrows(model, [text]), is_grave=True)
+
+
+def _hours_among_units(project: Project, model: Model) -> Iterator[Problem]:
+    """The down time a year is the one result that is not in the project's unit."""
+    parameters = project.parameters
+    for measure in model.measures if project.time_unit != "hour" else ():
+        text = measure.expression
+        if _DOWN_TIME in parameters.symbols(text) and not _DOWN_TIME_IN_HOURS.search(text):
+            with suppress(SojournError):
+                if parameters.dimension_of(text).has_unit:
+                    message = (
+                        f"In the measure {measure.name}, {_DOWN_TIME} is a plain number of hours. "
+                        f"To use it as a time, write ({_DOWN_TIME}) h."
+                    )
+                    yield Problem(message, False, is_grave=True)
 
 
 def _run_together(project: Project, model: Model) -> Iterator[Problem]:
@@ -207,10 +272,5 @@ def cautions(
     remarks = [placeholder_warning(parameters, made_up)] if made_up else []
     if settings:
         project = replace(project, parameters=Scope(parameters, settings).in_force)
-    slips = (
-        *_hidden_units(project),
-        *_times_as_rates(project, model),
-        *_flattened_powers(project, model),
-    )
     remarks += idle_values(model, parameters)
-    return remarks + [slip.message for slip in slips if slip.is_grave]
+    return remarks + [slip.message for slip in _misreadings(project, model) if slip.is_grave]

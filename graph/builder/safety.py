@@ -9,10 +9,10 @@ from itertools import combinations
 from msgspec.structs import replace as replace_record
 
 from graph.errors import SojournError
-from graph.expressions.build import times_unit
+from graph.expressions.build import inverse, times_unit
 from graph.expressions.evaluate import as_float
 from graph.expressions.labels import timing_of
-from graph.expressions.parser import parse
+from graph.expressions.parser import parse, reading_error
 from graph.expressions.typeset import unmistakable_text
 from graph.expressions.units import TimeUnit, time_word
 from graph.layout.arrange import arranged, routed
@@ -99,6 +99,12 @@ def _completed(sheet: SafetyFunction, mission: str, time_unit: TimeUnit) -> Safe
 
     def checked(field: str, text: str) -> str:
         _, meaning, power = SHEET[field]
+        if (
+            power
+            and not reading_error(text)
+            and scope.parameters.dimension_of(text).power == -power
+        ):
+            text = unmistakable_text(inverse(parse(text)))  # An MTTF for a rate, or tests a year.
         value = scope.quantity(text, power, meaning)
         if value < 0 or (power == 1 and not value) or (not power and value > 1):
             raise SojournError(

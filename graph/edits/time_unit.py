@@ -21,6 +21,7 @@ from graph.expressions.build import (
     with_children,
     without_units,
 )
+from graph.expressions.dimensions import dimension_of
 from graph.expressions.evaluate import evaluate, no_symbols
 from graph.expressions.labels import argument_powers
 from graph.expressions.laws import UNCERTAIN_POWERS, read_law
@@ -168,6 +169,8 @@ def _inferred_powers(project: Project) -> Powers:
         dimension = parameters.dimension(name)
         if parameters.role(name) != "neither" or (dimension.has_unit and not dimension.bare):
             powers[name] = Fraction(parameters.power(name))
+        elif power := _power_by_law(parameters, name):
+            powers[name] = power
     equations: dict[Meaning, list[_Form]] = {meaning: [] for meaning in _PHASES}
     definitions: list[_Form] = []
     for text, place in all_expressions(project):
@@ -175,6 +178,8 @@ def _inferred_powers(project: Project) -> Powers:
             node = parse(text, place.hidden(parameters))
             if place.meaning is Meaning.LAW:
                 continue
+            if place.meaning is Meaning.MEASURE and _is_in_years(node, parameters.time_unit):
+                powers[_key(place.subject)] = Fraction(0)
             if place.meaning in (Meaning.VALUE, Meaning.LEVEL) and not symbols(node):
                 continue  # A number takes the power of whatever it is the value of.
             listed = definitions if place.part is Part.PARAMETERS else equations[place.meaning]
@@ -186,6 +191,25 @@ def _inferred_powers(project: Project) -> Powers:
     for listed in (*equations.values(), definitions):
         _solve(listed, definitions, powers, measures)
     return defaultdict(Fraction, powers)
+
+
+def _power_by_law(parameters: Parameters, name: str) -> Fraction:
+    """Failures are observed of a rate, and ends with a unit are of the parameter's kind."""
+    with suppress(SojournError):
+        law = read_law(parameters.laws.get(name, ""), parameters.hidden)
+        if law.name == "observed":
+            return Fraction(-1)
+        for node in law.arguments.values():
+            if (found := dimension_of(node, parameters.dimension)).has_unit and not found.bare:
+                return found.power
+    return Fraction(0)
+
+
+def _is_in_years(node: Node, time_unit: TimeUnit) -> bool:
+    """As mttf/8760 and 8760·profit are, which must stay the numbers that they were."""
+    year = HOURS["year"] / HOURS[time_unit]
+    factors = children(node) if isinstance(node, Product) and year != 1 else ()
+    return any(isinstance(factor, Number) and factor.value == year for factor in factors)
 
 
 def _solve(equations: list[_Form], hints: list[_Form], powers: Powers, measures: set[str]) -> None:

@@ -76,8 +76,11 @@ def sum_of(terms: Iterable[tuple[bool, Node]]) -> Node:
 
 
 def inverse(node: Node) -> Node:
-    parts = quotient_parts(node)
-    return parts[1] if parts and parts[0] == ONE else Product(((False, ONE), (True, node)))
+    above, below = quotient_parts(node) or (None, node)
+    if above != ONE:
+        return Product(((False, ONE), (True, node)))
+    # A unit alone would be read as a symbol.
+    return times_unit(ONE, below.word, 1) if isinstance(below, Unit) else below
 
 
 def with_children(node: Node, change: Callable[[Node], Node]) -> Node:

@@ -34,6 +34,8 @@ class Dimension:
     has_unit: bool = False
     bare: tuple[str, ...] = ()
     """Symbols without a unit. Each may be a number, a rate or a time, so `power` is not certain."""
+    has_measure: bool = False
+    """A measure is bare too, and stays so before a unit: its own is the solver's."""
 
     @property
     def name(self) -> str:
@@ -121,12 +123,14 @@ def _of_product(factors: tuple[tuple[bool, Node], ...], of_symbol: Dimensions) -
     )
     # In (2R) h and λ/h the user has said what the symbols are in.
     is_stated = is_unit(factors[-1][1]) and not (
-        isinstance(factors[-2][1], Number) or any(part.has_unit for part in parts[:-1])
+        isinstance(factors[-2][1], Number)
+        or any(part.has_unit or part.has_measure for part in parts[:-1])
     )
     return Dimension(
         sum(powers, Fraction(0)),
         any(part.has_unit for part in parts),
         () if is_stated else _bare(parts),
+        any(part.has_measure for part in parts),
     )
 
 
@@ -143,4 +147,9 @@ def _shared(terms: tuple[Node, ...], of_symbol: Dimensions) -> Dimension:
             raise SojournError(
                 f"{plain_text(first)} is {one.name} and {plain_text(second)} is {other.name}{advice}"
             )
-    return Dimension(stated[0][1].power if stated else Fraction(0), bool(stated), _bare(parts))
+    return Dimension(
+        stated[0][1].power if stated else Fraction(0),
+        bool(stated),
+        _bare(parts),
+        any(part.has_measure for part in parts),
+    )

@@ -163,7 +163,7 @@ def _word_kind(word: str, previous: str, text: str, end: int) -> str:
     if word in UNITS and previous in BEFORE_A_UNIT:
         return "UNIT"
     if _OPERAND.match(text, end):
-        if word == "per" and previous in ("NUMBER", "SUPERSCRIPT", "CLOSE", "SYMBOL"):
+        if word == "per" and previous in ("NUMBER", "SUPERSCRIPT", "CLOSE", "SYMBOL", "UNIT"):
             return "PER"
         if word == MEAN and previous in ("", "OPEN"):
             return "MEAN"

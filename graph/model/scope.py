@@ -12,7 +12,7 @@ import numpy as np
 
 from graph.errors import SojournError
 from graph.expressions.build import without_units
-from graph.expressions.dimensions import dimension_of, require_power
+from graph.expressions.dimensions import Dimension, dimension_of, require_power
 from graph.expressions.evaluate import Lookup, Mask, Value, divide, evaluate, exact, multiply
 from graph.expressions.labels import Rate
 from graph.expressions.parser import parse
@@ -85,10 +85,15 @@ class Scope:
     def value_of(self, node: Node, lookup: Lookup | None = None) -> Value:
         if isinstance(node, Number):
             return node.value
-        dimension_of(node, self.in_force.dimension)
+        dimension_of(node, self._among_measures if lookup else self.in_force.dimension)
         return evaluate(
             _plain(node, self.parameters.time_unit), lookup or self.value, self.cancellations
         )
+
+    def _among_measures(self, name: str) -> Dimension:
+        found = self.in_force.dimension(name)
+        is_measure = bool(found.bare) and name not in self.parameters.definitions
+        return replace(found, has_measure=is_measure)
 
     def rate(self, label: str) -> Value:
         """Of an arrow, or of a field that takes what an arrow does."""

@@ -1,7 +1,9 @@
 import math
 from dataclasses import replace
+from datetime import timedelta
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import sojourn
@@ -13,6 +15,7 @@ from graph.expressions.parser import parse
 from graph.expressions.typeset import plain_text
 from graph.model.panes import Axis, FrozenCurve, Pane
 from graph.model.parameters import Parameters
+from graph.model.project import OwnMeasure
 from graph.model.scope import Scope
 from solver.problems import find_problems
 from tests.support import close, drawn, unit
@@ -393,3 +396,93 @@ def test_a_check_needs_no_values():
 )
 def test_rows_pasted_from_a_spreadsheet(text, rows):
     assert pasted_parameters(text) == (rows, [])
+
+
+def with_measure(expression, **keys):
+    project = unit("λ", "μ", parameters={"λ": "0.01", "μ": "0.1"}, **keys)
+    measure = OwnMeasure("z", "expression", expression=expression)
+    return replace(project, models=(replace(project.models[0], measures=(measure,)),))
+
+
+def test_a_parameter_hides_a_word_in_a_description():
+    part = sojourn.Subsystem(units=2, failure="2d", repair="1")
+    assert sojourn.solve(sojourn.build(part, values={"d": 0.001})).mttf == close(251_000, 1e-14)
+
+
+@pytest.mark.parametrize(
+    "value", ["1/day", "1 per day", timedelta(days=1), np.timedelta64(1440, "m")]
+)
+def test_more_ways_to_give_a_time(value):
+    project = unit("1", "MTTR", parameters={"MTTR": "8 h"})
+    assert sojourn.solve(project, values={"MTTR": value}).mean_down_time == close(24, 1e-15)
+    for points in ([value], np.array([value])):
+        assert sojourn.sweep(project, "MTTR", points, "mean_down_time") == close([24], 1e-15)
+
+
+def test_durations_are_times_and_dates_are_not():
+    project, days = unit("0.01"), np.array([1, 2], "timedelta64[D]")
+    assert [each.t for each in sojourn.solve(project, at=days).at] == [24, 48]
+    assert sojourn.sweep(project, "t", days, "reliability") == close(np.exp([-0.24, -0.48]), 1e-12)
+    for bad in (np.array([1], "timedelta64[M]"), np.array(["2026-01-01"], "datetime64[D]")):
+        with pytest.raises(sojourn.SojournError):
+            sojourn.sweep(project, "t", bad)
+
+
+def test_a_level_in_minutes_per_year():
+    project = unit("1/(1 year - 5 min)", "MTTR", parameters={"MTTR": "8 h"})
+    found = sojourn.roots(
+        project, "MTTR", "1 s", "1 h", measure="downtime_per_year", equals="5 min per year"
+    )
+    assert found == close([5 / 60], 1e-12)
+
+
+def test_a_data_sheet_takes_a_mean_time_for_a_rate_and_a_rate_for_an_interval():
+    found = sojourn.safety("1oo1", dangerous="20 years", test_interval="2/year", repair_time="1 s")
+    assert found.pfd == close(1 + math.expm1(-1 / 40) * 40, 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [
+        ("exp(-100/mttf)", math.exp(-1)),
+        ("8760 failure_frequency", 876 / 11),
+        ("mttf/8760", 1 / 87.6),
+    ],
+)
+def test_converting_keeps_a_measure_that_is_a_plain_number(expression, value):
+    converted = change_time_unit(with_measure(expression), "day")
+    assert sojourn.solve(converted).measures["z"] == close(value, 1e-14)
+
+
+@pytest.mark.parametrize("law", ["observed(failures=2, time=200)", "uniform(0.1/day, 0.3/day)"])
+def test_converting_keeps_what_a_law_says(law):
+    project = parameters.set_law(unit("F n", "0.1", parameters={"F": "0.01", "n": "2"}), "F", law)
+    before, after = (
+        sojourn.uncertainty(each, samples=64).mean
+        for each in (project, change_time_unit(project, "day"))
+    )
+    assert after == close(before, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("project", "values", "words"),
+    [
+        (unit("MTBF/2", parameters={"MTBF": "1000"}), {}, "takes it as a rate"),
+        (unit("1", "μ", parameters={"μ": "1"}), {"μ": "MTTR", "MTTR": 8}, "takes it as a rate"),
+        (unit("1", "uniform(2, 6 days)"), {}, "2 has no unit"),
+        (unit("1", "uniform(2, 6 h)"), {}, None),
+        (unit("1", "μ", parameters={"μ": "1/MTTR", "MTTR": "8"}), {}, None),
+        (with_measure("downtime_per_year/(1 min)", time_unit="day"), {}, "number of hours"),
+        (with_measure("(downtime_per_year) h/(1 min)", time_unit="day"), {}, None),
+    ],
+)
+def test_a_number_that_probably_lacks_its_unit_is_named(project, values, words, caplog):
+    sojourn.solve(project, values=values)
+    assert words in caplog.text if words else not caplog.text
+
+
+def test_a_rho_that_a_law_overrules_is_named(caplog):
+    project = unit("MTBF", "MTTR", parameters={"MTBF": "1000 h", "MTTR": "8 h"})
+    project = parameters.set_law(project, "MTTR", "uniform(4 h, 12 h)")
+    sojourn.uncertainty(project, values={"ρ": 10}, samples=16)
+    assert "ρ does not move it" in caplog.text
