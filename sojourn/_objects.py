@@ -174,7 +174,9 @@ def to_networkx(project: Project, model: str | None = None) -> nx.MultiDiGraph[s
     >>> [rate for *_, rate in graph.edges(data="rate")], graph.graph["parameters"]
     (['λ', 'μ'], {'λ': '0.01', 'μ': '0.2'})
     """
-    return networkx_graph(project, project.model(model))
+    chosen = project.model(model)
+    chosen.require_chain("A graph")
+    return networkx_graph(project, chosen)
 
 
 def generator(
@@ -211,6 +213,7 @@ def generator(
     from scipy.sparse import csr_array, diags_array  # Slow to import.
 
     chosen = project.model(model)
+    chosen.require_chain("A generator")
     project, settings = apply_values(project, values)
     prepared = prepare(chosen)
     chain, rates = (

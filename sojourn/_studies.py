@@ -17,7 +17,7 @@ from solver.studies.causes.ranking import Causes
 from solver.studies.optimum import Optimum, find_optimum
 from solver.studies.roots import Roots, find_roots
 from solver.studies.sensitivity import Sensitivity, find_sensitivity
-from solver.studies.uncertainty import Uncertainty, find_uncertainty
+from solver.studies.uncertainty import Uncertainty, find_uncertainty, tail_warning
 
 
 def roots(
@@ -326,6 +326,8 @@ def uncertainty(
     )
     time = None if at is None else times_in(scope, [at]).item()
     level = None if target is None else level_of(measure, str(target), scope)
-    return find_uncertainty(
+    found = find_uncertainty(
         MeasureFunction(project, chosen, measure, "", settings, time), level, samples, seed
     )
+    tell(filter(None, [tail_warning(found)]))
+    return found

@@ -9,11 +9,12 @@ from fractions import Fraction
 import numpy as np
 
 from graph.expressions.evaluate import Value, as_float
-from graph.expressions.units import HOURS, HOURS_A_YEAR, TimeUnit
+from graph.expressions.units import HOURS, HOURS_A_YEAR, TimeUnit, time_word
 from graph.model.measure_keys import MEASURE_POWERS
 from graph.model.panes import ALL_STATES, state_of
 from graph.model.project import Model, Project
 from graph.model.scope import Scope, Settings
+from graph.numbers import duration, rounded
 from solver.solved import INFINITE, LongRun, OverTime
 
 
@@ -160,6 +161,14 @@ def level_of(key: str, text: str, scope: Scope, what: str = "The target") -> Fra
         if found.has_unit
         else value
     )
+
+
+def with_unit(project: Project, key: str, value: float, digits: int) -> str:
+    if key == "downtime_per_year":
+        return duration(value) if math.isfinite(value) else rounded(value)
+    unit = MEASURES[key].unit if key in MEASURES and math.isfinite(value) else ""
+    word = time_word(project.time_unit)
+    return rounded(value, digits) + {"": "", "{unit}s": f" {word}"}.get(unit, f" per {word}")
 
 
 def mission_time(project: Project, settings: Settings | None = None) -> float | None:

@@ -2,7 +2,7 @@
 
 from exchange.reports.blocks import Content, Grid
 from graph.builder.safety import describe_safety, is_as_described
-from graph.builder.system import as_built
+from graph.builder.system import as_built, is_as_built
 from graph.builder.wording import describe_system
 from graph.errors import SojournError, listing
 from graph.expressions.evaluate import as_float
@@ -28,14 +28,15 @@ def assumptions(project: Project, model: Model) -> list[str]:
                 "The diagram has been changed since, and it is the diagram that counts."
             )
     if model.recipe is not None:
-        built = as_built(model, project.parameters)
-        sentences += describe_system(system_from(model.recipe)) if built else []
-        if not built or (built.transitions, [s.up for s in built.states.values()]) != (
-            diagram.transitions, [s.up for s in diagram.states.values()],
-        ):  # fmt: skip
+        is_unchanged = is_as_built(model, project.parameters)
+        if not is_unchanged:
             sentences.append(
                 "The diagram was built from a description and then changed; it is the diagram that counts."
             )
+        if as_built(
+            model, project.parameters
+        ):  # Its arrows are the same, but maybe not their rates.
+            sentences += describe_system(system_from(model.recipe), with_rates=is_unchanged)
     down = (
         listing((state.name for state in diagram.states.values() if not state.up), 12) or "no state"
     )

@@ -1,7 +1,6 @@
 """What a report says, and in which order: the answer first, then what it rests on."""
 
 import datetime
-import math
 from collections.abc import Sequence
 
 from exchange.reports.assumptions import assumptions, parameter_grid, parts_of
@@ -9,11 +8,12 @@ from exchange.reports.blocks import Block, Callout, Content, Grid, Heading, Page
 from exchange.reports.mathematics import equation_blocks, formula_blocks, matrix_blocks
 from exchange.reports.plots import Plot, gather_plot
 from graph.builder.safety import is_as_described
+from graph.edits.panes import pane_around, suggested_axis
 from graph.errors import SojournError
 from graph.expressions.tree import Symbol
 from graph.layout.arrange import extent_of, placed, upright
 from graph.model.explicit import as_shown
-from graph.model.panes import RHO, Axis, Pane
+from graph.model.panes import RHO, TIME, Pane
 from graph.model.project import Model, Project
 from graph.model.safety import SAFETY
 from graph.model.scope import Scope
@@ -106,14 +106,16 @@ def gather_report(project: Project, models: Sequence[Model], in_view: Model) -> 
 
 
 def _around_rho(project: Project, pane: Pane, unavailability: float) -> Pane:
-    """The pane that every project starts with would not reach the ρ of a real plant, or be flat there."""
-    rho = current_value(project, pane, RHO) if pane == Pane() else None
+    """The pane that every project starts with would not reach the ρ of a real plant, or be flat
+    there. Rates that are all numbers have no ρ, and are shown over time."""
+    if pane != Pane():
+        return pane
+    if not project.parameters.has_rho:
+        return Pane(measure="unavailability", x=suggested_axis(project, TIME))
+    rho = current_value(project, pane, RHO)
     if not rho or (rho <= pane.x.stop and not 0 < unavailability < _FLAT_BELOW):
         return pane
-    decade = 10.0 ** round(math.log10(rho))
-    return Pane(
-        measure="unavailability", x=Axis(RHO, decade / 100, decade * 100, log=True), log_values=True
-    )
+    return pane_around(rho)
 
 
 def _answer(project: Project, model: Model, long_run: Snapshot) -> str:

@@ -133,8 +133,9 @@ def _rate(terms: tuple[tuple[tuple[str, ...], int], ...]) -> str:
         if len(nodes) == 1 and isinstance(only := nodes[0], Number):
             nodes, multiple = [number_node(multiple * only.value)], 1
         # 2/(8 h) reads better than 2(1/(8 h)).
-        times = [parts[1] for node in nodes if (parts := quotient_parts(node)) and parts[0] == ONE]
-        above = product_of([number_node(multiple), *(n for n in nodes if inverse(n) not in times)])
+        means = {n: parts[1] for n in nodes if (parts := quotient_parts(n)) and parts[0] == ONE}
+        times = [means[node] for node in nodes if node in means]
+        above = product_of([number_node(multiple), *(n for n in nodes if n not in means)])
         products.append(quotient(above, product_of(times)))
     return unmistakable_text(
         sum_of(
@@ -268,6 +269,17 @@ def as_built(model: Model, known: Parameters) -> Diagram | None:
         list(model.diagram.states),
     )
     return built if is_same else None
+
+
+def is_as_built(model: Model, known: Parameters) -> bool:
+    """In its rates too, and in which states are up."""
+
+    def meaning(diagram: Diagram) -> object:
+        rates = [each.rate for each in diagram.transitions.values()]
+        return rates, [state.up for state in diagram.states.values()]
+
+    built = as_built(model, known)
+    return built is not None and meaning(built) == meaning(model.diagram)
 
 
 def down_subsystems(model: Model, known: Parameters) -> list[frozenset[str]]:

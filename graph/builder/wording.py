@@ -7,14 +7,16 @@ def _count(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
-def describe_system(system: System) -> list[str]:
+def describe_system(system: System, *, with_rates: bool = True) -> list[str]:
     names, sentences = subsystem_names(system), []
     if len(names) > 1:
         needed = system.needed or len(names)
         how = "all are needed" if needed == len(names) else f"{needed} must be up"
         sentences.append(f"The system consists of {', '.join(names[:-1])} and {names[-1]}; {how}.")
     for name, part in zip(names, system.subsystems, strict=True):
-        text = " ".join(_subsystem(part, has_crews=system.shared_crews is None))
+        text = " ".join(
+            _subsystem(part, has_crews=system.shared_crews is None, with_rates=with_rates)
+        )
         sentences.append(f"{name}: {text}" if len(names) > 1 else text)
     if system.shared_crews is not None:
         sentences.append(
@@ -35,7 +37,7 @@ def describe_system(system: System) -> list[str]:
     return sentences
 
 
-def _subsystem(part: Subsystem, *, has_crews: bool) -> list[str]:
+def _subsystem(part: Subsystem, *, has_crews: bool, with_rates: bool) -> list[str]:
     cold = part.units - part.needed - part.hot - part.warm
     spares = [
         _count(n, f"{kind} spare")
@@ -57,6 +59,8 @@ def _subsystem(part: Subsystem, *, has_crews: bool) -> list[str]:
     )  # fmt: skip
     return [
         f"{part.needed} of {_count(part.units, 'unit')} needed{', with ' if spares else ''}{' and '.join(spares)}.",
-        f"Failure of a unit: {part.failure}. Repair: {part.repair}{crews}.",
+        f"Failure of a unit: {part.failure}. Repair: {part.repair}{crews}."
+        if with_rates
+        else f"Failure and repair are as in the diagram{crews}.",
         *(sentence for applies, sentence in optional if applies),
     ]

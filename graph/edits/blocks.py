@@ -1,17 +1,16 @@
 """Edits to a system of blocks. Each returns the system, and the path of what should then be selected."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
 
 from msgspec.structs import replace as replace_record
 
+from graph.builder.naming import symbol_for
 from graph.edits.merging import add_with_own_values
 from graph.edits.parameters import define, use_for_rho
 from graph.errors import SojournError
 from graph.expressions.labels import timing_of
-from graph.expressions.parser import reading_error, symbol_name, symbols_in
+from graph.expressions.parser import reading_error, symbols_in
 from graph.layout.arrange import arranged
 from graph.model.blocks import Block, Path
 from graph.model.diagram import Diagram, State, Transition
@@ -153,7 +152,7 @@ def add_plain_part(project: Project, name: str, failure: str, repair: str) -> Pr
             f"Another model is already called “{name}”." if name else "The part needs a name."
         )
     had_rho = project.parameters.has_rho
-    stem, labels = re.sub(r"[^A-Za-z0-9]", "", name)[:12] or "part", []
+    labels = []
     for text, what, as_rate, as_time in (
         (failure, "failure rate or MTBF", "λ", "MTBF"),
         (repair, "repair time", "μ", "MTTR"),
@@ -169,12 +168,8 @@ def add_plain_part(project: Project, name: str, failure: str, repair: str) -> Pr
             raise SojournError(f"Give the {what} its unit, as in 2/year or 8 h.")
         if Scope(parameters).rate(text) <= 0:
             raise SojournError(f"The {what} must be above zero.")
-        base = symbol_name(f"{as_time if dimension.power == 1 else as_rate}_{stem}")
-        symbol = next(
-            each
-            for n in count(1)
-            if (each := base + (str(n) if n > 1 else "")) not in parameters.definitions
-        )
+        letter = as_time if dimension.power == 1 else as_rate
+        symbol = symbol_for(letter, name, parameters.definitions)
         project = define(project, {symbol: text.strip()})
         labels.append(symbol)
     if not had_rho and project.parameters.rho_pair:  # So that ρ does not come to mix two parts.

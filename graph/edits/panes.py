@@ -1,5 +1,6 @@
 """Edits to a project's panes."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -14,9 +15,26 @@ from graph.model.panes import RHO, TIME, Axis, Pane
 from graph.model.project import Project
 from graph.model.scope import Scope
 
+_RHO_OF_REAL_DATA = 100
+
 
 def splice_panes(project: Project, index: int, new: Sequence[Pane], removed: int = 1) -> Project:
     return replace(project, panes=(*project.panes[:index], *new, *project.panes[index + removed :]))
+
+
+def pane_around(rho: float) -> Pane:
+    """For real data, on which the pane that every project starts with is flat."""
+    decade = 10.0 ** round(math.log10(rho))
+    return Pane(
+        measure="unavailability", x=Axis(RHO, decade / 100, decade * 100, log=True), log_values=True
+    )
+
+
+def plotted_around_rho(project: Project) -> Project:
+    """Unless the user has changed the panes."""
+    rho = _value(Scope(project.parameters).value, RHO)
+    is_wanted = project.panes == (Pane(),) and rho >= _RHO_OF_REAL_DATA
+    return replace(project, panes=(pane_around(rho),)) if is_wanted else project
 
 
 def suggested_axis(project: Project, name: str) -> Axis:

@@ -1,23 +1,66 @@
 """Puts what the builder made into a project."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
-from graph.builder.system import as_built, system_title
+from graph.builder.naming import with_named_values
+from graph.builder.system import as_built, build_project, system_title
 from graph.edits.elements import replace_elements
 from graph.edits.fragments import merged_parameters
-from graph.edits.models import rename_model
+from graph.edits.models import add_models_from, rename_model
+from graph.edits.panes import plotted_around_rho
 from graph.errors import SojournError
 from graph.model.diagram import State
 from graph.model.parameters import Parameters
 from graph.model.project import Model, Project, unused_name
-from graph.model.recipe import system_from
+from graph.model.recipe import EXPRESSIONS, System, subsystem_names, system_from
+from graph.model.uses import SOLVED_PARTS, used_symbols
+
+
+def add_described(project: Project, system: System) -> Project:
+    """Its numbers become parameters. If they give the project its ρ, the first plot goes there."""
+    system, known = with_named_values(system, project.parameters, names_in_use(project))
+    grown = add_models_from(project, build_project(system, known=known))
+    if project.parameters.has_rho or not known.has_rho:
+        return grown
+    return plotted_around_rho(
+        replace(grown, parameters=replace(grown.parameters, reference=known.reference))
+    )
+
+
+def change_description(project: Project, index: int, system: System) -> Project:
+    """A number typed over a parameter becomes its value, unless something else is solved with it."""
+    old = project.models[index]
+    without = replace(project, models=(*project.models[:index], *project.models[index + 1 :]))
+    shared = used_symbols(without, SOLVED_PARTS)
+    before = system_from(old.recipe or {})
+    places = {name: place for place, name in enumerate(subsystem_names(system))}
+    fields = [
+        ((places[owner], field), getattr(part, field))
+        for owner, part in zip(subsystem_names(before), before.subsystems, strict=True)
+        for field in EXPRESSIONS
+        if owner in places
+    ]
+    uses = Counter(name for _, name in fields)
+    reusable = {
+        field: name
+        for field, name in fields
+        if name in project.parameters.definitions and name not in shared and uses[name] == 1
+    }
+    system, known = with_named_values(system, project.parameters, names_in_use(project), reusable)
+    built = build_project(system, known=known)
+    return rebuild_model(replace(project, parameters=known), index, built)
+
+
+def names_in_use(project: Project) -> set[str]:
+    measures = (name for model in project.models for name in model.measures_by_symbol)
+    return {*project.parameters.definitions, *used_symbols(project), *measures}
 
 
 def rebuild_model(project: Project, index: int, built: Project) -> Project:
-    """The model keeps its notes and measures, and a name that the user chose.
-    States that recur keep their rewards, and the
-    names that the user gave them."""
+    """The model keeps its notes and measures, and a name that the user chose. States that recur
+    keep their rewards, and the names that the user gave them."""
     old, new = project.models[index], built.models[0]
     names = _built_names(old, project.parameters)
     states = {names[key]: state for key, state in old.diagram.states.items()}

@@ -32,6 +32,12 @@ class OwnUnit:
         """For reading. `value` is in the project's unit."""
         return f"{rounded(value / float(self.size), digits)} {self.name}".rstrip()
 
+    def shown_as_typed(self, value: float, digits: int) -> str:
+        """A rate that was typed as a mean time reads as one."""
+        if self.as_mean and value > 0:
+            return f"1/({rounded(float(self.size) / value, digits)} {self.word})"
+        return self.shown(value, digits)
+
     def typed(self, value: Fraction | float, digits: int | None = None) -> str:
         """As it would be typed; exactly, unless `digits` are given.
 

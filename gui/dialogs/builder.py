@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QTabWidget, QWidget
 
 from graph.builder.remarks import idle_options
-from graph.builder.system import build_project
+from graph.builder.system import build_diagram, build_project
 from graph.errors import listing
 from graph.model.parameters import Parameters
 from graph.model.project import Project
@@ -49,9 +49,9 @@ def _preview(system: System, known: Parameters) -> tuple[Project, list[str]]:
 
 
 class Builder(FormDialog):
-    """Each change builds a preview in the background. Confirming emits `built` and closes it."""
+    """Each change builds a preview in the background. Confirming emits `described` and closes it."""
 
-    built = Signal(object)
+    described = Signal(object)
 
     def __init__(
         self, system: System, known: Parameters, worker: Worker, parent: QWidget, warning: str = ""
@@ -143,7 +143,8 @@ class Builder(FormDialog):
         )
 
     def submit(self) -> None:
-        self.built.emit(build_project(self.system(), known=self._known))
+        build_diagram(self.system(), self._known)  # Which keeps the form open on a fault.
+        self.described.emit(self.system())
 
     def add_subsystem(self) -> None:
         forms = self.forms

@@ -28,6 +28,9 @@ from solver.studies.requirement import (
     required_value,
 )
 
+_NO_PARAMETER = (
+    "This model has no parameter to change. Choose Analyse ▸ Make the Numbers Parameters."
+)
 _TARGETS = {
     "availability": "0.99999",
     "unavailability": "1e-5",
@@ -46,13 +49,13 @@ def _answer(function: MeasureFunction, target: str, names: list[str]) -> tuple[s
         value, remark = required_value(function, level)
     except UnreachableError as error:
         able = "; ".join(
-            f"{other} = {parameters.own_unit(other).shown(needed, 4)}"
+            f"{other} = {parameters.own_unit(other).shown_as_typed(needed, 4)}"
             for other, needed in alternatives(function, level, names).items()
         )
         raise SojournError(f"{error} Any of these would: {able}." if able else str(error)) from None
     digits = 4 + (max(0, -math.floor(math.log10(1 - value))) if 0.9 < value < 1 else 0)
-    now = unit.shown(as_float(scope.value(name)), digits)
-    words = f"{name} = {unit.shown(value, digits)}\u2003(now {now})"
+    now = unit.shown_as_typed(as_float(scope.value(name)), digits)
+    words = f"{name} = {unit.shown_as_typed(value, digits)}\u2003(now {now})"
     if remark:
         return f"{words}\nIt is {remark}", parameters.text_for(name, simplest(value))
     return words, on_the_safe_side(function, value, digits + 1)
@@ -127,7 +130,7 @@ class Requirement(FormDialog):
             function = MeasureFunction(document.project, document.model, key, name)
             self.job.start(partial(_answer, function, self.target.text(), self._names))
         else:
-            self._show("", "", "" if name else "This model has no parameter to change.")
+            self._show("", "", "" if name else _NO_PARAMETER)
 
     def _show(self, words: str, value: str, fault: str = "") -> None:
         self._value = value

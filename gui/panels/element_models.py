@@ -96,7 +96,11 @@ class ElementModel(QAbstractTableModel):
             return ticked if role == Role.CheckStateRole else "up" if value else "down"
         if role == Role.CheckStateRole:
             return None
-        return value if isinstance(value, str) or role == EXACT else rounded(value, 10)
+        if isinstance(value, str) or role == EXACT:
+            return value
+        snapshot = self.results.matching(self.shown)
+        is_simulated = snapshot and snapshot.intervals and self.headings[index.column()] != "Value"
+        return f"≈ {rounded(value, 3)}" if is_simulated else rounded(value, 10)
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         if role == Role.CheckStateRole:

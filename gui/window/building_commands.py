@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 from graph.edits.merging import add_with_own_values
 from graph.edits.models import add_models_from
-from graph.edits.rebuilding import rebuild_model
+from graph.edits.rebuilding import add_described, change_description
 from graph.edits.safety import add_safety_function, change_safety_function, sheet_of
 from graph.errors import SojournError
 from graph.model.blocks import Block
@@ -69,13 +69,13 @@ class BuildingCommands:
         dialog = Builder(
             system, self._document.project.parameters, self._workspace.background, self._window
         )
-        dialog.built.connect(self._add)
+        dialog.described.connect(self._add)
         dialog.open()
 
-    def _add(self, built: Project) -> None:
+    def _add(self, system: System) -> None:
         self._document.edit(
             "Build",
-            lambda project: add_models_from(project, built),
+            lambda project: add_described(project, system),
             show=len(self._document.project.models),
         )
 
@@ -131,18 +131,19 @@ class BuildingCommands:
             self._window,
             _REBUILDING,
         )
-        dialog.built.connect(self._replace)
+        dialog.described.connect(self._replace)
         another = dialog.buttons.addButton(
             "Build Another Model", QDialogButtonBox.ButtonRole.ResetRole
         )
+        another.setAutoDefault(False)  # Enter rebuilds.
         another.clicked.connect(dialog.reject)
         another.clicked.connect(self._build_new)
         dialog.open()
 
-    def _replace(self, built: Project) -> None:
+    def _replace(self, system: System) -> None:
         index = self._document.model_index
         self._document.edit(
-            "Rebuild", lambda project: rebuild_model(project, index, built), show=index
+            "Rebuild", lambda project: change_description(project, index, system), show=index
         )
         self._workspace.canvas.fit()
 

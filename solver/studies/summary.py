@@ -9,10 +9,18 @@ from graph.expressions.units import HOURS, time_word
 from graph.model.project import Model, Project
 from graph.model.safety import SAFETY
 from graph.model.scope import Scope
-from graph.numbers import duration, near_one, rounded
+from graph.numbers import near_one, rounded
 from solver.draws import uncertain_names
 from solver.function import MeasureFunction
-from solver.measures import LONG_RUN_KEYS, MEASURES, complement_of, label_of, mission_time, own_keys
+from solver.measures import (
+    LONG_RUN_KEYS,
+    MEASURES,
+    complement_of,
+    label_of,
+    mission_time,
+    own_keys,
+    with_unit,
+)
 from solver.snapshots import Snapshot, time_snapshot
 from solver.studies.safety import assess, sil_name
 from solver.studies.uncertainty import find_uncertainty
@@ -81,7 +89,7 @@ def interval_in_words(project: Project, model: Model, long_run: Snapshot) -> str
     found = find_uncertainty(MeasureFunction(project, model, key, "", {}, at), indices=False)
     low, high = (found.percentiles[end] for end in ("5", "95"))
     ends = (
-        near_one(end, 1 - end, 3) if complement_of(key) else _with_unit(project, key, end, 3)
+        near_one(end, 1 - end, 3) if complement_of(key) else with_unit(project, key, end, 3)
         for end in (low, high)
     )
     return "90% between {} and {}".format(*ends)
@@ -94,7 +102,7 @@ def shown_value(project: Project, key: str, snapshot: Snapshot) -> str:
         return _estimate(project, key, snapshot)
     if (complement := complement_of(key)) is not None:
         return near_one(values[key], values[complement])
-    return _with_unit(project, key, values[key], 5)
+    return with_unit(project, key, values[key], 5)
 
 
 def _estimate(project: Project, key: str, snapshot: Snapshot) -> str:
@@ -107,17 +115,9 @@ def _estimate(project: Project, key: str, snapshot: Snapshot) -> str:
         bound = low if is_lower else high
         return (
             f"{'>' if is_lower else '<'} "
-            f"{near_one(bound, 1 - bound, 2) if complement_of(key) else _with_unit(project, key, bound, 2)}"
+            f"{near_one(bound, 1 - bound, 2) if complement_of(key) else with_unit(project, key, bound, 2)}"
         )
-    return f"≈ {near_one(value, 1 - value, 4) if complement_of(key) else _with_unit(project, key, value, 3)}"
-
-
-def _with_unit(project: Project, key: str, value: float, digits: int) -> str:
-    if key == "downtime_per_year":
-        return duration(value) if math.isfinite(value) else rounded(value)
-    unit = MEASURES[key].unit if key in MEASURES and math.isfinite(value) else ""
-    word = time_word(project.time_unit)
-    return rounded(value, digits) + {"": "", "{unit}s": f" {word}"}.get(unit, f" per {word}")
+    return f"≈ {near_one(value, 1 - value, 4) if complement_of(key) else with_unit(project, key, value, 3)}"
 
 
 def summarise(
@@ -161,7 +161,9 @@ def summarise(
         )
     if key in MEASURES and not MEASURES[key].long_run:
         value = shown_value(project, key, moment) if moment else "…"
-        caption, more = f"{label_of(key)} over {at}", ""
+        caption = f"{label_of(key)} over {at}"
+        more = "" if project.mission else "No mission time is set, so this one is assumed."
+        sentence += f" {more}".rstrip()
     else:
         caption, value = label_of(key), shown_value(project, key, long_run)
         more = (

@@ -14,11 +14,11 @@ from graph.model.panes import Pane
 from graph.model.project import Model, Project
 from graph.model.rho import without_rho
 from graph.model.scope import Scope, Settings
-from graph.numbers import Cell, near_one, rounded
+from graph.numbers import Cell, near_one
 from solver.chain.prepared import prepare
 from solver.draws import drawn, sobol_points, uncertain_names
 from solver.function import MeasureFunction
-from solver.measures import BETTER_HIGH, complement_of, label_of
+from solver.measures import BETTER_HIGH, complement_of, label_of, with_unit
 from solver.studies.study import StudyKind, Table, fixed_settings, target_level
 from solver.sweeps.points import Gaps, subset
 from solver.timed.layout import Method, method_of
@@ -26,6 +26,8 @@ from solver.timed.layout import Method, method_of
 _REPLICATES = 8
 """Independent scramblings, whose spread gives the sampling error."""
 PERCENTILES = (5, 50, 95)
+_DOMINANT_SHARE, _ENOUGH_TO_JUDGE = 0.5, 128
+"""Among so many draws, none makes half of the variance unless the tail is very long."""
 
 
 @dataclass(frozen=True)
@@ -202,9 +204,11 @@ class Spread:
         return edges, np.histogram(values, edges)[0] / len(values), is_log
 
 
-def in_words(found: Uncertainty, key: str, target: str = "") -> str:
+def in_words(project: Project, found: Uncertainty, key: str, target: str = "") -> str:
     def shown(value: float) -> str:
-        return near_one(value, 1 - value, 3) if complement_of(key) else rounded(value, 3)
+        if complement_of(key):
+            return near_one(value, 1 - value, 3)
+        return with_unit(project, key, value, 3)
 
     words = f"90% between {shown(found.percentiles['5'])} and {shown(found.percentiles['95'])}"
     if target:
@@ -214,6 +218,17 @@ def in_words(found: Uncertainty, key: str, target: str = "") -> str:
     return words
 
 
+def tail_warning(found: Uncertainty) -> str:
+    """A long tail may have no variance at all, and then no sampling error means anything."""
+    squares = (found.values - found.mean) ** 2
+    if found.samples < _ENOUGH_TO_JUDGE or squares.max() <= _DOMINANT_SHARE * squares.sum():
+        return ""
+    return (
+        "One extreme draw makes much of the variance, so the mean, the standard deviation and the "
+        "shares cannot be trusted. The percentiles can."
+    )
+
+
 def _compute(project: Project, pane: Pane, models: Sequence[Model]) -> Spread:
     function = MeasureFunction(
         project, models[0], pane.measure, "", fixed_settings(project, pane), pane.at
@@ -221,10 +236,11 @@ def _compute(project: Project, pane: Pane, models: Sequence[Model]) -> Spread:
     level = target_level(project, pane)
     found = find_uncertainty(function, level)
     error = f"From {found.samples:,} samples; the shares are within about {2 * found.sampling_error['indices']:.1%}."
+    words = in_words(project, found, pane.measure, pane.target)
     return Spread(
         found,
         None if level is None else as_float(level),
-        [f"{in_words(found, pane.measure, pane.target)}. {error}"],
+        [f"{words}. {tail_warning(found) or error}"],
     )
 
 

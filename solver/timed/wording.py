@@ -5,7 +5,7 @@ import networkx as nx
 from graph.errors import listing
 from graph.expressions.labels import Calendar, Label, Rate
 from graph.expressions.laws import power_of_argument
-from graph.expressions.units import time_word
+from graph.expressions.units import HOURS, time_word
 from graph.model.project import Model
 from graph.model.scope import Scope
 from graph.numbers import rounded
@@ -18,7 +18,9 @@ def timing_in_words(label: Label, scope: Scope) -> str:
     unit = time_word(scope.parameters.time_unit)
 
     def time(name: str) -> str:
-        return f"{rounded(values[name], 5)} {unit}"
+        hours = values[name] * float(HOURS[scope.parameters.time_unit])
+        is_short = values[name] < 1 <= hours  # Nobody reads 0.0027397 yr as a day.
+        return f"{rounded(hours, 5)} h" if is_short else f"{rounded(values[name], 5)} {unit}"
 
     if isinstance(label, Rate):
         return f"A rate that changes with the time t, in {scope.parameters.time_unit}s."

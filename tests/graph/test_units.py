@@ -391,6 +391,7 @@ def test_a_check_needs_no_values():
             [("λ", "500 FIT", "", "The pump's failure rate", "")],
         ),
         ("MTTR (days)\t2", [("MTTR", "2 d", "", "", "")]),
+        ("lambda\t500\tFIT", [("λ", "500 FIT", "", "", "")]),
         ("λ = 0.001\nmu = 1/8", [("λ", "0.001", "", "", ""), ("μ", "1/8", "", "", "")]),
     ],
 )

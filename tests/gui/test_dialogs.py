@@ -96,6 +96,21 @@ def test_building_and_changing_the_description(user):
     )
 
 
+def test_numbers_in_the_form_become_parameters_and_enter_rebuilds(user):
+    dialog = opened(user, "build")
+    dialog.forms[0].texts["failure"].setText("1/year")
+    dialog.forms[0].texts["repair"].setText("24 h")
+    user.settle()
+    dialog.confirm.click()
+    dialog = opened(user, "rebuild")
+    field = dialog.forms[0].texts["repair"]
+    field.setText("12 h")
+    user.settle()
+    QTest.keyClick(field, Qt.Key.Key_Return)
+    assert user.document.project.parameters.definitions == {"λ": "1/year", "MTTR": "12 h"}
+    assert user.diagram.labels[0] == "2λ"
+
+
 def test_a_clicked_design_opens_with_its_own_numbers(grida):
     dialog = opened(grida, "design")
     dialog.fields["failure"].clear()

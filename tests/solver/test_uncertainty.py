@@ -11,7 +11,7 @@ from graph.model.panes import Pane
 from solver.draws import field_estimates
 from solver.studies.bands import with_bands
 from solver.studies.curves import compute_curves
-from tests.support import arrows, close
+from tests.support import arrows, close, unit
 
 
 def uncertain(repair="μ", values=None, **laws):
@@ -81,3 +81,13 @@ def test_bounds_from_field_data():
         (0.02, stats.chi2.ppf(0.05, 4) / 200, stats.chi2.ppf(0.95, 6) / 200), 1e-12
     )
     assert field_estimates(0, 100)[1:] == close((0, math.log(20) / 100), 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("law", "is_named"), [("observed(failures=0, time=1000)", True), ("lognormal(ef=3)", False)]
+)
+def test_a_measure_without_a_variance_is_named(law, is_named, caplog):
+    """The inverse of a gamma variable of shape ½ has not even a mean."""
+    project = set_law(unit("λ", parameters={"λ": "0.001"}), "λ", law)
+    sojourn.uncertainty(project, "mttf")
+    assert ("cannot be trusted" in caplog.text) == is_named

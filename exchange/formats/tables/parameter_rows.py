@@ -10,7 +10,8 @@ from exchange.formats.imported import checked
 from exchange.formats.stated_units import StatedUnit, stated_unit, unit_of_cell, with_unit
 from exchange.formats.tables.sheets import Sheet, text_sheets
 from graph.errors import SojournError, listing
-from graph.expressions.parser import symbol_name
+from graph.expressions.parser import is_plain_number, symbol_name
+from graph.expressions.units import UNITS
 from graph.model.parameters import ROLES, Parameters
 
 _HEADINGS = {
@@ -66,7 +67,9 @@ def parameter_row(
         description = f"{description} [{unknown}]".strip()
     role = cells.get("role", "").casefold()
     # As a rate, a λ or μ that is given as a time means what is expected in 2λ.
-    value, alone, remark = with_unit(value, unit), Parameters({name: "1"}), ""
+    is_as_stated = is_plain_number(value) and stated in UNITS and UNITS[stated].power < 0  # As FIT.
+    value = f"{value} {stated}" if is_as_stated else with_unit(value, unit)
+    alone, remark = Parameters({name: "1"}), ""
     if unknown:
         remark = f"The unit “{unknown}” of {name} is no time or rate that is known, so its value is taken as it stands."
     elif unit.unit and alone.is_inverse(name, value):

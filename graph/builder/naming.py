@@ -1,0 +1,106 @@
+"""Makes the numbers in a description parameters, so that they can be varied, ranked and cited."""
+
+import re
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
+from itertools import count
+
+from msgspec.structs import replace as replace_record
+
+from graph.errors import SojournError
+from graph.expressions.evaluate import as_float
+from graph.expressions.labels import timing_of
+from graph.expressions.parser import reading_error, symbol_name
+from graph.model.panes import RHO
+from graph.model.parameters import Parameters
+from graph.model.recipe import EXPRESSIONS, Subsystem, System, subsystem_names
+from graph.model.scope import Scope
+
+Field = tuple[int, str]
+"""The place of a subsystem, and one of its `EXPRESSIONS`."""
+
+_SYMBOLS = {
+    "failure": "λ", "repair": "μ", "dormant": "λd", "coverage": "c", "recovery": "δ",
+    "activation": "σ", "common_cause": "β", "maintenance": "θ", "maintenance_end": "η",
+}  # fmt: skip
+_TIMES = {
+    "failure": ("MTBF", "mean time between failures"),
+    "repair": ("MTTR", "mean time to repair"),
+    "dormant": ("MTBFd", "mean time between dormant failures"),
+}
+
+
+def symbol_for(letter: str, owner: str, taken: Container[str]) -> str:
+    """Such as λPump or MTTR_Pump, with a number if that is taken."""
+    stem = re.sub(r"[^A-Za-z0-9]", "", owner)[:12]
+    base = symbol_name(f"{letter}_{stem}" if stem else letter)
+    return next(name for n in count(1) if (name := f"{base}{n if n > 1 else ''}") not in taken)
+
+
+def with_named_values(
+    system: System,
+    parameters: Parameters,
+    taken: Iterable[str] = (),
+    reusable: Mapping[Field, str] | None = None,
+) -> tuple[System, Parameters]:
+    """A number goes to the parameter that is `reusable` for its field, or else to a new one."""
+    had_rho, parts = parameters.has_rho, []
+    typed = {name for part in system.subsystems for name in _symbols_of(part, parameters)}
+    for place, (owner, part) in enumerate(
+        zip(subsystem_names(system), system.subsystems, strict=True)
+    ):
+        owner, names = owner if len(system.subsystems) > 1 else part.name.strip(), {}
+        for field, expression in EXPRESSIONS.items():
+            text = getattr(part, field).strip()
+            if not expression.has_effect(part) or not _is_a_value(text, parameters):
+                continue
+            name = (reusable or {}).get((place, field))
+            if name and name not in typed and not parameters.is_inverse(name, text):
+                parameters = parameters.with_definitions({name: parameters.fitted(name, text)})
+            else:
+                letter, what = _SYMBOLS[field], expression.description
+                if parameters.dimension_of(text).power == 1:
+                    letter, what = _TIMES.get(field, (letter, f"mean time for the {what}"))
+                name = symbol_for(letter, owner, {*parameters.definitions, *typed, *taken})
+                described = f"{owner}: {what}" if owner else what.capitalize()
+                parameters = replace(
+                    parameters.with_definitions({name: text}),
+                    descriptions={**parameters.descriptions, name: described},
+                )
+            names[field] = name
+        parts.append(replace_record(part, **names))
+    named = replace_record(system, subsystems=tuple(parts))
+    return named, parameters if had_rho else _with_weakest_pair(named, parameters)
+
+
+def _symbols_of(part: Subsystem, parameters: Parameters) -> list[str]:
+    return [
+        name
+        for field, expression in EXPRESSIONS.items()
+        if expression.has_effect(part)
+        for name in parameters.symbols(getattr(part, field))
+    ]
+
+
+def _is_a_value(text: str, parameters: Parameters) -> bool:
+    """Not a clock, and not zero, which takes arrows away."""
+    if reading_error(text, parameters.hidden) or parameters.symbols(text) or timing_of(text):
+        return False
+    return bool(Scope(parameters).evaluate(text))
+
+
+def _with_weakest_pair(system: System, parameters: Parameters) -> Parameters:
+    """ρ is of one subsystem, and that with the least says most about the whole."""
+
+    def rho(pair: tuple[str, str]) -> float:
+        try:
+            return float(as_float(Scope(replace(parameters, reference=pair)).value(RHO)))
+        except SojournError:
+            return float("inf")
+
+    pairs = [
+        (part.repair, part.failure)
+        for part in system.subsystems
+        if {part.repair, part.failure} <= parameters.definitions.keys()
+    ]
+    return replace(parameters, reference=min(pairs, key=rho)) if len(pairs) > 1 else parameters
