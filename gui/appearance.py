@@ -33,6 +33,7 @@ QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {
 QCheckBox::indicator:checked, QAbstractItemView::indicator:checked { width: 12px; height: 12px;
     border: 1px solid #2f76dc; border-radius: 2px; background: #2f76dc; image: url("$tick"); }
 QCheckBox::indicator:unchecked:focus, QCheckBox::indicator:checked:focus { border-color: $text; }
+QComboBox QAbstractItemView { background: $window; border: 1px solid $muted; }
 QMenu { background: $window; border: 1px solid $muted; padding: 3px; }
 QMenu::item:selected { background: $accent_soft; }
 QInputDialog QLineEdit { min-width: 300px; }

@@ -43,7 +43,7 @@ def _compared(project: Project, model: Model, effort: Effort) -> tuple[list[list
         [
             label_of(key, project.time_unit) + when,
             (exact.built_in | exact.own)[key] if exact else "",
-            value,
+            "unknown" if np.isnan(value) else value,
             *found.intervals[key],
         ]
         for when, found, exact in pairs

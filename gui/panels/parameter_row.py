@@ -27,6 +27,8 @@ from gui.widgets.messages import ask_text
 
 _FIELD_WIDTH = 72
 _SYMBOL_WIDTH = 76
+_SMALLER_SYMBOL = 13
+"""In pixels, at which MTTR_Chillers fits."""
 _ROLE_TITLES = {
     "failure": "Failure Rate", "failure time": "Time to Failure",
     "repair": "Repair Rate", "repair time": "Repair Time", "neither": "Neither",
@@ -45,6 +47,8 @@ class ParameterRow(QWidget):
         self._document, self.name = document, name
         self._shown: object = None
         self.symbol = label(math_html(name), rich=True)
+        if self.symbol.sizeHint().width() > _SYMBOL_WIDTH:
+            self.symbol = label(math_html(name, _SMALLER_SYMBOL), rich=True)
         if self.symbol.sizeHint().width() > _SYMBOL_WIDTH:  # Its tooltip has the whole name.
             self.symbol = label()
             self.symbol.setFont(text_font(12))

@@ -29,7 +29,7 @@ from gui.widgets.basics import tooltip
 from gui.widgets.tables import EXACT, ROOT, Index, Role, Table
 
 _HEADINGS = ("Parameter", "Value", "Comes to", "Description", "Source", "Uncertainty")
-_WIDTHS = (96, 96, 96, 150, 100)
+_WIDTHS = (96, 96, 120, 150, 84)
 _NEW_ROW = "Add or paste…"
 
 
