@@ -65,6 +65,18 @@ def _dimension_given(
     )
 
 
+@lru_cache(maxsize=16_384)
+def _label_given(text: str, hidden: Hidden, known: tuple[tuple[str, Dimension], ...]) -> Label:
+    """Kept for the same reason."""
+    dimensions = dict(known)
+    return read_label(text, lambda name: dimensions.get(name) or _without_definition(name), hidden)
+
+
+@lru_cache(maxsize=4096)
+def _typed_unit(text: str, hidden: Hidden, time_unit: TimeUnit) -> OwnUnit | None:
+    return typed_unit(parse(text, hidden), time_unit)
+
+
 def names_a_time(name: str) -> bool:
     return default_role(name) in _TIMES.values()
 
@@ -137,7 +149,7 @@ class Parameters:
     def label(self, text: str) -> Label:
         found = self._labels.get(text)
         if found is None:
-            found = self._labels[text] = read_label(text, self.dimension, self.hidden)
+            found = self._labels[text] = _label_given(text, self.hidden, self._known_in(text))
         return found
 
     def rate_node(self, text: str) -> Node:
@@ -159,8 +171,10 @@ class Parameters:
         return self._dimensions.get(name) or _without_definition(name)
 
     def dimension_of(self, text: str) -> Dimension:
-        known = tuple((name, self.dimension(name)) for name in self.symbols(text))
-        return _dimension_given(text, self.hidden, known)
+        return _dimension_given(text, self.hidden, self._known_in(text))
+
+    def _known_in(self, text: str) -> tuple[tuple[str, Dimension], ...]:
+        return tuple((name, self.dimension(name)) for name in self.symbols(text))
 
     @lazy
     def _dimensions(self) -> dict[str, Dimension]:
@@ -195,7 +209,7 @@ class Parameters:
         if name not in self.definitions:
             return unit_of_power(1 if name == TIME else 0, self.time_unit, self.hidden)
         with suppress(SojournError):
-            if unit := typed_unit(parse(self.definitions[name], self.hidden), self.time_unit):
+            if unit := _typed_unit(self.definitions[name], self.hidden, self.time_unit):
                 return unit
         return unit_of_power(self.power(name), self.time_unit, self.hidden)
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from graph.model.panes import RHO
 from graph.model.parameters import Parameters
 from graph.model.scope import Scope, Settings
+from graph.model.uses import needed_parameters
 from graph.numbers import exact_text
 
 _SCALED = re.compile(r"\(([0-9./e-]+)\)·\((.+)\)")
@@ -25,6 +26,11 @@ def definitions_for_rho(
     wanted = Scope(parameters, {**settings, RHO: rho})
     names = [name for name in parameters.definitions if parameters.role(name) != "neither"]
     in_force = wanted.in_force
+    # What rests on unmoved parameters alone needs no looking at.
+    unmoved = parameters.definitions.keys() - parameters.with_role("repair")
+    names = [
+        n for n in names if not unmoved.issuperset(needed_parameters(in_force.definitions, [n]))
+    ]
     names.sort(key=in_force.is_formula)
     changed: dict[str, str] = {}
     # Whatever follows from a changed parameter may then be right, or wrong, so go round again.
