@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 ROOT = Path(SPECPATH).parent
 ICON = str(
@@ -23,6 +23,7 @@ analysis = Analysis(
             for name in ("templates", "icons", "fonts")
         ),
         (str(ROOT / "docs"), "resources/manual"),
+        *collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"]),
     ],
     hiddenimports=[
         "PySide6.QtOpenGL",  # pyqtgraph imports these two by name.

@@ -111,6 +111,9 @@ def sobol_points(dimensions: int, count: int, seed: list[int]) -> Floats:
     points: Floats = (
         qmc.Sobol(dimensions, rng=np.random.default_rng(seed)).random(count).T + 2.0**-31
     )
+    # Without its table of directions SciPy prints a complaint, and returns points all the same.
+    if (np.sort((points * count).astype(int)) != np.arange(count)).any():
+        raise SojournError("SciPy's Sobol' points are not evenly spread. Install Sojourn again.")
     return points
 
 

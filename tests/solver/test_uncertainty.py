@@ -91,3 +91,9 @@ def test_a_measure_without_a_variance_is_named(law, is_named, caplog):
     project = set_law(unit("λ", parameters={"λ": "0.001"}), "λ", law)
     sojourn.uncertainty(project, "mttf")
     assert ("cannot be trusted" in caplog.text) == is_named
+
+
+def test_points_from_a_broken_installation_are_refused(monkeypatch):
+    monkeypatch.setattr(stats.qmc.Sobol, "random", lambda self, n: np.full((n, self.d), 0.3))
+    with pytest.raises(sojourn.SojournError, match="not evenly spread"):
+        sojourn.uncertainty(uncertain(λ="lognormal(ef=3)"))
