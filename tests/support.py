@@ -185,6 +185,12 @@ def unit(failure, repair="1", **keys):
     return drawn(f"ok > failed: {failure}", f"failed > ok: {repair}", **keys)
 
 
+def with_measure(expression, **keys):
+    """One unit, whose measure z is the expression."""
+    measures = [{"name": "z", "kind": "expression", "expression": expression}]
+    return unit("λ", "μ", parameters={"λ": "0.01", "μ": "0.1"}, measures=measures, **keys)
+
+
 def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"needs {program}")
 

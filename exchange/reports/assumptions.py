@@ -20,10 +20,10 @@ from solver.timed.wording import timing_assumptions
 def assumptions(project: Project, model: Model) -> list[str]:
     if model.blocks:
         return [INDEPENDENCE, *_of_parts(project, model)]
-    diagram, sentences = model.diagram, []
+    diagram, sentences, is_described = model.diagram, [], is_as_described(model)
     if model.safety:
         sentences += describe_safety(model.safety)
-        if not is_as_described(model):
+        if not is_described:
             sentences.append(
                 "The diagram has been changed since, and it is the diagram that counts."
             )
@@ -33,9 +33,8 @@ def assumptions(project: Project, model: Model) -> list[str]:
             sentences.append(
                 "The diagram was built from a description and then changed; it is the diagram that counts."
             )
-        if as_built(
-            model, project.parameters
-        ):  # Its arrows are the same, but maybe not their rates.
+        # With the same arrows, all but its rates still holds.
+        if is_unchanged or as_built(model, project.parameters):
             sentences += describe_system(system_from(model.recipe), with_rates=is_unchanged)
     down = (
         listing((state.name for state in diagram.states.values() if not state.up), 12) or "no state"
@@ -44,7 +43,7 @@ def assumptions(project: Project, model: Model) -> list[str]:
     sentences.append(
         f"Of its {len(diagram.states):,} states, it starts in {start}, and is down in {down}."
     )
-    if is_as_described(model):  # Its description has said what its calendars do.
+    if is_described:  # Its description has said what its calendars do.
         return sentences
     return sentences + timing_assumptions(model, Scope(project.parameters))
 

@@ -1,7 +1,7 @@
 """Makes the numbers in a description parameters, so that they can be varied, ranked and cited."""
 
 import re
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Collection, Container, Mapping
 from dataclasses import replace
 from itertools import count
 
@@ -40,7 +40,7 @@ def symbol_for(letter: str, owner: str, taken: Container[str]) -> str:
 def with_named_values(
     system: System,
     parameters: Parameters,
-    taken: Iterable[str] = (),
+    taken: Collection[str],
     reusable: Mapping[Field, str] | None = None,
 ) -> tuple[System, Parameters]:
     """A number goes to the parameter that is `reusable` for its field, or else to a new one."""
@@ -58,19 +58,25 @@ def with_named_values(
             if name and name not in typed and not parameters.is_inverse(name, text):
                 parameters = parameters.with_definitions({name: parameters.fitted(name, text)})
             else:
-                letter, what = _SYMBOLS[field], expression.description
-                if parameters.dimension_of(text).power == 1:
-                    letter, what = _TIMES.get(field, (letter, f"mean time for the {what}"))
-                name = symbol_for(letter, owner, {*parameters.definitions, *typed, *taken})
-                described = f"{owner}: {what}" if owner else what.capitalize()
-                parameters = replace(
-                    parameters.with_definitions({name: text}),
-                    descriptions={**parameters.descriptions, name: described},
-                )
+                name, parameters = _with_new(parameters, field, text, owner, {*typed, *taken})
             names[field] = name
         parts.append(replace_record(part, **names))
     named = replace_record(system, subsystems=tuple(parts))
     return named, parameters if had_rho else _with_weakest_pair(named, parameters)
+
+
+def _with_new(
+    parameters: Parameters, field: str, text: str, owner: str, taken: set[str]
+) -> tuple[str, Parameters]:
+    letter, what = _SYMBOLS[field], EXPRESSIONS[field].description
+    if parameters.dimension_of(text).power == 1:
+        letter, what = _TIMES.get(field, (letter, f"mean time for the {what}"))
+    name = symbol_for(letter, owner, {*parameters.definitions, *taken})
+    described = {name: f"{owner}: {what}" if owner else what.capitalize()}
+    return name, replace(
+        parameters.with_definitions({name: text}),
+        descriptions={**parameters.descriptions, **described},
+    )
 
 
 def _symbols_of(part: Subsystem, parameters: Parameters) -> list[str]:

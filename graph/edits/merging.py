@@ -9,7 +9,7 @@ from graph.edits.unit_words import respell_units
 from graph.errors import SojournError
 from graph.model.project import Project
 from graph.model.scope import Scope
-from graph.model.uses import used_symbols, words_in_use
+from graph.model.uses import names_in_use, words_in_use
 
 
 def adapted_to(project: Project, other: Project) -> tuple[Project, dict[str, str]]:
@@ -20,8 +20,7 @@ def adapted_to(project: Project, other: Project) -> tuple[Project, dict[str, str
     defined = project.parameters.definitions
     reserved = {name for model in project.models for name in model.measures_by_symbol}
     reserved |= words_in_use(project)
-    taken = {*defined, *reserved, *other.parameters.definitions, *used_symbols(other)}
-    taken.update(name for model in other.models for name in model.measures_by_symbol)
+    taken = {*defined, *reserved, *names_in_use(other)}
     stems = {
         name: f"{name}_" if name[-1].isdigit() else name
         for name in other.parameters.definitions

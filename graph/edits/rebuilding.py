@@ -15,7 +15,7 @@ from graph.model.diagram import State
 from graph.model.parameters import Parameters
 from graph.model.project import Model, Project, unused_name
 from graph.model.recipe import EXPRESSIONS, System, subsystem_names, system_from
-from graph.model.uses import SOLVED_PARTS, used_symbols
+from graph.model.uses import SOLVED_PARTS, names_in_use, used_symbols
 
 
 def add_described(project: Project, system: System) -> Project:
@@ -51,11 +51,6 @@ def change_description(project: Project, index: int, system: System) -> Project:
     system, known = with_named_values(system, project.parameters, names_in_use(project), reusable)
     built = build_project(system, known=known)
     return rebuild_model(replace(project, parameters=known), index, built)
-
-
-def names_in_use(project: Project) -> set[str]:
-    measures = (name for model in project.models for name in model.measures_by_symbol)
-    return {*project.parameters.definitions, *used_symbols(project), *measures}
 
 
 def rebuild_model(project: Project, index: int, built: Project) -> Project:

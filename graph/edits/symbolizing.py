@@ -9,7 +9,6 @@ from graph.builder.naming import with_named_values
 from graph.builder.system import as_built, is_as_built
 from graph.edits.elements import replace_elements
 from graph.edits.parameters import define
-from graph.edits.rebuilding import names_in_use
 from graph.errors import SojournError
 from graph.expressions.build import inverse
 from graph.expressions.parser import parse
@@ -18,6 +17,7 @@ from graph.expressions.typeset import plain_text
 from graph.model.parameters import Parameters
 from graph.model.project import Model, Project
 from graph.model.recipe import recipe_of, system_from
+from graph.model.uses import names_in_use
 
 MOST_NUMBERS = 60
 """More sliders than this would help nobody."""

@@ -13,7 +13,7 @@ from typing import Any, Literal
 from graph.errors import Remedy, SojournError
 from graph.expressions.amounts import OwnUnit, typed_unit, unit_of_power
 from graph.expressions.build import inverse, times_unit, without_means
-from graph.expressions.dimensions import NUMBER, Dimension, dimension_of
+from graph.expressions.dimensions import NUMBER, Dimension, Dimensions, dimension_of
 from graph.expressions.labels import Label, Rate, kind_name, read_label
 from graph.expressions.parser import is_plain_number, parse, symbols_in
 from graph.expressions.results import result_of
@@ -54,22 +54,23 @@ def _without_definition(name: str) -> Dimension:
     return Dimension(bare=(name,)) if power is None else Dimension(Fraction(power), bool(power))
 
 
+def _among(known: tuple[tuple[str, Dimension], ...]) -> Dimensions:
+    dimensions = dict(known)
+    return lambda name: dimensions.get(name) or _without_definition(name)
+
+
 @lru_cache(maxsize=16_384)
 def _dimension_given(
     text: str, hidden: Hidden, known: tuple[tuple[str, Dimension], ...]
 ) -> Dimension:
     """Kept, since a slider changes no dimension and a system may have thousands of values."""
-    dimensions = dict(known)
-    return dimension_of(
-        parse(text, hidden), lambda name: dimensions.get(name) or _without_definition(name)
-    )
+    return dimension_of(parse(text, hidden), _among(known))
 
 
 @lru_cache(maxsize=16_384)
 def _label_given(text: str, hidden: Hidden, known: tuple[tuple[str, Dimension], ...]) -> Label:
     """Kept for the same reason."""
-    dimensions = dict(known)
-    return read_label(text, lambda name: dimensions.get(name) or _without_definition(name), hidden)
+    return read_label(text, _among(known), hidden)
 
 
 @lru_cache(maxsize=4096)

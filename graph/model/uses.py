@@ -116,6 +116,12 @@ def used_symbols(project: Project, parts: Container[Part] = tuple(Part)) -> dict
     return found
 
 
+def names_in_use(project: Project) -> set[str]:
+    """Those that a new parameter must not take."""
+    measures = (name for model in project.models for name in model.measures_by_symbol)
+    return {*project.parameters.definitions, *used_symbols(project), *measures}
+
+
 def needed_parameters(definitions: Mapping[str, object], texts: Iterable[str]) -> list[str]:
     """The symbols in the texts, and those that their definitions use in turn."""
     hidden = RESERVED.intersection(definitions)

@@ -23,7 +23,7 @@ from solver.measures import (
 )
 from solver.snapshots import Snapshot, time_snapshot
 from solver.studies.safety import assess, sil_name
-from solver.studies.uncertainty import find_uncertainty
+from solver.studies.uncertainty import find_uncertainty, in_words
 
 
 @dataclass(frozen=True)
@@ -87,12 +87,7 @@ def interval_in_words(project: Project, model: Model, long_run: Snapshot) -> str
         return ""
     at = summary_time(project, long_run) if key in MEASURES and not MEASURES[key].long_run else None
     found = find_uncertainty(MeasureFunction(project, model, key, "", {}, at), indices=False)
-    low, high = (found.percentiles[end] for end in ("5", "95"))
-    ends = (
-        near_one(end, 1 - end, 3) if complement_of(key) else with_unit(project, key, end, 3)
-        for end in (low, high)
-    )
-    return "90% between {} and {}".format(*ends)
+    return in_words(project, found, key)
 
 
 def shown_value(project: Project, key: str, snapshot: Snapshot) -> str:

@@ -1,7 +1,5 @@
 import math
-from dataclasses import replace
 from datetime import timedelta
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,15 +8,13 @@ import sojourn
 from exchange.formats.tables.parameter_rows import pasted_parameters
 from graph.edits import elements, parameters
 from graph.edits.new_symbols import update_parameters
-from graph.edits.time_unit import change_time_unit, has_bare_numbers
 from graph.expressions.parser import parse
 from graph.expressions.typeset import plain_text
-from graph.model.panes import Axis, FrozenCurve, Pane
 from graph.model.parameters import Parameters
-from graph.model.project import OwnMeasure
 from graph.model.scope import Scope
-from solver.problems import find_problems
-from tests.support import close, drawn, unit
+from tests.support import close, unit
+
+VALUES = {"λ": "2/year", "T": "8 h", "U": "2 d", "c": "0.5", "x": "4", "μ": "3 h"}
 
 
 def mttf(label, **keys):
@@ -48,9 +44,6 @@ def test_ways_to_write_a_rate_or_a_time(labels, hours):
         assert mttf(plain_text(node)) == close(hours, 1e-15), plain_text(node)
         if label != "0.125" and "+ 1" not in label[-3:]:
             assert mttf(label, time_unit="day") == close(hours / 24, 1e-15), label
-
-
-VALUES = {"λ": "2/year", "T": "8 h", "U": "2 d", "c": "0.5", "x": "4", "μ": "3 h"}
 
 
 @pytest.mark.parametrize(
@@ -272,101 +265,6 @@ def test_a_unit_in_use_cannot_become_a_parameter():
     assert list(typed_on_an_arrow(project, "λ year").parameters.definitions) == ["λ"]
 
 
-def only_problem(project):
-    (problem,) = (each for each in find_problems(project, project.models[0]) if each.fix)
-    return problem, problem.fix.apply(project)
-
-
-def test_a_one_letter_unit_can_be_made_a_parameter():
-    problem, mended = only_problem(unit("2d", "3 d"))
-    assert problem.fix.title == "Make d a Parameter"
-    solution = sojourn.solve(mended, values={"d": 5})
-    assert (solution.mttf, solution.mean_down_time) == close((0.1, 72), 1e-15)
-    assert find_problems(mended, mended.models[0]) == []
-
-
-@pytest.mark.parametrize(("value", "grave"), [("1", True), ("1/60", False)])
-def test_an_old_parameter_can_be_made_the_unit(value, grave, caplog):
-    project = unit("1/(10 min)", "1/(x·min)", parameters={"min": value, "x": "30"}, version=1)
-    assert sojourn.solve(project).mttf == close(10 * float(Fraction(value)), 1e-15)
-    assert ("hides the unit" in caplog.text) == grave
-    problem, mended = only_problem(project)
-    solution = sojourn.solve(mended)
-    assert (problem.is_grave, solution.mttf, solution.mean_down_time) == (
-        grave,
-        close(1 / 6, 1e-15),
-        close(0.5, 1e-15),
-    )
-
-
-def test_a_product_that_ran_together():
-    project = drawn(
-        "a > b: 2λc",
-        "a > failed: 2λ(1-c)",
-        "b > failed: 1",
-        "failed > a: 1",
-        parameters={"λ": "2", "c": "0.5", "λc": "9"},
-    )
-    problem, mended = only_problem(project)
-    assert "Was λ·c meant?" in problem.message
-    assert (sojourn.solve(mended).mttf, list(mended.parameters.definitions)) == (
-        close(0.75, 1e-15),
-        ["λ", "c"],
-    )
-
-
-def test_a_bare_mean_time_on_an_arrow_is_pointed_out():
-    problem, mended = only_problem(unit("1", "MTTR", parameters={"MTTR": "8"}))
-    assert (problem.is_grave, sojourn.solve(mended).mean_down_time) == (True, close(8, 1e-15))
-
-
-def test_version_1_keeps_its_numbers(caplog):
-    assert sojourn.solve(unit("5×10−6", version=1)).mttf == close(1 / 44, 1e-15)
-    assert "subtraction" in caplog.text
-    old = drawn(
-        "a > failed: λ",
-        "failed > a: μ",
-        "failed > a: 1/MTTR",
-        parameters={"λ": "1", "μ": "1/MTTR", "MTTR": "0.5"},
-        version=1,
-    )
-    assert sojourn.sweep(old, "ρ", [7]) == close([0.9], 1e-15)
-
-
-def test_changing_the_unit_converts_or_relabels():
-    project = unit("λ", "1/4", parameters={"λ": "5e-7"})
-    converted, relabelled = (change_time_unit(project, "year", convert=c) for c in (True, False))
-    assert (sojourn.solve(converted).mttf, sojourn.solve(relabelled).mttf) == close(
-        (2e6 / 8760, 2e6), 1e-15
-    )
-    assert (converted.parameters.definitions["λ"], converted.models[0].diagram.labels[1]) == (
-        "5e-7/h",
-        "1/(4 h)",
-    )
-    assert (has_bare_numbers(project), has_bare_numbers(converted)) == (True, False)
-
-
-def test_a_pane_keeps_its_place_when_the_unit_changes():
-    frozen = FrozenCurve("old", "time", "mttf", (48.0,), (72.0,))
-    pane = Pane(measure="mttf", x=Axis("MTTR", 12, 48), at=24.0, target="240", frozen=(frozen,))
-    project = replace(unit("1/year", "MTTR", parameters={"MTTR": "8 h"}), panes=(pane,))
-    (moved,) = change_time_unit(project, "day").panes
-    assert (moved.x, moved.at, moved.target) == (Axis("MTTR", 0.5, 2), 1, "240 h")
-    assert (moved.frozen[0].x, moved.frozen[0].y) == ((2,), (3,))
-    assert change_time_unit(project, "day", convert=False).panes[0].x == moved.x
-
-
-def test_settings_that_another_overrules_are_named(command):
-    status, _, said = command("sweep", "template:one-unit", "--over", "mu=1,2", "--set", "rho=10")
-    assert (status, said) == (0, "ρ decides μ, so varying μ has no effect.\n")
-    assert (
-        "not used" in command("sweep", "template:one-unit", "--over", "mu=1,2", "--set", "mu=3")[2]
-    )
-    assert "not used" in command("sweep", "template:one-unit", "--over", "t=1,2", "--at", "3")[2]
-    assert "last value" in command("solve", "template:one-unit", "--set", "mu=1", "--set", "μ=2")[2]
-    assert command("solve", "template:one-unit", "--set", "MTTR=8")[0] == 2
-
-
 def test_a_check_needs_no_values():
     project = unit("2λ", "μ")
     assert sojourn.check(project, "μ/(2λ + μ)").equal
@@ -397,12 +295,6 @@ def test_a_check_needs_no_values():
 )
 def test_rows_pasted_from_a_spreadsheet(text, rows):
     assert pasted_parameters(text) == (rows, [])
-
-
-def with_measure(expression, **keys):
-    project = unit("λ", "μ", parameters={"λ": "0.01", "μ": "0.1"}, **keys)
-    measure = OwnMeasure("z", "expression", expression=expression)
-    return replace(project, models=(replace(project.models[0], measures=(measure,)),))
 
 
 def test_a_parameter_hides_a_word_in_a_description():
@@ -440,50 +332,3 @@ def test_a_level_in_minutes_per_year():
 def test_a_data_sheet_takes_a_mean_time_for_a_rate_and_a_rate_for_an_interval():
     found = sojourn.safety("1oo1", dangerous="20 years", test_interval="2/year", repair_time="1 s")
     assert found.pfd == close(1 + math.expm1(-1 / 40) * 40, 1e-5)
-
-
-@pytest.mark.parametrize(
-    ("expression", "value"),
-    [
-        ("exp(-100/mttf)", math.exp(-1)),
-        ("8760 failure_frequency", 876 / 11),
-        ("mttf/8760", 1 / 87.6),
-    ],
-)
-def test_converting_keeps_a_measure_that_is_a_plain_number(expression, value):
-    converted = change_time_unit(with_measure(expression), "day")
-    assert sojourn.solve(converted).measures["z"] == close(value, 1e-14)
-
-
-@pytest.mark.parametrize("law", ["observed(failures=2, time=200)", "uniform(0.1/day, 0.3/day)"])
-def test_converting_keeps_what_a_law_says(law):
-    project = parameters.set_law(unit("F n", "0.1", parameters={"F": "0.01", "n": "2"}), "F", law)
-    before, after = (
-        sojourn.uncertainty(each, samples=64).mean
-        for each in (project, change_time_unit(project, "day"))
-    )
-    assert after == close(before, 1e-12)
-
-
-@pytest.mark.parametrize(
-    ("project", "values", "words"),
-    [
-        (unit("MTBF/2", parameters={"MTBF": "1000"}), {}, "takes it as a rate"),
-        (unit("1", "μ", parameters={"μ": "1"}), {"μ": "MTTR", "MTTR": 8}, "takes it as a rate"),
-        (unit("1", "uniform(2, 6 days)"), {}, "2 has no unit"),
-        (unit("1", "uniform(2, 6 h)"), {}, None),
-        (unit("1", "μ", parameters={"μ": "1/MTTR", "MTTR": "8"}), {}, None),
-        (with_measure("downtime_per_year/(1 min)", time_unit="day"), {}, "number of hours"),
-        (with_measure("(downtime_per_year) h/(1 min)", time_unit="day"), {}, None),
-    ],
-)
-def test_a_number_that_probably_lacks_its_unit_is_named(project, values, words, caplog):
-    sojourn.solve(project, values=values)
-    assert words in caplog.text if words else not caplog.text
-
-
-def test_a_rho_that_a_law_overrules_is_named(caplog):
-    project = unit("MTBF", "MTTR", parameters={"MTBF": "1000 h", "MTTR": "8 h"})
-    project = parameters.set_law(project, "MTTR", "uniform(4 h, 12 h)")
-    sojourn.uncertainty(project, values={"ρ": 10}, samples=16)
-    assert "ρ does not move it" in caplog.text

@@ -89,10 +89,14 @@ class Backdrop:
                     text.setFont(text_font(11))
                     self._add(text, self._levels)
                     self._names.append((text, (low, high)))
+        if self._names:
+            self._place_names(pane, result, across, upward)
+
+    def _place_names(self, pane: Pane, result: Curves, across: Range, upward: Range) -> None:
         x = scaled(result.x, log=pane.x.log)
         rows = [*(curve.y for curve in result.curves), *(x * 0 + mean for mean in result.means)]
+        heights = scaled(np.array(rows), log=pane.log_values)
         for text, band in self._names:
-            heights = scaled(np.array(rows), log=pane.log_values)
             right, top = _clearest_corner(x, heights, across, band, upward)
             text.setAnchor((right, 1 - top))
             text.setPos(across[right], band[top])
