@@ -55,7 +55,7 @@ def with_named_values(
             if not expression.has_effect(part) or not _is_a_value(text, parameters):
                 continue
             name = (reusable or {}).get((place, field))
-            if name and name not in typed and not parameters.is_inverse(name, text):
+            if name and name not in typed and _is_alike(name, text, parameters):
                 parameters = parameters.with_definitions({name: parameters.fitted(name, text)})
             else:
                 name, parameters = _with_new(parameters, field, text, owner, {*typed, *taken})
@@ -63,6 +63,11 @@ def with_named_values(
         parts.append(replace_record(part, **names))
     named = replace_record(system, subsystems=tuple(parts))
     return named, parameters if had_rho else _with_weakest_pair(named, parameters)
+
+
+def _is_alike(name: str, text: str, parameters: Parameters) -> bool:
+    """In a description a bare number is a rate, so it cannot be the value of a time."""
+    return (parameters.power(name) == 1) == (parameters.dimension_of(text).power == 1)
 
 
 def _with_new(

@@ -10,6 +10,7 @@ from graph.edits.elements import replace_elements
 from graph.edits.fragments import merged_parameters
 from graph.edits.models import add_models_from, rename_model
 from graph.edits.panes import plotted_around_rho
+from graph.edits.parameters import remove_parameter
 from graph.errors import SojournError
 from graph.model.diagram import State
 from graph.model.parameters import Parameters
@@ -50,7 +51,16 @@ def change_description(project: Project, index: int, system: System) -> Project:
     }
     system, known = with_named_values(system, project.parameters, names_in_use(project), reusable)
     built = build_project(system, known=known)
-    return rebuild_model(replace(project, parameters=known), index, built)
+    rebuilt = rebuild_model(replace(project, parameters=known), index, built)
+    # A time that has given way to a rate, or the reverse, would stand in reports with its old value.
+    now = {(place, field): getattr(system.subsystems[place], field) for place, field in reusable}
+    for field, name in reusable.items():
+        is_displaced = (
+            now[field] in known.definitions.keys() - project.parameters.definitions.keys()
+        )
+        if is_displaced and name not in used_symbols(rebuilt):
+            rebuilt = remove_parameter(rebuilt, name)
+    return rebuilt
 
 
 def rebuild_model(project: Project, index: int, built: Project) -> Project:

@@ -57,6 +57,13 @@ def test_a_number_typed_over_a_parameter_is_its_value():
     assert changed.parameters.definitions == NAMED | {"MTTR_Chillers": "12 h"}
 
 
+@pytest.mark.parametrize("rate", ["1/24", "1/day"])
+def test_a_rate_typed_over_a_time_is_a_rate_and_takes_its_place(rate):
+    changed = with_chiller_repair(add_described(Project(), PLANT), rate)
+    assert 60 * sojourn.solve(changed).downtime_per_year == pytest.approx(5.91, abs=0.005)
+    assert changed.parameters.definitions.keys() ^ NAMED.keys() == {"MTTR_Chillers", "μChillers"}
+
+
 def test_but_not_if_another_model_would_change_with_it():
     project = duplicate_model(add_described(Project(), PLANT), 0)
     changed = with_chiller_repair(project, "12 h")
